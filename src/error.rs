@@ -1,0 +1,28 @@
+//! Why a pattern was refused.
+
+use std::fmt;
+
+/// Why a pattern could not be compiled.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The pattern is not valid. The text points at the place and gives the cause.
+    Syntax(String),
+    /// The compiled pattern would be larger than this many bytes.
+    CompiledTooBig(usize),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Syntax(message) => f.write_str(message),
+            Error::CompiledTooBig(limit) => write!(
+                f,
+                "the compiled pattern exceeds the size limit of {limit} bytes; \
+                 use smaller repeat counts or raise the limit"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

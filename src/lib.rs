@@ -1,0 +1,6 @@
+//! Regular expressions in linear time.
+
+mod error;
+mod syntax;
+
+pub use error::Error;

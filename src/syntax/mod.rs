@@ -1,0 +1,5 @@
+//! Pattern text to syntax tree, through `regex-syntax`.
+
+mod tree;
+
+pub(crate) use tree::*;
