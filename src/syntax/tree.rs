@@ -61,6 +61,18 @@ pub(crate) enum Node {
     Concat(Box<[Node]>),
     /// In priority order.
     Alternate(Box<[Node]>),
+    /// The words of an automaton. No pattern text parses to this.
+    Graph(Box<Graph>),
+}
+
+/// An automaton whose states are the numbers below `states`. Its paths have no priorities.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Graph {
+    pub states: u32,
+    /// Source, label and target. An edge with no label is an ε-move.
+    pub edges: Vec<(u32, Option<SetId>, u32)>,
+    pub starts: Vec<u32>,
+    pub accepts: Vec<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -112,16 +124,122 @@ impl Syntax {
     pub fn around(&self, id: AroundId) -> &Around {
         &self.arounds[id.0 as usize]
     }
+
+    /// Calls `visit` on every node of every pattern and look-around body.
+    pub fn walk(&self, mut visit: impl FnMut(&Node)) {
+        let roots = self.patterns.iter().map(|pattern| &pattern.root);
+        for root in roots.chain(self.arounds.iter().map(|around| &around.body)) {
+            root.walk(&mut visit);
+        }
+    }
+}
+
+impl Set {
+    /// The members as inclusive ranges of code points or of bytes.
+    pub fn ranges(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        let (chars, bytes) = match self {
+            Set::Chars(class) => (class.ranges(), &[][..]),
+            Set::Bytes(class) => (&[][..], class.ranges()),
+        };
+        let chars = chars.iter().map(|r| (r.start().into(), r.end().into()));
+        chars.chain(bytes.iter().map(|r| (r.start().into(), r.end().into())))
+    }
+
+    /// Whether some member takes more than one byte.
+    pub fn is_wide(&self) -> bool {
+        matches!(self, Set::Chars(class) if !class.is_ascii())
+    }
+
+    /// The fewest and the most bytes that a member takes.
+    pub fn widths(&self) -> (usize, usize) {
+        match self {
+            Set::Chars(class) => (
+                class.minimum_len().unwrap_or(1),
+                class.maximum_len().unwrap_or(1),
+            ),
+            Set::Bytes(_) => (1, 1),
+        }
+    }
 }
 
 impl Node {
     /// The nodes directly below this one. A look-around body is not among them.
     pub fn children(&self) -> &[Node] {
         match self {
-            Node::Empty | Node::Literal(_) | Node::Set(_) | Node::Assert(_) => &[],
+            Node::Empty | Node::Literal(_) | Node::Set(_) | Node::Assert(_) | Node::Graph(_) => &[],
             Node::Repeat(repeat) => std::slice::from_ref(&repeat.body),
             Node::Group(_, body) => std::slice::from_ref(body),
             Node::Concat(nodes) | Node::Alternate(nodes) => nodes,
         }
+    }
+
+    /// Calls `visit` on this node and all below it.
+    pub fn walk(&self, visit: &mut impl FnMut(&Node)) {
+        visit(self);
+        for child in self.children() {
+            child.walk(visit);
+        }
+    }
+
+    /// The fewest bytes that a match takes, and the most if there is a bound.
+    pub fn lengths(&self, syntax: &Syntax) -> Lengths {
+        let exactly = |n| Lengths {
+            min: n,
+            max: Some(n),
+        };
+        match self {
+            Node::Empty | Node::Assert(_) => exactly(0),
+            Node::Literal(bytes) => exactly(bytes.len()),
+            Node::Set(id) => {
+                let (min, max) = syntax.set(*id).widths();
+                Lengths {
+                    min,
+                    max: Some(max),
+                }
+            }
+            Node::Group(_, body) => body.lengths(syntax),
+            Node::Graph(_) => Lengths { min: 0, max: None },
+            Node::Repeat(repeat) => {
+                let body = repeat.body.lengths(syntax);
+                let max = body.max.zip(repeat.max);
+                Lengths {
+                    min: body.min.saturating_mul(repeat.min as usize),
+                    max: max.and_then(|(each, count)| each.checked_mul(count as usize)),
+                }
+            }
+            Node::Concat(nodes) => {
+                let mut total = exactly(0);
+                for node in nodes {
+                    let next = node.lengths(syntax);
+                    total.min = total.min.saturating_add(next.min);
+                    total.max = total.max.zip(next.max).and_then(|(a, b)| a.checked_add(b));
+                }
+                total
+            }
+            Node::Alternate(nodes) => Lengths::of_any(nodes, syntax),
+        }
+    }
+}
+
+/// Bounds on the length of a match, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Lengths {
+    pub min: usize,
+    pub max: Option<usize>,
+}
+
+impl Lengths {
+    /// The bounds that hold for a match of any of `nodes`.
+    pub fn of_any<'a>(nodes: impl IntoIterator<Item = &'a Node>, syntax: &Syntax) -> Lengths {
+        let mut bounds = Lengths {
+            min: usize::MAX,
+            max: Some(0),
+        };
+        for node in nodes {
+            let next = node.lengths(syntax);
+            bounds.min = bounds.min.min(next.min);
+            bounds.max = bounds.max.zip(next.max).map(|(a, b)| a.max(b));
+        }
+        bounds
     }
 }
