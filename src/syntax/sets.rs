@@ -1,0 +1,95 @@
+//! The table of distinct sets, and case folding.
+
+use std::hash::{BuildHasher, Hasher};
+use std::sync::LazyLock;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+
+use super::{Set, SetId};
+
+/// The most ranges in all the distinct sets together: 32 MiB, or about 5,000 variations on `\w`.
+pub(super) const MAX_RANGES: usize = 1 << 22;
+
+/// Folding visits each member, so a class with more than this is first cut down to its cased ones.
+const FOLD_DIRECTLY: usize = 512;
+
+/// Gives equal sets the same id.
+#[derive(Default)]
+pub(super) struct Sets {
+    sets: Vec<Set>,
+    ids: HashTable<(u64, SetId)>,
+    hasher: RandomState,
+    ranges: usize,
+}
+
+impl Sets {
+    pub fn get(&self, id: SetId) -> &Set {
+        &self.sets[id.0 as usize]
+    }
+
+    pub fn intern(&mut self, set: Set) -> SetId {
+        let mut hasher = self.hasher.build_hasher();
+        let ranges = match &set {
+            Set::Chars(class) => {
+                for range in class.ranges() {
+                    hasher.write_u64(u64::from(range.start()) << 32 | u64::from(range.end()));
+                }
+                class.ranges().len()
+            }
+            Set::Bytes(class) => {
+                for range in class.ranges() {
+                    hasher.write(&[range.start(), range.end()]);
+                }
+                class.ranges().len()
+            }
+        };
+        let hash = hasher.finish();
+        if let Some(&(_, id)) = self.ids.find(hash, |&(_, id)| *self.get(id) == set) {
+            return id;
+        }
+        let id = SetId(self.sets.len() as u32);
+        self.ids.insert_unique(hash, (hash, id), |&(hash, _)| hash);
+        self.ranges += ranges;
+        self.sets.push(set);
+        id
+    }
+
+    pub fn is_over_limit(&self) -> bool {
+        self.ranges > MAX_RANGES
+    }
+
+    pub fn into_vec(self) -> Vec<Set> {
+        self.sets
+    }
+}
+
+/// The class of one character.
+pub(super) fn singleton(c: char) -> ClassUnicode {
+    ClassUnicode::new([ClassUnicodeRange::new(c, c)])
+}
+
+/// The class that a constant pattern such as `\w` names.
+pub(super) fn named(pattern: &'static str) -> ClassUnicode {
+    match regex_syntax::parse(pattern).map(|hir| hir.into_kind()) {
+        Ok(HirKind::Class(Class::Unicode(class))) => class,
+        _ => unreachable!("{pattern} is a Unicode class"),
+    }
+}
+
+/// Closes `class` under Unicode's simple case folding.
+pub(super) fn fold(class: &mut ClassUnicode) {
+    static CASED: LazyLock<ClassUnicode> = LazyLock::new(|| named(r"\p{Changes_When_Casemapped}"));
+
+    if class.iter().map(ClassUnicodeRange::len).sum::<usize>() <= FOLD_DIRECTLY {
+        return class.case_fold_simple();
+    }
+    let mut cased = CASED.clone();
+    cased.intersect(class);
+    // A class that has every cased character, as `\w` has, is closed already.
+    if cased != *CASED {
+        cased.case_fold_simple();
+        class.union(&cased);
+    }
+}

@@ -1,0 +1,240 @@
+//! The translation against `regex-syntax`'s own, and the shapes that later stages count on.
+
+use proptest::prelude::*;
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange, Hir, HirKind};
+
+use super::build::{self, Sequence};
+use super::*;
+
+fn parsed(pattern: &str, config: &Config) -> Syntax {
+    parse(&[pattern], config).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Checks that each pair of patterns gives one tree, with the same tables.
+fn assert_same_trees(config: &Config, pairs: &[(&str, &str)]) {
+    for (pattern, simpler) in pairs {
+        let [left, right] =
+            [(pattern, config), (simpler, &Config::default())].map(|(text, config)| {
+                let syntax = parsed(text, config);
+                (syntax.patterns[0].root.clone(), syntax.sets, syntax.arounds)
+            });
+        assert_eq!(left, right, "{pattern} and {simpler}");
+    }
+}
+
+fn lower(hir: &Hir, builder: &mut Builder) -> Node {
+    let mut below: Vec<Node> = (hir.kind().subs().iter().map(|sub| lower(sub, builder))).collect();
+    match hir.kind() {
+        HirKind::Empty => Node::Empty,
+        HirKind::Literal(literal) => Node::Literal(literal.0.clone()),
+        HirKind::Class(class) => builder.class(class.clone()),
+        HirKind::Look(look) => Node::Assert(Assertion {
+            test: Test::Look(*look),
+            negated: false,
+        }),
+        HirKind::Repetition(repetition) => Node::Repeat(Box::new(Repeat {
+            min: repetition.min,
+            max: repetition.max,
+            greedy: repetition.greedy,
+            body: below.remove(0),
+        })),
+        HirKind::Capture(capture) => Node::Group(capture.index, Box::new(below.remove(0))),
+        HirKind::Concat(_) => build::concat(below),
+        HirKind::Alternation(_) => builder.alternate(below),
+    }
+}
+
+fn soup(tokens: &'static str) -> impl Strategy<Value = String> {
+    let token = prop::sample::select(tokens.split_whitespace().collect::<Vec<_>>());
+    let leaf = prop::collection::vec(token, 0..5).prop_map(|tokens| tokens.concat());
+    leaf.prop_recursive(3, 12, 2, |inner| {
+        let open = prop::sample::select(&["(", "(?:", "(?i:", "(?-u:", "(?sU:", "(?<n>"][..]);
+        (inner.clone(), open, inner)
+            .prop_map(|(before, open, body)| format!("{before}{open}{body})"))
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 3000,
+        rng_seed: prop::test_runner::RngSeed::Fixed(1),
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn translation_agrees_with_regex_syntax(
+        pattern in soup(r"a b k S é ß 1 | | | . ^ $ \b \B \< \z \xFF \d \W [ab] [^k] [a&&b] \P{Lu}
+            [[:^lower:]--\d] [\pL~~[^a-s]] a* b+? ? {0} {2} {1,3} (?i) (?m) (?R) (?-u) \."),
+        utf8: bool,
+    ) {
+        let config = Config { utf8, ..Config::default() };
+        let ours = parse(&[&pattern], &config);
+        let theirs = regex_syntax::ParserBuilder::new().utf8(utf8).build().parse(&pattern);
+        prop_assert_eq!(ours.is_ok(), theirs.is_ok());
+        if let (Ok(ours), Ok(hir)) = (ours, theirs) {
+            let mut builder = Builder::new(&config);
+            let mut root = lower(&hir, &mut builder);
+            let mut compactor = Compactor::default();
+            compactor.renumber(&mut root, &builder).unwrap();
+            prop_assert_eq!(&ours.patterns[0].root, &root);
+            prop_assert_eq!(&ours.sets, &compactor.finish(builder).0);
+            prop_assert_eq!(
+                ours.patterns[0].static_groups.map(|count| count as usize - 1),
+                hir.properties().static_explicit_captures_len()
+            );
+        }
+    }
+
+    #[test]
+    fn plain_patterns_get_the_parsers_tree(
+        pattern in r"(\(\?i\))?([abkSé\n\]}#-]|\||\\[|.\\ -]){0,9}",
+        case_insensitive: bool,
+        unicode: bool,
+        within_lines: bool,
+    ) {
+        let config = Config { case_insensitive, unicode, within_lines, ..Config::default() };
+        let mut builder = Builder::new(&config);
+        let plain = plain::parse(&pattern, &mut builder, &mut Sequence::default());
+        let (root, _) = Translator::new(&config).parse(&pattern, &mut builder).unwrap();
+        prop_assert_eq!(plain, Some(root));
+    }
+}
+
+#[test]
+fn folding_a_large_class_misses_no_character() {
+    let mut uncased = sets::named(r"\P{Changes_When_Casemapped}");
+    let before = uncased.clone();
+    uncased.case_fold_simple();
+    assert_eq!(uncased, before);
+    for c in '\0'..='\x7F' {
+        let mut forms = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
+        forms.case_fold_simple();
+        let syntax = parsed(&format!(r"(?i)\x{:02X}", u32::from(c)), &Config::default());
+        assert_eq!(syntax.sets.is_empty(), forms.literal().is_some());
+        assert!(
+            syntax
+                .sets
+                .iter()
+                .all(|set| *set == Set::Chars(forms.clone()))
+        );
+    }
+}
+
+#[test]
+fn groups_are_counted_and_named_as_in_regex() {
+    for pattern in [
+        "(a)(?<x>b)",
+        "(?<x>a){0}",
+        "(?<x>a){0}(?<y>b)",
+        "((a){0})(b){0}",
+    ] {
+        let oracle = regex::Regex::new(pattern).unwrap();
+        let syntax = parsed(pattern, &Config::default());
+        let names = syntax.patterns[0].groups.iter().map(Option::as_deref);
+        assert!(names.eq(oracle.capture_names().skip(1)), "{pattern}");
+    }
+}
+
+#[test]
+fn equal_sets_and_look_arounds_are_stored_once() {
+    let patterns = [r"\w[\w](?=ab)", r"[^\W](?!a[b])", r"(?:x|y){0}(?=cd){0}"];
+    let syntax = parse(&patterns, &Config::default()).unwrap();
+    assert_eq!((syntax.sets.len(), syntax.arounds.len()), (1, 1));
+}
+
+#[test]
+fn look_around_shrinks_to_one_character_where_it_can() {
+    assert_same_trees(
+        &Config::default(),
+        &[
+            (r"(?=\s|,|$)", r"$|(?=[\s,])"),
+            (r"(?<!^|a|bc)", r"(?<!^)(?<!a)(?<!bc)"),
+            (r"(?=\b)", r"\b"),
+            (r"(?!(?!a))", r"(?=a)"),
+            (r"(?=a+b*)", r"(?=a)"),
+            (r"(?<=b*a+)", r"(?<=a)"),
+            (r"(?=a{2,}?)", r"(?=a{2})"),
+            (r"(?=ab|c?)x", r"x"),
+            (r"(?!)", r"[a&&b]"),
+        ],
+    );
+}
+
+#[test]
+fn text_that_only_looks_like_look_around_stays_what_it_is() {
+    assert_same_trees(
+        &Config::default(),
+        &[
+            (r"[(?!-9](?=a)", r"[?!-9](?=a)"),
+            (r"\(?<=(?=a)", r"[(]?[<]=(?=a)"),
+            (r"( ?=)(?=a)", r"([ ]?[=])(?=a)"),
+            ("(?x) # (?<= \n ( ?! a )", r"(?!a)"),
+            (r"(?x)[!- ?=](?<!a)b*", r"[!-\x3F](?<!a)b*"),
+        ],
+    );
+}
+
+#[test]
+fn within_lines_nothing_takes_the_terminator() {
+    let lines = Config {
+        within_lines: true,
+        ..Config::default()
+    };
+    assert_same_trees(
+        &lines,
+        &[
+            (r"^[^a](?s:.)\z", r"(?m)^[^a\n].$"),
+            (r"a\nb", r"a[a&&b]b"),
+            (r"(?![\n\r])", r"(?!\r)"),
+        ],
+    );
+    let crlf = Config {
+        crlf: true,
+        ..lines
+    };
+    assert_same_trees(&crlf, &[(r"^.$", r"(?m)^.(?:$|(?=\r$))")]);
+}
+
+#[test]
+fn an_extent_wraps_the_whole_pattern() {
+    let config = |extent, literal| Config {
+        extent,
+        literal,
+        ..Config::default()
+    };
+    assert_same_trees(
+        &config(Extent::Word, false),
+        &[("ab|c", r"(?<!\w)(?:ab|c)(?!\w)")],
+    );
+    assert_same_trees(&config(Extent::Line, true), &[("a|(", r"(?m)^a\|\($")]);
+}
+
+#[test]
+fn the_deepest_patterns_fit_a_small_stack() {
+    let config = Config {
+        nest_limit: u32::MAX,
+        ..Config::default()
+    };
+    let shapes = [
+        ("(", ")", 1),
+        ("(?:", ")+", 2),
+        ("(?=a", ")", 2),
+        ("(?!^|$", ")", 3),
+        (r"(?:\dx|\d", ")", 3),
+        ("[^", "]", 1),
+        ("[a", "]", 2),
+    ];
+    let check = move || {
+        for (open, close, levels) in shapes {
+            let nest = |count| format!("(?i){}a{}", open.repeat(count), close.repeat(count));
+            parsed(&nest(MAX_DEPTH / levels - 2), &config);
+            let error = parse(&[nest(20_000)], &config).unwrap_err().to_string();
+            assert!(
+                error.contains("depth limit of 1000") && error.len() < 600,
+                "{error}"
+            );
+        }
+    };
+    let thread = std::thread::Builder::new().stack_size(2 << 20);
+    thread.spawn(check).unwrap().join().unwrap();
+}
