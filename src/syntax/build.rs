@@ -145,11 +145,13 @@ impl<'c> Builder<'c> {
 
     /// Appends bytes that stand for themselves.
     pub fn push_bytes(&mut self, sequence: &mut Sequence, bytes: &[u8]) {
-        if self.barrier().is_some_and(|byte| bytes.contains(&byte)) {
+        let mut rest = bytes;
+        while let Some(at) = self.barrier().and_then(|byte| memchr::memchr(byte, rest)) {
+            sequence.text.extend_from_slice(&rest[..at]);
             sequence.push(self.fail());
-        } else {
-            sequence.text.extend_from_slice(bytes);
+            rest = &rest[at + 1..];
         }
+        sequence.text.extend_from_slice(rest);
     }
 
     /// Appends text that stands for itself, in any case if the flags say so.
