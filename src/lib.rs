@@ -1,8 +1,11 @@
 //! Regular expressions in linear time.
 
 mod alphabet;
+mod dfa;
 mod error;
 mod nfa;
+mod scan;
+mod search;
 mod syntax;
 
 pub use error::Error;

@@ -12,13 +12,13 @@ pub(crate) mod utf8;
 use std::sync::LazyLock;
 
 use fixedbitset::FixedBitSet;
-use regex_syntax::hir::{Class, HirKind};
+use regex_syntax::hir::{Class, HirKind, LookSet};
 
 pub(crate) use classifier::Classifier;
 pub(crate) use traits::Traits;
 pub(crate) use unit::Unit;
 
-use crate::syntax::{Set, Syntax};
+use crate::syntax::{Look, Set, Syntax};
 use partition::{Partition, Ranges};
 use unit::Survey;
 
@@ -53,6 +53,15 @@ static UNICODE_WORD: LazyLock<Ranges> =
             _ => unreachable!(r"\w is a Unicode class"),
         },
     );
+
+/// The word characters of a word assertion, as inclusive ranges.
+pub(crate) fn word_ranges(look: Look) -> &'static [(u32, u32)] {
+    if LookSet::singleton(look).contains_word_unicode() {
+        &UNICODE_WORD
+    } else {
+        &ASCII_WORD
+    }
+}
 
 impl Alphabet {
     /// With [`Unit::Char`], the patterns must not name raw bytes.

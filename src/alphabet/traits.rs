@@ -80,12 +80,18 @@ impl Traits {
 
     /// Whether a word assertion holds at `at`, decoding the characters on both sides.
     pub fn word_look_holds(look: Look, text: &[u8], at: usize) -> bool {
+        let (before, after) = text.split_at(at);
+        if let (Some(&last), Some(&first)) = (before.last(), after.first())
+            && matches!(look, Look::WordAscii | Look::WordUnicode)
+            && (last | first).is_ascii()
+        {
+            return regex_syntax::is_word_byte(last) != regex_syntax::is_word_byte(first);
+        }
         let of = |side: &[u8], decoded: Option<char>| match decoded {
             Some(c) => Traits::of_member(c.into(), Unit::Char, b'\n'),
             None if side.is_empty() => Traits::EDGE,
             None => Traits::INVALID,
         };
-        let (before, after) = text.split_at(at);
         let before = of(before, utf8::last_char(before));
         let after = of(after, utf8::first_char(after));
         Traits::decide(look, before, after) == Some(true)

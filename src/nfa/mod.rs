@@ -1,13 +1,21 @@
 //! Thompson's ε-NFA, its ε-closure, and the simulation that never gives up.
 
+mod closure;
 mod condition;
+mod frontier;
+mod links;
+mod simulation;
 mod size;
 mod thompson;
 mod trie;
 
 use fixedbitset::FixedBitSet;
 
+pub(crate) use closure::{Move, Stepper};
 pub(crate) use condition::{Condition, Context, Contexts};
+pub(crate) use frontier::{Frontier, Head, Origin, Preference, Thread, View};
+pub(crate) use links::{Block, Links, Logged, Slot, Source};
+pub(crate) use simulation::{Oracle, Simulation, Subject};
 pub(crate) use size::check_size;
 
 use crate::alphabet::{Alphabet, Symbol};
@@ -29,7 +37,7 @@ pub(crate) struct LabelId(u32);
 
 /// The place of a [`Condition`] in its NFA.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ConditionId(u32);
+pub(crate) struct ConditionId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum State {

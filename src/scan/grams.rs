@@ -1,0 +1,304 @@
+//! The hash kernel: thousands of needles, by one word of the text every few bytes.
+//!
+//! Each needle enters the words at `stride` consecutive offsets, so wherever it stands, one of them
+//! falls on a sample. A bit table rejects nearly all samples, and an index names the needles for
+//! the rest.
+
+use super::needles::{Cell, Needles, word_at};
+use super::vector::low_bits;
+
+/// A needle with classes enters every word that they allow, up to this many for each offset.
+const MOST_VARIANTS: usize = 64;
+
+/// The table's size, in bits for each word entered. More reject better, until they outgrow the cache.
+const BITS_PER_WORD: usize = 128;
+const MOST_TABLE_BITS: usize = 1 << 26;
+
+/// A longer stride is faster to scan with, and multiplies the index. It is cut to keep about this
+/// many words.
+const AMPLE_WORDS: usize = 1 << 19;
+
+/// How many places in a needle are tried for its words.
+const MOST_WINDOWS: usize = 12;
+
+const CASE_BITS: u64 = 0x2020_2020_2020_2020;
+const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// The length of the words and the distance between samples.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    width: usize,
+    stride: usize,
+    /// Which bits of a word count: those of its bytes, less the case bit if any needle has a class.
+    mask: u64,
+}
+
+impl Shape {
+    pub fn new(needles: &Needles, numbers: &[u32]) -> Shape {
+        let shortest = numbers
+            .iter()
+            .map(|&number| needles.get(number).len())
+            .min()
+            .unwrap_or(1);
+        let plain = numbers.iter().all(|&number| {
+            needles
+                .get(number)
+                .iter()
+                .all(|cell| cell.as_byte().is_some())
+        });
+        // The more needles there are, the longer a word must be to be rare in text.
+        let wanted = match numbers.len() {
+            ..200 => 4,
+            200..2000 => 5,
+            2000..20_000 => 6,
+            _ => 8,
+        };
+        let width = shortest.min(wanted.max(shortest.saturating_sub(7)).min(8));
+        let stride = (shortest - width + 1)
+            .min(8)
+            .min((AMPLE_WORDS / numbers.len().max(1)).max(1));
+        Shape {
+            width,
+            stride,
+            mask: low_bits(8 * width) & if plain { u64::MAX } else { !CASE_BITS },
+        }
+    }
+
+    /// The shape that asks least of a needle.
+    pub fn narrowed(self) -> Shape {
+        let width = self.width.min(4);
+        Shape {
+            width,
+            stride: 1,
+            mask: self.mask & low_bits(8 * width),
+        }
+    }
+
+    /// The guessed cost of scanning, in cycles a byte.
+    pub fn cost(&self) -> f32 {
+        2.0 / self.stride as f32
+    }
+
+    fn span(&self) -> usize {
+        self.width + self.stride - 1
+    }
+
+    /// Calls `visit` with each word that `cells` allow.
+    fn for_each_word(
+        &self,
+        needles: &Needles,
+        cells: &[Cell],
+        word: u64,
+        visit: &mut impl FnMut(u64),
+    ) {
+        let mut word = word;
+        for (index, &cell) in cells.iter().enumerate().rev() {
+            let (common, value, _) = needles.cells.bits(cell);
+            if common | !(self.mask as u8) == 0xFF {
+                word = word << 8 | u64::from(value);
+                continue;
+            }
+            for byte in self.folded(needles, cell).iter() {
+                self.for_each_word(needles, &cells[..index], word << 8 | u64::from(byte), visit);
+            }
+            return;
+        }
+        visit(word & self.mask);
+    }
+
+    fn folded(&self, needles: &Needles, cell: Cell) -> super::ByteSet {
+        needles
+            .cells
+            .set(cell)
+            .iter()
+            .map(|byte| byte & self.mask as u8)
+            .collect()
+    }
+
+    /// Whether the words of a stretch of a needle are few enough to enter.
+    fn is_narrow(&self, needles: &Needles, window: &[Cell]) -> bool {
+        let variants = |&cell: &Cell| {
+            if needles.cells.bits(cell).0 | 0x20 == 0xFF {
+                1
+            } else {
+                self.folded(needles, cell).len()
+            }
+        };
+        window.iter().all(|cell| cell.as_byte().is_some())
+            || window.windows(self.width).all(|word| {
+                word.iter().map(variants).fold(1, usize::saturating_mul) <= MOST_VARIANTS
+            })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Entry {
+    /// Bits of the hash that neither table uses.
+    check: u16,
+    offset: u16,
+    needle: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Grams {
+    shape: Shape,
+    table: Vec<u32>,
+    table_shift: u32,
+    /// Where the entries of each slot start, and then their end.
+    slots: Vec<u32>,
+    slot_shift: u32,
+    entries: Vec<Entry>,
+    /// The greatest offset of any entry.
+    pub reach: usize,
+}
+
+impl Grams {
+    /// Also returns the needles that have no stretch narrow enough to enter.
+    pub fn new(needles: &Needles, numbers: &[u32], shape: Shape) -> (Grams, Vec<u32>) {
+        let mut refused = Vec::new();
+        let mut words: Vec<(u64, u16, u32)> = Vec::with_capacity(numbers.len() * shape.stride);
+        let mut crowding = vec![0u8; (2 * words.capacity()).next_power_of_two().max(2)];
+        let crowd_shift = 64 - crowding.len().ilog2();
+        for &number in numbers {
+            let needle = needles.get(number);
+            // A word that many needles share, as URLs do, is common in the text and slow to check.
+            let cost = |start: usize| {
+                let window = &needle[start..start + shape.span()];
+                let mut crowd = 0;
+                for word in [&window[..shape.width], &window[shape.stride - 1..]] {
+                    let value = word.iter().rfold(0, |word, &cell| {
+                        word << 8 | u64::from(needles.cells.bits(cell).1)
+                    });
+                    crowd = crowd.max(
+                        crowding[((value & shape.mask).wrapping_mul(MULTIPLIER) >> crowd_shift)
+                            as usize],
+                    );
+                }
+                let rate: f32 = window
+                    .iter()
+                    .map(|&cell| needles.cells.rate(cell))
+                    .product();
+                (crowd.saturating_sub(2), rate.to_bits())
+            };
+            let last = (needle.len() - shape.span()).min(usize::from(u16::MAX) - 8);
+            let starts = (0..=last).rev().step_by(last / MOST_WINDOWS + 1);
+            let narrow = starts
+                .filter(|&start| shape.is_narrow(needles, &needle[start..start + shape.span()]));
+            let Some(start) = narrow.min_by_key(|&start| cost(start)) else {
+                refused.push(number);
+                continue;
+            };
+            for offset in start..start + shape.stride {
+                shape.for_each_word(
+                    needles,
+                    &needle[offset..offset + shape.width],
+                    0,
+                    &mut |word| {
+                        let hash = word.wrapping_mul(MULTIPLIER);
+                        let crowd = &mut crowding[(hash >> crowd_shift) as usize];
+                        *crowd = crowd.saturating_add(1);
+                        words.push((hash, offset as u16, number));
+                    },
+                );
+            }
+        }
+        (Grams::index(shape, &words), refused)
+    }
+
+    fn index(shape: Shape, words: &[(u64, u16, u32)]) -> Grams {
+        let table_bits = (words.len() * BITS_PER_WORD)
+            .next_power_of_two()
+            .clamp(1 << 12, MOST_TABLE_BITS);
+        let slot_count = words.len().next_power_of_two().max(2);
+        let mut grams = Grams {
+            shape,
+            table: vec![0; table_bits / 32],
+            table_shift: 64 - table_bits.ilog2(),
+            slots: vec![0; slot_count + 1],
+            slot_shift: 64 - slot_count.ilog2(),
+            entries: vec![Entry::default(); words.len()],
+            reach: words
+                .iter()
+                .map(|&(_, offset, _)| offset.into())
+                .max()
+                .unwrap_or(0),
+        };
+        for &(hash, ..) in words {
+            let bit = hash >> grams.table_shift;
+            grams.table[bit as usize / 32] |= 1 << (bit % 32);
+            grams.slots[(hash >> grams.slot_shift) as usize] += 1;
+        }
+        for slot in 1..=slot_count {
+            grams.slots[slot] += grams.slots[slot - 1];
+        }
+        for &(hash, offset, needle) in words.iter().rev() {
+            let slot = &mut grams.slots[(hash >> grams.slot_shift) as usize];
+            *slot -= 1;
+            grams.entries[*slot as usize] = Entry {
+                check: check_bits(hash),
+                offset,
+                needle,
+            };
+        }
+        grams
+    }
+
+    pub fn stride(&self) -> usize {
+        self.shape.stride
+    }
+
+    #[inline(always)]
+    fn hash(&self, word: u64) -> u64 {
+        (word & self.shape.mask).wrapping_mul(MULTIPLIER)
+    }
+
+    /// In its low bit, whether the table has the word.
+    #[inline(always)]
+    fn probe(&self, word: u64) -> u32 {
+        let bit = self.hash(word) >> self.table_shift;
+        self.table[bit as usize / 32] >> (bit % 32)
+    }
+
+    /// The first of the samples `at`, `at + stride` and so on, below `end`, that the table has.
+    #[inline(always)]
+    pub fn next(&self, text: &[u8], mut at: usize, end: usize) -> Option<usize> {
+        let stride = self.shape.stride;
+        let end = end.min((text.len() + 1).saturating_sub(self.shape.width));
+        // The widest stride has its fourth word within 32 bytes.
+        while at < end
+            && let Some(block) = text[at..].first_chunk::<32>()
+        {
+            let word = |sample: usize| word_at(block, (sample * stride).min(24));
+            let hits = [0, 1, 2, 3].map(|sample| self.probe(word(sample)) & 1);
+            let hits = hits[0] | hits[1] << 1 | hits[2] << 2 | hits[3] << 3;
+            if hits != 0 {
+                return Some(at + hits.trailing_zeros() as usize * stride).filter(|&at| at < end);
+            }
+            at += 4 * stride;
+        }
+        while at < end {
+            if self.probe(word_at(text, at)) & 1 != 0 {
+                return Some(at);
+            }
+            at += stride;
+        }
+        None
+    }
+
+    /// Calls `visit` with each needle that may cover the sample at `at`, and its offset there.
+    #[inline(always)]
+    pub fn for_each_suspect(&self, text: &[u8], at: usize, mut visit: impl FnMut(u32, usize)) {
+        let hash = self.hash(word_at(text, at));
+        let slot = (hash >> self.slot_shift) as usize;
+        for entry in &self.entries[self.slots[slot] as usize..self.slots[slot + 1] as usize] {
+            if entry.check == check_bits(hash) {
+                visit(entry.needle, entry.offset.into());
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn check_bits(hash: u64) -> u16 {
+    (hash >> 24) as u16
+}

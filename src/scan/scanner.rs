@@ -1,0 +1,395 @@
+//! Finds the first of many needles, or all of them, with whichever kernels suit them.
+
+use super::grams::{Grams, Shape};
+use super::needles::{Cells, Needles, Verifier};
+use super::probes::{Candidates, Probes};
+use super::{RunFinder, Simd};
+
+/// Each run is a pass of its own over the text, so further ones go to the other kernels.
+const MOST_RUNS: usize = 2;
+
+/// Needles shorter than this would slow the hash kernel down for all the others.
+const SHORTEST_HASHED: usize = 4;
+
+/// Past this many passes over the text, the DFA is faster.
+const MOST_PARTS: usize = 6;
+
+/// Several kernels take turns on a window that starts this small and doubles, so that none reads
+/// far beyond another's hit.
+const FIRST_WINDOW: usize = 256;
+const LARGEST_WINDOW: usize = 1 << 14;
+
+/// One more probe is added when this many false candidates came within this many bytes.
+const PATIENCE: (u32, usize) = (16, 16 * 512);
+
+/// The scanner gives up when it has checked more than this many needles, plus two a byte.
+const FREE_WORK: usize = 512;
+
+#[derive(Clone, Debug)]
+enum Part {
+    Probes(Box<Probes>),
+    Grams(Grams),
+    Run(RunFinder, u32),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Scanner {
+    parts: Vec<Part>,
+    verifier: Verifier,
+    simd: Simd,
+    shortest: usize,
+    longest: usize,
+}
+
+/// The result of a scan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hit {
+    None,
+    /// The first needle, by position and then by number.
+    Needle {
+        at: usize,
+        needle: u32,
+    },
+    /// No needle starts before here. Checking candidates cost more than the DFA would.
+    GaveUp {
+        at: usize,
+    },
+}
+
+/// What a scanner has learnt about one text. It serves successive scans that move forward in it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Pace {
+    /// The candidates that are still to be checked, in the last block that had any.
+    pending: Candidates,
+    extra_probes: u8,
+    misses: u32,
+    misses_since: usize,
+}
+
+/// Who hears of needles.
+trait Sink {
+    const GIVES_UP: bool;
+    fn report(&mut self, at: usize, needle: u32);
+    /// Needles that start after this are of no interest.
+    fn horizon(&self) -> usize;
+}
+
+struct First {
+    at: usize,
+    needle: u32,
+}
+
+impl First {
+    const NONE: First = First {
+        at: usize::MAX,
+        needle: u32::MAX,
+    };
+}
+
+impl Sink for First {
+    const GIVES_UP: bool = true;
+
+    #[inline(always)]
+    fn report(&mut self, at: usize, needle: u32) {
+        if (at, needle) < (self.at, self.needle) {
+            *self = First { at, needle };
+        }
+    }
+
+    #[inline(always)]
+    fn horizon(&self) -> usize {
+        self.at
+    }
+}
+
+struct Every<F>(F);
+
+impl<F: FnMut(usize, u32)> Sink for Every<F> {
+    const GIVES_UP: bool = false;
+
+    #[inline(always)]
+    fn report(&mut self, at: usize, needle: u32) {
+        self.0(at, needle);
+    }
+
+    #[inline(always)]
+    fn horizon(&self) -> usize {
+        usize::MAX
+    }
+}
+
+impl Scanner {
+    /// `None` if the needles would take too many passes.
+    pub fn new(needles: &Needles, simd: Simd) -> Option<Scanner> {
+        let mut parts = Vec::new();
+        let mut rest = Vec::with_capacity(needles.len());
+        let (mut shortest, mut longest) = (usize::MAX, 0);
+        for number in needles.numbers() {
+            let needle = needles.get(number);
+            (shortest, longest) = (shortest.min(needle.len()), longest.max(needle.len()));
+            if Cells::is_run(needle) && parts.len() < MOST_RUNS {
+                parts.push(Part::Run(
+                    RunFinder::new(needles.cells.set(needle[0]), needle.len()),
+                    number,
+                ));
+            } else {
+                rest.push(number);
+            }
+        }
+        share_out(needles, rest, simd, &mut parts);
+        (parts.len() <= MOST_PARTS).then(|| Scanner {
+            parts,
+            verifier: Verifier::new(needles),
+            simd,
+            shortest,
+            longest,
+        })
+    }
+
+    /// The length of the longest needle.
+    pub fn longest(&self) -> usize {
+        self.longest
+    }
+
+    #[inline(always)]
+    pub fn len_of(&self, needle: u32) -> usize {
+        self.verifier.len(needle)
+    }
+
+    /// The names of the kernels in use.
+    #[cfg(test)]
+    pub fn kernels(&self) -> Vec<&'static str> {
+        let name = |part: &Part| match part {
+            Part::Probes(_) => "probes",
+            Part::Grams(_) => "grams",
+            Part::Run(..) => "run",
+        };
+        self.parts.iter().map(name).collect()
+    }
+
+    /// One more than the last position where a needle fits.
+    #[inline(always)]
+    fn starts_end(&self, text: &[u8]) -> usize {
+        (text.len() + 1).saturating_sub(self.shortest)
+    }
+
+    /// The first needle that starts at or after `at`.
+    #[inline(always)]
+    pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
+        let end = self.starts_end(text);
+        let mut first = First::NONE;
+        let gave_up = match &self.parts[..] {
+            [Part::Probes(probes)] => self.scan_probes(probes, text, at, end, pace, &mut first),
+            _ => self.scan_windows(text, at, end, pace, &mut first),
+        };
+        match gave_up {
+            Some(at) => Hit::GaveUp {
+                at: at.min(first.at),
+            },
+            None if first.at == usize::MAX => Hit::None,
+            None => Hit::Needle {
+                at: first.at,
+                needle: first.needle,
+            },
+        }
+    }
+
+    /// Calls `visit` with the position and number of every needle in `text`, in no order. A run of
+    /// one class is reported only where it first occurs.
+    pub fn for_each(&self, text: &[u8], visit: impl FnMut(usize, u32)) {
+        let mut sink = Every(visit);
+        for part in &self.parts {
+            self.scan(
+                part,
+                text,
+                0,
+                self.starts_end(text),
+                &mut Pace::default(),
+                &mut sink,
+            );
+        }
+    }
+
+    #[inline(never)]
+    fn scan_windows(
+        &self,
+        text: &[u8],
+        mut at: usize,
+        end: usize,
+        pace: &mut Pace,
+        first: &mut First,
+    ) -> Option<usize> {
+        let mut window = if self.parts.len() == 1 {
+            end
+        } else {
+            FIRST_WINDOW
+        };
+        while at < end && first.at == usize::MAX {
+            let window_end = end.min(at + window);
+            for part in &self.parts {
+                pace.pending = Candidates::default();
+                let end = window_end.min(first.at.saturating_add(1));
+                if let Some(reached) = self.scan(part, text, at, end, pace, first) {
+                    return Some(if self.parts.len() == 1 { reached } else { at });
+                }
+            }
+            at = window_end;
+            window = LARGEST_WINDOW.min(2 * window);
+        }
+        None
+    }
+
+    /// Reports needles that start in `at..end`. Returns how far it got, if it gave up.
+    #[inline(always)]
+    fn scan<S: Sink>(
+        &self,
+        part: &Part,
+        text: &[u8],
+        at: usize,
+        end: usize,
+        pace: &mut Pace,
+        sink: &mut S,
+    ) -> Option<usize> {
+        match part {
+            Part::Probes(probes) => self.scan_probes(probes, text, at, end, pace, sink),
+            Part::Grams(grams) => self.scan_grams(grams, text, at, end, sink),
+            Part::Run(finder, needle) => {
+                let window = &text[at..text.len().min(end + finder.length() - 1)];
+                if let Some(start) = finder.find(self.simd, window) {
+                    sink.report(at + start, *needle);
+                }
+                None
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn scan_probes<S: Sink>(
+        &self,
+        probes: &Probes,
+        text: &[u8],
+        from: usize,
+        end: usize,
+        pace: &mut Pace,
+        sink: &mut S,
+    ) -> Option<usize> {
+        let Candidates { mut base, mut mask } = pace.pending;
+        let skipped = from.wrapping_sub(base);
+        mask &= u64::MAX.unbounded_shl(skipped.min(64) as u32);
+        let (mut next, mut work) = (from, 0);
+        loop {
+            while mask != 0 {
+                let at = base + mask.trailing_zeros() as usize;
+                probes.for_each_suspect(text, at, |needle| {
+                    if self.verifier.matches(needle, text, at, &mut work) {
+                        sink.report(at, needle);
+                    }
+                });
+                if sink.horizon() <= at {
+                    pace.pending = Candidates { base, mask };
+                    return None;
+                }
+                mask &= mask - 1;
+                next = at + 1;
+                pace.miss(at);
+                if S::GIVES_UP && work > FREE_WORK + 2 * (at - from) {
+                    return Some(at);
+                }
+            }
+            if next >= end {
+                return None;
+            }
+            let count = probes
+                .most()
+                .min(probes.usual + usize::from(pace.extra_probes));
+            let found = probes.next(self.simd, count, &text[next..], end - next);
+            if found.mask == 0 {
+                return None;
+            }
+            (base, mask) = (next + found.base, found.mask);
+        }
+    }
+
+    fn scan_grams<S: Sink>(
+        &self,
+        grams: &Grams,
+        text: &[u8],
+        from: usize,
+        end: usize,
+        sink: &mut S,
+    ) -> Option<usize> {
+        let (mut next, mut work) = (from, 0);
+        // A needle's sample lies at most `reach` bytes into it.
+        while let Some(sample) = grams.next(
+            text,
+            next,
+            end.min(sink.horizon().saturating_add(1)) + grams.reach,
+        ) {
+            grams.for_each_suspect(text, sample, |needle, offset| {
+                let at = sample.wrapping_sub(offset);
+                if (from..end).contains(&at) && self.verifier.matches(needle, text, at, &mut work) {
+                    sink.report(at, needle);
+                }
+            });
+            if S::GIVES_UP && work > FREE_WORK + 2 * (sample - from) {
+                return Some(sample.saturating_sub(grams.reach).max(from));
+            }
+            next = sample + grams.stride();
+        }
+        None
+    }
+}
+
+impl Pace {
+    #[inline(always)]
+    fn miss(&mut self, at: usize) {
+        self.misses += 1;
+        if self.misses == PATIENCE.0 {
+            if at.wrapping_sub(self.misses_since) < PATIENCE.1 {
+                self.extra_probes = self.extra_probes.saturating_add(1);
+            }
+            (self.misses, self.misses_since) = (0, at);
+        }
+    }
+}
+
+/// Gives needles to the probe and hash kernels, whichever is guessed to be cheaper.
+fn share_out(needles: &Needles, numbers: Vec<u32>, simd: Simd, parts: &mut Vec<Part>) {
+    if numbers.is_empty() {
+        return;
+    }
+    let probes = |numbers: &[u32]| Box::new(Probes::new(needles, numbers, simd));
+    let all_probed = (numbers.len() <= Probes::MOST_NEEDLES).then(|| probes(&numbers));
+    if numbers.len() <= 8 {
+        return parts.extend(all_probed.map(Part::Probes));
+    }
+    let (mut short, long): (Vec<u32>, Vec<u32>) = numbers
+        .iter()
+        .partition(|&&number| needles.get(number).len() < SHORTEST_HASHED);
+    let shape = Shape::new(needles, &long);
+    if let Some(all) = all_probed.filter(|all| long.len() <= 8 || all.cost < shape.cost()) {
+        return parts.push(Part::Probes(all));
+    }
+    let mut hash = |numbers: &[u32], shape| {
+        let (grams, refused) = Grams::new(needles, numbers, shape);
+        if refused.len() < numbers.len() {
+            parts.push(Part::Grams(grams));
+        }
+        refused
+    };
+    let mut rest = hash(&long, shape);
+    if short.len() > Probes::MOST_NEEDLES {
+        short = hash(&short, Shape::new(needles, &short));
+    }
+    rest.extend(short);
+    if rest.len() > Probes::MOST_NEEDLES {
+        // Shorter words have fewer variants.
+        let shape = Shape::new(needles, &rest).narrowed();
+        rest = hash(&rest, shape);
+    }
+    parts.extend(
+        rest.chunks(Probes::MOST_NEEDLES)
+            .take(MOST_PARTS + 1)
+            .map(|chunk| Part::Probes(probes(chunk))),
+    );
+}

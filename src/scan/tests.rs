@@ -1,0 +1,216 @@
+//! Every kernel at every level against a plain search, at every length, between guard pages.
+
+use memmap2::MmapMut;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+
+fn needles_of(lists: &[Vec<Vec<u8>>]) -> Needles {
+    let mut needles = Needles::default();
+    for list in lists {
+        let cells: Vec<Cell> = list
+            .iter()
+            .map(|set| needles.cells.intern(set.iter().copied().collect()))
+            .collect();
+        needles.push(cells);
+    }
+    needles
+}
+
+fn literal(text: &str) -> Vec<Vec<u8>> {
+    text.bytes().map(|byte| vec![byte]).collect()
+}
+
+fn occurrences(lists: &[Vec<Vec<u8>>], text: &[u8]) -> Vec<(usize, u32)> {
+    let stands = |list: &[Vec<u8>], at: usize| {
+        list.len() <= text.len() - at
+            && list
+                .iter()
+                .zip(&text[at..])
+                .all(|(set, byte)| set.contains(byte))
+    };
+    (0..text.len())
+        .flat_map(|at| {
+            (0..)
+                .zip(lists)
+                .filter(move |(_, list)| stands(list, at))
+                .map(move |(needle, _)| (at, needle))
+        })
+        .collect()
+}
+
+/// Scans from each hit to the next, as a search does.
+fn check_scanner(scanner: &Scanner, expected: &[(usize, u32)], text: &[u8]) {
+    let (mut from, mut pace) = (0, Pace::default());
+    while from <= text.len() {
+        let next = expected.iter().copied().find(|&(at, _)| at >= from);
+        match scanner.find(text, from, &mut pace) {
+            Hit::None => return assert_eq!(next, None),
+            Hit::Needle { at, needle } => {
+                assert_eq!(Some((at, needle)), next);
+                from = at + 1;
+            }
+            Hit::GaveUp { at } => {
+                assert!(at >= from && next.is_none_or(|(first, _)| at <= first));
+                from = at + 1;
+            }
+        }
+    }
+}
+
+/// Calls `check` with `text` placed against an unreadable page on each side in turn.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn between_guard_pages(texts: impl Iterator<Item = Vec<u8>>, check: impl Fn(&[u8])) {
+    const PAGE: usize = 1 << 16;
+    let mut map = MmapMut::map_anon(3 * PAGE).unwrap();
+    let start = map.as_mut_ptr();
+    // SAFETY: both guards lie within the mapping, and only the page between them is used afterwards.
+    let page = unsafe {
+        for guard in [0, 2 * PAGE] {
+            assert_eq!(
+                libc::mprotect(start.add(guard).cast(), PAGE, libc::PROT_NONE),
+                0
+            );
+        }
+        std::slice::from_raw_parts_mut(start.add(PAGE), PAGE)
+    };
+    for text in texts {
+        for at in [0, text.len() % 64, PAGE - text.len()] {
+            page[at..at + text.len()].copy_from_slice(&text);
+            check(&page[at..at + text.len()]);
+        }
+    }
+}
+
+/// Texts of every length up to several blocks: without `needle`, ending in it, and ending in most of it.
+fn texts_ending_in(needle: &str) -> impl Iterator<Item = Vec<u8>> {
+    (0..330).flat_map(move |len| {
+        [0, needle.len() - 1, needle.len()]
+            .map(|kept| [&b".".repeat(len), &needle.as_bytes()[..kept]].concat())
+    })
+}
+
+#[cfg(unix)]
+#[test]
+fn no_scanner_reads_outside_its_text_or_misses_its_end() {
+    let many: Vec<_> = (0..300)
+        .map(|n| literal(&format!("word{n}needle")))
+        .collect();
+    let cases = [
+        ("probes", vec![literal("n")], "n"),
+        (
+            "probes",
+            vec![literal("needle in a haystack")],
+            "needle in a haystack",
+        ),
+        (
+            "probes",
+            vec![literal("xq"), literal("a much longer needle")],
+            "xq",
+        ),
+        ("run", vec![vec![b"0123456789".to_vec(); 9]], "123456789"),
+        ("grams", many, "word7needle"),
+    ];
+    for (kernel, lists, sample) in cases {
+        for simd in Simd::all() {
+            let scanner = Scanner::new(&needles_of(&lists), simd).unwrap();
+            assert_eq!(scanner.kernels(), [kernel]);
+            let needle = occurrences(&lists, sample.as_bytes())[0].1;
+            between_guard_pages(texts_ending_in(sample), |text| {
+                let expected = text
+                    .ends_with(sample.as_bytes())
+                    .then(|| (text.len() - sample.len(), needle));
+                check_scanner(&scanner, expected.as_slice(), text);
+            });
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn no_class_kernel_reads_outside_its_text_or_sees_past_its_end() {
+    // A vector's unused lanes may hold zeros or copies of the last bytes.
+    let set: ByteSet = [0, 0xA9].into_iter().collect();
+    for simd in Simd::all() {
+        between_guard_pages(texts_ending_in("é"), |text| {
+            let mask = |test: &dyn Fn(u8) -> bool| {
+                text.iter()
+                    .take(64)
+                    .rfold(0, |mask, &byte| mask << 1 | u64::from(test(byte)))
+            };
+            assert_eq!(
+                simd.find(&set, text),
+                text.iter().position(|&byte| set.contains(byte))
+            );
+            assert_eq!(
+                simd.rfind(&set, text),
+                text.iter().rposition(|&byte| set.contains(byte))
+            );
+            assert_eq!(
+                simd.masks(&set, text),
+                (mask(&|byte| set.contains(byte)), mask(&|byte| byte >= 0x80))
+            );
+        });
+    }
+}
+
+#[test]
+fn the_class_kernel_tells_all_bytes_apart() {
+    let text: Vec<u8> = (0..=u8::MAX).collect();
+    for simd in Simd::all() {
+        for byte in 0..=u8::MAX {
+            let set: ByteSet = [byte].into_iter().collect();
+            assert_eq!(set.iter().collect::<Vec<_>>(), [byte]);
+            assert_eq!(simd.find(&set, &text), Some(byte.into()));
+        }
+    }
+}
+
+fn byte() -> impl Strategy<Value = u8> {
+    prop::sample::select(b"aaabbbAB0\0\xE1\xC1".to_vec())
+}
+
+fn needle_lists() -> impl Strategy<Value = Vec<Vec<Vec<u8>>>> {
+    let set = || prop_oneof![6 => prop::collection::vec(byte(), 1), 1 => prop::collection::vec(byte(), 2..5)];
+    let run =
+        (prop::collection::vec(byte(), 4..9), 5..33usize).prop_map(|(set, len)| vec![set; len]);
+    (
+        1..12usize,
+        prop_oneof![1..4usize, 4..30usize, 60..300usize],
+        prop::collection::vec(run, 0..2),
+    )
+        .prop_flat_map(move |(shortest, count, runs)| {
+            let needle = prop::collection::vec(set(), shortest..shortest + 8);
+            prop::collection::vec(needle, count)
+                .prop_map(move |lists| [lists, runs.clone()].concat())
+        })
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn a_scanner_finds_what_a_plain_search_finds(
+        lists in needle_lists(),
+        pieces in prop::collection::vec((prop::collection::vec(byte(), 0..150), any::<prop::sample::Index>()), 0..8),
+    ) {
+        let mut text = Vec::new();
+        for (noise, planted) in pieces {
+            text.extend(noise);
+            text.extend(planted.get(&lists).iter().map(|set| set[set.len() - 1]));
+        }
+        let expected = occurrences(&lists, &text);
+        for simd in Simd::all() {
+            let Some(scanner) = Scanner::new(&needles_of(&lists), simd) else { continue };
+            check_scanner(&scanner, &expected, &text);
+            let mut all = Vec::new();
+            scanner.for_each(&text, |at, needle| all.push((at, needle)));
+            all.sort_unstable();
+            if !scanner.kernels().contains(&"run") {
+                prop_assert_eq!(&all, &expected);
+            }
+        }
+    }
+}

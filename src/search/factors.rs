@@ -1,0 +1,523 @@
+//! Required factors: needles of which every match contains one.
+//!
+//! From the leaves up, each node gets the needles that its matches start with, end with and
+//! contain. A concatenation joins one child's endings to the next one's beginnings. Of all the
+//! candidates, the one that is guessed to make the search cheapest is kept.
+
+use smallvec::SmallVec;
+
+use super::rewind::{self, Rewind};
+use crate::scan::{ByteSet, Cell, Cells, RunFinder};
+use crate::syntax::{Assertion, Node, Repeat, Set, SetId, Side, Syntax, Test};
+
+/// Longer needles are hardly rarer.
+const LONGEST: usize = RunFinder::LONGEST;
+
+/// Alternatives are multiplied out up to this many needles.
+const MOST_PRODUCTS: usize = 16;
+
+/// In cycles: what a hit costs, each byte that the DFA reads after rewinding, and a position that
+/// passes the probes.
+const HIT_COST: f32 = 120.0;
+const REWIND_COST: f32 = 5.0;
+const CANDIDATE_COST: f32 = 30.0;
+
+/// In cycles a byte: what each needle adds, and a pass for a run.
+const NEEDLE_COST: f32 = 0.002;
+const RUN_COST: f32 = 0.15;
+
+/// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
+const RAREST: f32 = 2e-5;
+
+pub(super) type Needle = SmallVec<[Cell; 16]>;
+type List = SmallVec<[Needle; 1]>;
+
+/// Needles of which every match contains one, and what a match can consume before it.
+#[derive(Clone, Debug)]
+pub(super) struct Cover {
+    pub needles: List,
+    pub rewind: Rewind,
+    /// The guessed share of positions that are hits.
+    rate: f32,
+    /// The guessed cost of scanning, in cycles a byte.
+    scanning: f32,
+}
+
+impl Cover {
+    /// The guessed cost of a search, in cycles a byte.
+    pub fn cost(&self) -> f32 {
+        cost(self.rate, self.scanning, self.rewind.guessed_length())
+    }
+
+    /// The cost of the hits alone, which is all that grows with a long list of needles.
+    pub fn cost_of_hits(&self) -> f32 {
+        self.rate * HIT_COST
+    }
+
+    pub fn merge(&mut self, other: Cover) {
+        self.needles.extend(other.needles);
+        self.rewind.merge(other.rewind);
+        self.rate += other.rate;
+        self.scanning += other.scanning;
+    }
+}
+
+fn cost(rate: f32, scanning: f32, rewound: f32) -> f32 {
+    scanning + rate.max(RAREST) * (HIT_COST + REWIND_COST * rewound)
+}
+
+/// What all matches of a node have in common.
+#[derive(Clone, Debug)]
+struct Facts {
+    /// Every match starts with one of these. An empty needle says nothing.
+    heads: List,
+    /// Every match ends with one of these. `None` if every match is one of the heads, whole.
+    tails: Option<List>,
+    /// A cover other than the heads.
+    inner: Option<Box<Cover>>,
+}
+
+fn nothing() -> List {
+    smallvec::smallvec![Needle::new()]
+}
+
+impl Facts {
+    fn whole(needle: Needle) -> Facts {
+        Facts {
+            heads: smallvec::smallvec![needle],
+            tails: None,
+            inner: None,
+        }
+    }
+
+    fn unknown() -> Facts {
+        Facts {
+            heads: nothing(),
+            tails: Some(nothing()),
+            inner: None,
+        }
+    }
+
+    fn tails(&self) -> &List {
+        self.tails.as_ref().unwrap_or(&self.heads)
+    }
+}
+
+/// Finds covers for the trees of one [`Syntax`].
+pub(super) struct Analysis<'a> {
+    syntax: &'a Syntax,
+    /// The sets behind the needles' cells.
+    pub cells: Cells,
+    bytes: Vec<ByteSet>,
+    of_set: Vec<Option<Facts>>,
+    /// How many more nodes of look-ahead bodies may be analysed. Nested ones can be shared many times over.
+    lookahead_budget: usize,
+    /// Whether a cover may have needles beyond the end of its match.
+    pub looks_ahead: bool,
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(syntax: &'a Syntax) -> Analysis<'a> {
+        Analysis {
+            syntax,
+            cells: Cells::default(),
+            bytes: syntax.sets.iter().map(rewind::bytes_of).collect(),
+            of_set: vec![None; syntax.sets.len()],
+            lookahead_budget: 64 + 4 * syntax.patterns.len(),
+            looks_ahead: false,
+        }
+    }
+
+    /// The cheapest cover of the concatenation of `nodes`, if it has any.
+    pub fn cover(&mut self, nodes: &[Node]) -> Option<Cover> {
+        let facts = match nodes {
+            [node] => self.facts(node),
+            _ => self.concatenation(nodes),
+        };
+        self.best(facts)
+    }
+
+    fn best(&self, facts: Facts) -> Option<Cover> {
+        let heads = self.weigh(&facts.heads).map(|(rate, scanning)| Cover {
+            needles: facts.heads,
+            rewind: Rewind::default(),
+            rate,
+            scanning,
+        });
+        match (heads, facts.inner) {
+            (Some(heads), Some(inner)) if heads.cost() <= inner.cost() => Some(heads),
+            (heads, inner) => inner.map(|inner| *inner).or(heads),
+        }
+    }
+
+    /// The rate of hits and the cost of scanning, unless a needle is empty.
+    fn weigh(&self, needles: &[Needle]) -> Option<(f32, f32)> {
+        let (mut rate, mut scanning) = (0.0, 0.0);
+        for needle in needles {
+            needle.first()?;
+            // Text is far more predictable than its bytes' rates suggest.
+            let root = needle
+                .iter()
+                .map(|&cell| self.cells.rate(cell))
+                .product::<f32>()
+                .sqrt();
+            rate += root * root.sqrt();
+            scanning += if Cells::is_run(needle) {
+                RUN_COST
+            } else {
+                NEEDLE_COST + CANDIDATE_COST * self.cells.probe_rate(needle)
+            };
+        }
+        Some((rate, scanning))
+    }
+
+    fn facts(&mut self, node: &Node) -> Facts {
+        match node {
+            Node::Empty => Facts::whole(Needle::new()),
+            Node::Assert(assertion) => self.assertion(*assertion),
+            Node::Literal(bytes) => {
+                let cells = |bytes: &[u8]| bytes.iter().map(|&byte| Cell::from(byte)).collect();
+                let mut facts = Facts::whole(cells(&bytes[..bytes.len().min(LONGEST)]));
+                facts.tails = (bytes.len() > LONGEST)
+                    .then(|| smallvec::smallvec![cells(&bytes[bytes.len() - LONGEST..])]);
+                facts
+            }
+            Node::Set(id) => self.set(*id),
+            Node::Group(_, body) => self.facts(body),
+            Node::Repeat(repeat) => self.repetition(repeat),
+            Node::Concat(nodes) => self.concatenation(nodes),
+            Node::Alternate(nodes) => self.union(nodes),
+            Node::Graph(_) => Facts::unknown(),
+        }
+    }
+
+    /// What a look-ahead requires lies at or after its position, which is all that a cover needs.
+    fn assertion(&mut self, assertion: Assertion) -> Facts {
+        let mut facts = Facts::whole(Needle::new());
+        if let Assertion {
+            test: Test::Around(id),
+            negated: false,
+        } = assertion
+            && self.syntax.around(id).side == Side::Ahead
+            && self.lookahead_budget > 0
+        {
+            self.lookahead_budget -= 1;
+            self.looks_ahead = true;
+            facts.inner = self
+                .cover(std::slice::from_ref(&self.syntax.around(id).body))
+                .map(Box::new);
+        }
+        facts
+    }
+
+    /// Members of several widths still agree on their first bytes and on their last.
+    fn set(&mut self, id: SetId) -> Facts {
+        if let Some(facts) = &self.of_set[id.0 as usize] {
+            return facts.clone();
+        }
+        let set = self.syntax.set(id);
+        let facts = if set.is_wide() {
+            let (heads, tails) = outer_bytes(set);
+            let [heads, tails] = [heads, tails]
+                .map(|sets| sets.into_iter().map(|set| self.cells.intern(set)).collect());
+            let (shortest, longest) = set.widths();
+            Facts {
+                tails: (shortest != longest).then(|| smallvec::smallvec![tails]),
+                ..Facts::whole(heads)
+            }
+        } else {
+            Facts::whole(smallvec::smallvec![
+                self.cells.intern(self.bytes[id.0 as usize])
+            ])
+        };
+        self.of_set[id.0 as usize].insert(facts).clone()
+    }
+
+    fn repetition(&mut self, repeat: &Repeat) -> Facts {
+        if repeat.min == 0 && repeat.max != Some(1) {
+            return Facts::unknown();
+        }
+        let mut facts = self.facts(&repeat.body);
+        if repeat.min == 0 {
+            if facts.tails.is_some() || facts.heads.len() >= MOST_PRODUCTS {
+                return Facts::unknown();
+            }
+            facts.heads.push(Needle::new());
+            return Facts {
+                inner: None,
+                ..facts
+            };
+        }
+        let mut copies = 1;
+        match (&repeat.body, &facts.tails) {
+            // Several members of several widths make a run of at least so many of their bytes.
+            (Node::Set(id), Some(_)) if repeat.min > 1 => {
+                let length = (repeat.min as usize)
+                    .saturating_mul(self.syntax.set(*id).widths().0)
+                    .min(LONGEST);
+                let run: Needle =
+                    smallvec::smallvec![self.cells.intern(self.bytes[id.0 as usize]); length];
+                if self.cells.rate(run[0]) < 0.9 {
+                    return Facts {
+                        tails: Some(smallvec::smallvec![run.clone()]),
+                        ..Facts::whole(run)
+                    };
+                }
+            }
+            (_, None) => {
+                let once = facts.heads.clone();
+                while copies < repeat.min.min(LONGEST as u32)
+                    && append_whole(&mut facts.heads, &once)
+                {
+                    copies += 1;
+                }
+            }
+            (_, Some(tails)) if repeat.min > 1 => {
+                // Two copies meet.
+                let mut seam = tails.clone();
+                append_heads(&mut seam, &facts.heads);
+                let rewind = Rewind::default().after(
+                    std::slice::from_ref(&repeat.body),
+                    self.syntax,
+                    &self.bytes,
+                );
+                let seam = self.weigh(&seam).map(|(rate, scanning)| Cover {
+                    needles: seam,
+                    rewind,
+                    rate,
+                    scanning,
+                });
+                facts.inner = seam
+                    .map(Box::new)
+                    .into_iter()
+                    .chain(facts.inner)
+                    .min_by(|a, b| a.cost().total_cmp(&b.cost()));
+            }
+            _ => {}
+        }
+        if repeat.max != Some(copies) && facts.tails.is_none() {
+            facts.tails = Some(facts.heads.clone());
+        }
+        facts
+    }
+
+    fn union(&mut self, nodes: &[Node]) -> Facts {
+        let (mut heads, mut tails) = (List::new(), List::new());
+        let (mut whole, mut covered) = (true, true);
+        let mut cover: Option<Cover> = None;
+        for node in nodes {
+            let facts = self.facts(node);
+            whole &= facts.tails.is_none() && heads.len() + facts.heads.len() <= MOST_PRODUCTS;
+            for (all, own) in [(&mut heads, &facts.heads), (&mut tails, facts.tails())] {
+                if all.len() <= MOST_PRODUCTS {
+                    all.extend(own.iter().cloned());
+                }
+            }
+            match (covered.then(|| self.best(facts)).flatten(), &mut cover) {
+                (None, _) => covered = false,
+                (Some(own), Some(cover)) => cover.merge(own),
+                (own, None) => cover = own,
+            }
+        }
+        let few = |needles: List| {
+            if needles.len() <= MOST_PRODUCTS {
+                needles
+            } else {
+                nothing()
+            }
+        };
+        Facts {
+            heads: few(heads),
+            tails: (!whole).then(|| few(tails)),
+            inner: cover.filter(|_| covered).map(Box::new),
+        }
+    }
+
+    fn concatenation(&mut self, nodes: &[Node]) -> Facts {
+        let mut choice = Choice {
+            nodes,
+            best: None,
+            rewound: (0, 0.0),
+        };
+        let mut heads = None;
+        // The window's needles end where the last child did, and start within the first `behind` children or right after them.
+        let (mut window, mut behind) = (nothing(), 0);
+        for (index, node) in nodes.iter().enumerate() {
+            let mut facts = self.facts(node);
+            if let Some(inner) = facts.inner.take() {
+                choice.offer(self, index, inner.rate, inner.scanning, || *inner);
+            }
+            if facts.heads.len() > 1 {
+                choice.offer_window(self, behind, &window);
+            }
+            if facts.tails.is_none() && append_whole(&mut window, &facts.heads) {
+                continue;
+            }
+            append_heads(&mut window, &facts.heads);
+            choice.offer_window(self, behind, &window);
+            choice.offer_window(self, index, &facts.heads);
+            behind = index + usize::from(facts.tails.is_some());
+            heads.get_or_insert(std::mem::replace(
+                &mut window,
+                facts.tails.unwrap_or(facts.heads),
+            ));
+        }
+        if heads.is_some() {
+            choice.offer_window(self, behind, &window);
+        }
+        let inner = choice.best.map(|(_, behind, cover)| {
+            Box::new(Cover {
+                rewind: cover
+                    .rewind
+                    .after(&nodes[..behind], self.syntax, &self.bytes),
+                ..cover
+            })
+        });
+        match heads {
+            Some(heads) => Facts {
+                heads,
+                tails: Some(window),
+                inner,
+            },
+            None => Facts {
+                heads: window,
+                tails: None,
+                inner,
+            },
+        }
+    }
+}
+
+/// The cheapest cover so far within a concatenation.
+struct Choice<'a> {
+    nodes: &'a [Node],
+    /// Its cost, how many children may come before it, and the cover without them.
+    best: Option<(f32, usize, Cover)>,
+    /// The guessed length of so many children.
+    rewound: (usize, f32),
+}
+
+impl Choice<'_> {
+    fn offer_window(&mut self, analysis: &Analysis<'_>, behind: usize, window: &List) {
+        if let Some((rate, scanning)) = analysis.weigh(window) {
+            self.offer(analysis, behind, rate, scanning, || Cover {
+                needles: window.clone(),
+                rewind: Rewind::default(),
+                rate,
+                scanning,
+            });
+        }
+    }
+
+    fn offer(
+        &mut self,
+        analysis: &Analysis<'_>,
+        behind: usize,
+        rate: f32,
+        scanning: f32,
+        cover: impl FnOnce() -> Cover,
+    ) {
+        let to_beat = self.best.as_ref().map_or(f32::MAX, |(cost, ..)| *cost);
+        if cost(
+            rate,
+            scanning,
+            if behind < self.rewound.0 {
+                0.0
+            } else {
+                self.rewound.1
+            },
+        ) >= to_beat
+        {
+            return;
+        }
+        if behind > self.rewound.0 {
+            let more = Rewind::default().after(
+                &self.nodes[self.rewound.0..behind],
+                analysis.syntax,
+                &analysis.bytes,
+            );
+            self.rewound = (behind, self.rewound.1 + more.guessed_length());
+        }
+        let cover = cover();
+        let cost = cost(
+            rate,
+            scanning,
+            cover.rewind.guessed_length() + if behind == 0 { 0.0 } else { self.rewound.1 },
+        );
+        if cost < to_beat {
+            self.best = Some((cost, behind, cover));
+        }
+    }
+}
+
+/// Follows each needle by each of `next`, if all the results are short and few enough.
+fn append_whole(needles: &mut List, next: &List) -> bool {
+    let longest = |list: &List| list.iter().map(|needle| needle.len()).max().unwrap_or(0);
+    longest(needles) + longest(next) <= LONGEST && append_heads(needles, next)
+}
+
+/// Follows each needle by as much of each of `next` as fits, if the results are few enough.
+fn append_heads(needles: &mut List, next: &List) -> bool {
+    let extend = |needle: &mut Needle, next: &Needle| {
+        needle.extend_from_slice(&next[..next.len().min(LONGEST - needle.len())])
+    };
+    match &next[..] {
+        [only] => needles.iter_mut().for_each(|needle| extend(needle, only)),
+        _ if needles.len() * next.len() > MOST_PRODUCTS => return false,
+        _ => {
+            let pairs = needles
+                .iter()
+                .flat_map(|needle| next.iter().map(move |next| (needle.clone(), next)));
+            *needles = pairs
+                .map(|(mut needle, next)| {
+                    extend(&mut needle, next);
+                    needle
+                })
+                .collect();
+        }
+    }
+    true
+}
+
+/// The bytes that the members of a wide set can have at each of their first places, and at each of
+/// their last, as far as the shortest member reaches.
+fn outer_bytes(set: &Set) -> (Vec<ByteSet>, Vec<ByteSet>) {
+    /// Larger sets are not spelled out.
+    const MOST_MEMBERS: u32 = 512;
+    let width = set.widths().0;
+    let (mut heads, mut tails) = (vec![ByteSet::EMPTY; width], vec![ByteSet::EMPTY; width]);
+    let mut budget = MOST_MEMBERS;
+    for (first, last) in set.ranges() {
+        let spelled = if last - first < budget {
+            last
+        } else {
+            last.min(0x7F)
+        };
+        for member in (first..=spelled).filter_map(char::from_u32) {
+            let mut buffer = [0; 4];
+            let bytes = member.encode_utf8(&mut buffer).as_bytes();
+            for place in 0..width {
+                heads[place].insert(bytes[place]);
+                tails[place].insert(bytes[bytes.len() - width + place]);
+            }
+        }
+        if spelled < last {
+            let continuations = ByteSet::HIGH.minus(&ByteSet::LEADS);
+            for place in 0..width {
+                heads[place] = heads[place].union(if place == 0 {
+                    &ByteSet::LEADS
+                } else {
+                    &continuations
+                });
+                tails[place] = tails[place].union(if place == 0 && width > 1 {
+                    &ByteSet::HIGH
+                } else {
+                    &continuations
+                });
+            }
+            break;
+        }
+        budget = budget.saturating_sub(last - first + 1);
+    }
+    (heads, tails)
+}

@@ -1,0 +1,187 @@
+//! How far before a factor a match can start.
+//!
+//! Take the first hit of any factor. A match that starts before it has its own factor at or after it,
+//! so the text from that start to the hit is a prefix of what its branch consumes before the factor.
+//! Stepping back over all that such a prefix could be gives a floor for every start.
+
+use smallvec::SmallVec;
+
+use crate::scan::{ByteSet, Simd, rarity};
+use crate::syntax::{Node, Set, Syntax};
+
+/// More stretches and more ways give a higher floor, and cost time at every hit.
+const MOST_STRETCHES: usize = 4;
+const MOST_WAYS: usize = 4;
+
+/// What stepping back over anything at all is guessed to cover, in bytes.
+const FAR: f32 = 2000.0;
+
+/// Up to `most` bytes, none of them in `stops`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Stretch {
+    stops: ByteSet,
+    most: usize,
+}
+
+impl Stretch {
+    fn joined(self, next: Stretch) -> Stretch {
+        Stretch {
+            stops: self.stops.intersection(&next.stops),
+            most: self.most.saturating_add(next.most),
+        }
+    }
+
+    fn guessed_length(&self) -> f32 {
+        (1.0 / rarity::of_set(&self.stops))
+            .min(FAR)
+            .min(self.most as f32)
+    }
+}
+
+/// What one branch consumes before its factor, in the text's order.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Way(SmallVec<[Stretch; 2]>);
+
+impl Way {
+    fn push(&mut self, next: Stretch) {
+        let full = self.0.len() == MOST_STRETCHES;
+        match self.0.last_mut() {
+            _ if next.most == 0 => {}
+            // Joining loses little where both are short.
+            Some(last) if full || last.stops == next.stops || last.most.max(next.most) < 16 => {
+                *last = last.joined(next)
+            }
+            _ => self.0.push(next),
+        }
+    }
+
+    fn flattened(&self) -> Stretch {
+        self.0.iter().fold(
+            Stretch {
+                stops: ByteSet::FULL,
+                most: 0,
+            },
+            |all, &next| all.joined(next),
+        )
+    }
+}
+
+/// What any of several branches consumes before its factor.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Rewind {
+    ways: Vec<Way>,
+}
+
+/// The bytes that the members of `set` are made of.
+pub(super) fn bytes_of(set: &Set) -> ByteSet {
+    let limit = if set.is_wide() { 0x7F } else { 0xFF };
+    let narrow = set.ranges().take_while(|&(first, _)| first <= limit);
+    let narrow: ByteSet = narrow
+        .flat_map(|(first, last)| first as u8..=last.min(limit) as u8)
+        .collect();
+    if set.is_wide() {
+        narrow.union(&ByteSet::HIGH)
+    } else {
+        narrow
+    }
+}
+
+impl Rewind {
+    /// Puts the matches of `nodes` in front of every way. `bytes` has [`bytes_of`] each set.
+    pub fn after(&self, nodes: &[Node], syntax: &Syntax, bytes: &[ByteSet]) -> Rewind {
+        let mut front = Way::default();
+        for node in nodes {
+            let mut taken = ByteSet::EMPTY;
+            node.walk(&mut |node| match node {
+                Node::Literal(literal) => literal.iter().for_each(|&byte| taken.insert(byte)),
+                Node::Set(id) => taken = taken.union(&bytes[id.0 as usize]),
+                Node::Graph(_) => taken = ByteSet::FULL,
+                _ => {}
+            });
+            front.push(Stretch {
+                stops: ByteSet::FULL.minus(&taken),
+                most: node.lengths(syntax).max.unwrap_or(usize::MAX),
+            });
+        }
+        self.map_ways(|way| {
+            let mut longer = front.clone();
+            way.0.iter().for_each(|&stretch| longer.push(stretch));
+            longer
+        })
+    }
+
+    /// Puts up to `most` of `bytes` at the end of every way.
+    pub fn before(&self, bytes: &ByteSet, most: usize) -> Rewind {
+        self.map_ways(|way| {
+            let mut longer = way.clone();
+            longer.push(Stretch {
+                stops: ByteSet::FULL.minus(bytes),
+                most,
+            });
+            longer
+        })
+    }
+
+    fn map_ways(&self, change: impl Fn(&Way) -> Way) -> Rewind {
+        let none = [Way::default()];
+        let ways = if self.ways.is_empty() {
+            &none[..]
+        } else {
+            &self.ways
+        };
+        Rewind {
+            ways: ways
+                .iter()
+                .map(change)
+                .filter(|way| !way.0.is_empty())
+                .collect(),
+        }
+    }
+
+    pub fn merge(&mut self, other: Rewind) {
+        for way in other.ways {
+            if self.ways.contains(&way) {
+                continue;
+            }
+            // A bounded way joined with an unbounded one would have the bytes of one and the length of the other.
+            let is_bounded = |way: &Way| way.flattened().most != usize::MAX;
+            let alike = self
+                .ways
+                .iter()
+                .rposition(|own| is_bounded(own) == is_bounded(&way));
+            match alike {
+                Some(own) if is_bounded(&way) || self.ways.len() >= MOST_WAYS => {
+                    let (a, b) = (self.ways[own].flattened(), way.flattened());
+                    self.ways[own] = Way(SmallVec::from_slice(&[Stretch {
+                        most: a.most.max(b.most),
+                        ..a.joined(b)
+                    }]));
+                }
+                _ => self.ways.push(way),
+            }
+        }
+    }
+
+    pub fn guessed_length(&self) -> f32 {
+        let length = |way: &Way| way.0.iter().map(Stretch::guessed_length).sum();
+        self.ways.iter().map(length).fold(0.0, f32::max)
+    }
+
+    /// No match starts in `limit..` before the position returned, if the first factor there is at `hit`.
+    #[inline(always)]
+    pub fn floor(&self, simd: Simd, text: &[u8], limit: usize, hit: usize) -> usize {
+        let mut floor = hit;
+        for way in &self.ways {
+            let mut at = hit;
+            for stretch in way.0.iter().rev() {
+                let furthest = limit.max(at.saturating_sub(stretch.most));
+                at = furthest
+                    + simd
+                        .rfind(&stretch.stops, &text[furthest..at])
+                        .map_or(0, |stop| stop + 1);
+            }
+            floor = floor.min(at);
+        }
+        floor
+    }
+}

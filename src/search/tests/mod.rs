@@ -1,0 +1,195 @@
+//! The engine against `regex-automata`'s `PikeVM`, with each tier, each vector level and a tiny
+//! cache forced in turn.
+
+mod exhaustive;
+mod generated;
+mod plans;
+mod work;
+
+use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
+use regex_automata::{Anchored, MatchKind};
+
+use super::*;
+
+/// A match's pattern and slots.
+type Groups = (u32, Vec<Option<usize>>);
+
+/// Every way to run a search that can differ in its code.
+fn setups(utf8: bool, preference: Preference) -> Vec<Config> {
+    let config = |engine, level, cache_limit| Config {
+        syntax: syntax::Config {
+            utf8,
+            ..syntax::Config::default()
+        },
+        preference,
+        size_limit: None,
+        cache_limit,
+        force: Force { level, engine },
+    };
+    let levels = Simd::all()
+        .into_iter()
+        .map(|simd| config(Tier::Planned, Some(simd.level()), None));
+    let others = [
+        config(Tier::Planned, None, Some(0)),
+        config(Tier::Planned, None, Some(2000)),
+        config(Tier::Dfa, None, None),
+        config(Tier::Simulation, None, Some(0)),
+    ];
+    levels.chain(others).collect()
+}
+
+fn engine(pattern: &str) -> Engine {
+    Engine::new(&[pattern], &Config::default()).unwrap()
+}
+
+/// One list of patterns, compiled for the oracle and for every setup.
+struct Bench {
+    patterns: Vec<String>,
+    oracle: PikeVM,
+    engines: Vec<(Config, Engine)>,
+}
+
+impl Bench {
+    /// `None` if the oracle refuses the patterns.
+    fn new(patterns: &[String], utf8: bool, preference: Preference) -> Option<Bench> {
+        let kind = if preference == Preference::First {
+            MatchKind::LeftmostFirst
+        } else {
+            MatchKind::All
+        };
+        let oracle = PikeVM::builder()
+            .configure(PikeVM::config().match_kind(kind))
+            .syntax(regex_automata::util::syntax::Config::new().utf8(utf8))
+            .thompson(thompson::Config::new().utf8(utf8))
+            .build_many(patterns)
+            .ok()?;
+        let engines = setups(utf8, preference).into_iter().map(|config| {
+            let engine = Engine::new(patterns, &config).unwrap();
+            (config, engine)
+        });
+        Some(Bench {
+            patterns: patterns.to_vec(),
+            oracle,
+            engines: engines.collect(),
+        })
+    }
+
+    fn expected(&self, input: Input<'_>) -> Vec<Groups> {
+        let anchored = if input.anchor == Anchor::None {
+            Anchored::No
+        } else {
+            Anchored::Yes
+        };
+        let input = regex_automata::Input::new(input.haystack)
+            .range(input.start..input.end)
+            .anchored(anchored);
+        let mut cache = self.oracle.create_cache();
+        let all = self
+            .oracle
+            .captures_iter(&mut cache, input)
+            .map(|captures| {
+                let slots = captures
+                    .iter()
+                    .flat_map(|span| [span.map(|span| span.start), span.map(|span| span.end)]);
+                (captures.pattern().unwrap().as_u32(), slots.collect())
+            });
+        all.collect()
+    }
+
+    /// Checks every kind of search in every setup against `expected`.
+    fn check_against(&self, input: Input<'_>, expected: &[Groups]) {
+        let spans: Vec<Found> = expected
+            .iter()
+            .map(|(pattern, slots)| Found {
+                start: slots[0].unwrap(),
+                end: slots[1].unwrap(),
+                pattern: PatternId(*pattern),
+            })
+            .collect();
+        for (config, engine) in &self.engines {
+            let case = || {
+                let text = input.haystack.escape_ascii();
+                let Config {
+                    force,
+                    cache_limit,
+                    syntax,
+                    ..
+                } = config;
+                format!(
+                    "{:?} on b\"{text}\" at {}..{}, {:?}, utf8 {}, {force:?}, cache {cache_limit:?}",
+                    self.patterns, input.start, input.end, input.anchor, syntax.utf8
+                )
+            };
+            assert_eq!(engine.iter(input).collect::<Vec<_>>(), spans, "{}", case());
+            assert_eq!(engine.find(input), spans.first().copied(), "{}", case());
+            assert_eq!(engine.is_match(input), !spans.is_empty(), "{}", case());
+            let groups = all_groups(engine, input);
+            if config.preference == Preference::First {
+                assert_eq!(groups, expected, "{}", case());
+            } else {
+                assert_eq!(groups, all_groups(&self.engines[0].1, input), "{}", case());
+            }
+            if input.anchor == Anchor::None && (input.start, input.end) == (0, input.haystack.len())
+            {
+                for piece in [1, 7, 90] {
+                    assert_eq!(
+                        streamed(engine, input.haystack, piece),
+                        spans,
+                        "in pieces of {piece}: {}",
+                        case()
+                    );
+                }
+            }
+        }
+    }
+
+    fn check(&self, input: Input<'_>) {
+        self.check_against(input, &self.expected(input));
+    }
+}
+
+fn all_groups(engine: &Engine, input: Input<'_>) -> Vec<Groups> {
+    let mut slots = vec![Slot::NONE; engine.slot_count()];
+    let mut finder = engine.iter(input);
+    let all = std::iter::from_fn(|| {
+        let found = finder.next_captures(&mut slots)?;
+        assert_eq!(
+            [Some(found.start), Some(found.end)],
+            [slots[0].get(), slots[1].get()]
+        );
+        let used = 2 + 2 * engine.syntax.patterns[found.pattern.0 as usize]
+            .groups
+            .len();
+        Some((
+            found.pattern.0,
+            slots[..used].iter().map(|slot| slot.get()).collect(),
+        ))
+    });
+    all.collect()
+}
+
+/// The matches of a cursor that is fed `piece` bytes at a time, and keeps as little as it may.
+fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
+    let mut cursor = Cursor::new(engine).unwrap();
+    let (mut base, mut all) = (0, Vec::new());
+    let ends = (piece..text.len())
+        .step_by(piece)
+        .chain([text.len()])
+        .map(|end| (end, More::Follows));
+    for (end, more) in ends.chain([(text.len(), More::Ended)]) {
+        let buffer = &text[base..end];
+        while let Some(found) = cursor.next(engine, buffer, more) {
+            all.push(Found {
+                start: base + found.start,
+                end: base + found.end,
+                ..found
+            });
+        }
+        let spent = cursor
+            .settled(engine, buffer)
+            .saturating_sub(Cursor::CONTEXT);
+        cursor.discard(spent);
+        base += spent;
+    }
+    all
+}

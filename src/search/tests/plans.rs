@@ -1,0 +1,111 @@
+//! Which plan a pattern gets, and the inputs that would break each shortcut.
+
+use super::super::plan::Strategy;
+use super::*;
+
+/// The strategy, and the kernels of its scanner.
+pub(super) fn describe(engine: &Engine) -> String {
+    let (name, kernels) = match &engine.plan.strategy {
+        Strategy::Literals(literals) => ("literals", literals.scanner.kernels()),
+        Strategy::Factors(skipper) => ("factors", skipper.scanner.kernels()),
+        Strategy::Runs(_) => ("runs", vec![]),
+        Strategy::FromStart => ("from-start", vec![]),
+        Strategy::FromEnd => ("from-end", vec![]),
+        Strategy::Everywhere => ("everywhere", vec![]),
+    };
+    [vec![name], kernels].concat().join(" ")
+}
+
+fn words(count: usize) -> String {
+    (0..count)
+        .map(|n| format!("w{}x{n}yz", n * 7919))
+        .collect::<Vec<_>>()
+        .join("|")
+}
+
+#[test]
+fn patterns_get_the_plans_that_suit_them() {
+    let cases = [
+        ("Sherlock Holmes", "literals probes"),
+        ("aba|abb|bab", "literals probes"),
+        ("(?i-u)colou?r", "literals probes"),
+        ("Шерлок|Холмс", "literals probes"),
+        (&words(1000), "literals grams"),
+        (&format!(r"\b(?:{})\b", words(1000)), "factors grams"),
+        ("(?i)Шерлок Холмс", "factors probes"),
+        (r"\w+@\w+", "factors probes"),
+        (r"\d{4}-\d{2}-\d{2}", "factors probes"),
+        (r"\pL+herloc\pL+|\pL+olme\pL+", "factors probes"),
+        (r"\s[a-f0-9]{32}\W", "factors probes"),
+        (r"\W*[a-z]{20}\d*", "factors run"),
+        (r"(?<=user=)\w+", "factors probes"),
+        (r"\w+(?=\.html)", "factors probes"),
+        ("[A-Za-z]{8,13}", "runs"),
+        (r"\b\w+\b", "runs"),
+        (r"\b\d{4}\b", "runs"),
+        (r"\b[a-z-]+\b", "everywhere"),
+        (r"^\w+|^-", "from-start"),
+        (r"\w+$", "from-end"),
+        (r"\w*", "everywhere"),
+    ];
+    for (pattern, plan) in cases {
+        assert_eq!(describe(&engine(pattern)), plan, "{pattern:.60}");
+    }
+}
+
+#[test]
+fn a_list_of_literals_builds_no_automaton() {
+    let engine = engine(&words(1000));
+    assert!(engine.is_match(Input::new(b"a w7919x1yz b")));
+    assert!(engine.machine.get().is_none());
+}
+
+fn check(pattern: &str, text: &str) {
+    Bench::new(&[pattern.to_string()], true, Preference::First)
+        .unwrap()
+        .check(Input::new(text.as_bytes()));
+}
+
+#[test]
+fn a_match_may_start_before_that_of_the_first_hit() {
+    check(".bb|b", "zabb");
+    check(r"\w+\s+QQ|Z", "abc aZc   QQ");
+    check(
+        r"[a-z]{2,40}QQ|[0-9]+ZZ|@@",
+        &format!("{}QQ 1{}ZZ", "a".repeat(45), "2".repeat(100)),
+    );
+}
+
+#[test]
+fn rewinding_stops_at_a_character_boundary() {
+    check(r"\b.{0,2}QQ", "шшшшшшaQQ шшшшшшQQ");
+    check(r"(?i)\bshQ|[a-z]{0,1}\bxQ", "ééxQ ſhQ éſhQ");
+}
+
+#[test]
+fn literals_that_overload_the_scanner_are_left_to_the_dfa() {
+    let needles: Vec<String> = (1..60)
+        .map(|n| format!("{}b", "a".repeat(100 + n)))
+        .collect();
+    let engine = engine(&needles.join("|"));
+    let text = format!("{}b", "a".repeat(3000));
+    assert_eq!(
+        engine
+            .find(Input::new(text.as_bytes()))
+            .map(|found| found.start),
+        Some(3000 - 159)
+    );
+    assert!(engine.machine.get().is_some());
+}
+
+#[test]
+fn a_thrashing_cache_gives_the_same_answers() {
+    let bits = (0..6000u64).map(|n| {
+        if n.wrapping_mul(n).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 63 == 0 {
+            '0'
+        } else {
+            '1'
+        }
+    });
+    check("([01]*)1([01]{24})", &bits.collect::<String>());
+}
