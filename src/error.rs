@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// Why a pattern could not be compiled.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
     /// The pattern is not valid. The text points at the place and gives the cause.
@@ -21,6 +21,16 @@ impl fmt::Display for Error {
                 "the compiled pattern exceeds the size limit of {limit} bytes; \
                  use smaller repeat counts or raise the limit"
             ),
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    /// Keeps a message's lines as they are, so that its caret still points after an `unwrap`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Syntax(message) => write!(f, "Syntax(\n{message}\n)"),
+            Error::CompiledTooBig(limit) => write!(f, "CompiledTooBig({limit})"),
         }
     }
 }

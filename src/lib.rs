@@ -3,9 +3,12 @@
 mod alphabet;
 mod dfa;
 mod error;
+mod matcher;
 mod nfa;
 mod scan;
 mod search;
 mod syntax;
 
 pub use error::Error;
+pub use matcher::string::*;
+pub use matcher::{bytes, escape};

@@ -11,6 +11,7 @@ mod plan;
 mod pool;
 mod rewind;
 mod runs;
+mod set;
 mod skipper;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use crate::nfa::{Preference, Slot};
 pub(crate) use cursor::{Cursor, More, Unstreamable};
 pub(crate) use finder::Finder;
+pub(crate) use set::{PatternList, SetEngine};
 
 use crate::Error;
 use crate::alphabet::Unit;

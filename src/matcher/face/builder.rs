@@ -1,0 +1,108 @@
+//! Compiling with options.
+
+use super::{Matcher, MatcherSet, UTF8};
+use crate::Error;
+use crate::matcher::options::{Options, setters};
+use crate::search::Preference;
+
+/// Compiles a [`Matcher`] with options.
+///
+/// An option that is also a flag sets its starting value, which the pattern can still change.
+///
+/// ```
+/// let heading = kleene::MatcherBuilder::new("^chapter")
+///     .case_insensitive(true)
+///     .multi_line(true)
+///     .build()?;
+/// assert_eq!(heading.find_iter("Chapter 1\nCHAPTER 2").count(), 2);
+/// # Ok::<(), kleene::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct MatcherBuilder {
+    options: Options,
+}
+
+impl MatcherBuilder {
+    /// Starts from one pattern and the default options. Mistakes show in [`build`](Self::build).
+    pub fn new(pattern: &str) -> MatcherBuilder {
+        MatcherBuilder::new_many([pattern])
+    }
+
+    /// Starts from a list of patterns, as [`Matcher::new_many`] takes.
+    pub fn new_many<I, S>(patterns: I) -> MatcherBuilder
+    where
+        I: IntoIterator<Item = S>,
+        S: AsRef<str>,
+    {
+        MatcherBuilder {
+            options: Options::new(patterns, UTF8),
+        }
+    }
+
+    /// Compiles the patterns.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is not valid, or is past a limit.
+    pub fn build(&self) -> Result<Matcher, Error> {
+        Matcher::compile(&self.options)
+    }
+
+    /// Of the matches that start leftmost, chooses the longest, as POSIX does, instead of the one
+    /// that the order of branches and the greed of repeats prefer.
+    ///
+    /// Of equally long matches the earliest pattern wins. The groups are those of the most
+    /// preferred way to match exactly that text, which is not POSIX's rule for groups.
+    ///
+    /// ```
+    /// let sign = kleene::MatcherBuilder::new("<|<=").leftmost_longest(true).build()?;
+    /// assert_eq!(sign.find("a <= b").unwrap().as_str(), "<=");
+    /// # Ok::<(), kleene::Error>(())
+    /// ```
+    pub fn leftmost_longest(&mut self, yes: bool) -> &mut Self {
+        self.options.config.preference = if yes {
+            Preference::Longest
+        } else {
+            Preference::First
+        };
+        self
+    }
+
+    setters!();
+}
+
+/// Compiles a [`MatcherSet`] with options, which apply to every pattern.
+///
+/// ```
+/// let set = kleene::MatcherSetBuilder::new(["bot", "spider"]).case_insensitive(true).build()?;
+/// assert!(set.matches("Googlebot/2.1").matched(0));
+/// # Ok::<(), kleene::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct MatcherSetBuilder {
+    options: Options,
+}
+
+impl MatcherSetBuilder {
+    /// Starts from the patterns and the default options. Mistakes show in [`build`](Self::build).
+    pub fn new<I, S>(patterns: I) -> MatcherSetBuilder
+    where
+        I: IntoIterator<Item = S>,
+        S: AsRef<str>,
+    {
+        MatcherSetBuilder {
+            options: Options::new(patterns, UTF8),
+        }
+    }
+
+    /// Compiles the patterns.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is not valid, or the set is past a limit.
+    pub fn build(&self) -> Result<MatcherSet, Error> {
+        MatcherSet::compile(&self.options)
+    }
+
+    setters!();
+}
