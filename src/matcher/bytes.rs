@@ -7,6 +7,8 @@
 //! - With Unicode off, a pattern may match any byte: `(?-u:\xFF)`, `(?s-u:.)`. Unicode classes
 //!   still match only valid UTF-8.
 //! - An empty match may fall inside a character.
+//! - Input can arrive in pieces: [`Matcher::find_in_reader`], [`Matcher::replace_in_reader`] and
+//!   [`Matcher::stream`].
 //!
 //! ```
 //! use kleene::bytes::Matcher;
@@ -28,6 +30,7 @@ use super::template::template_replacers;
 #[path = "face/mod.rs"]
 mod face;
 
+pub use super::stream::{ReaderMatches, Stream, StreamError, StreamMatch, StreamMatches};
 #[doc(inline)]
 pub use crate::__bytes_regex as regex;
 pub use face::*;
@@ -50,7 +53,7 @@ fn append(buffer: &mut Vec<u8>, text: &[u8]) {
 }
 
 /// Shows bytes as a string, with `\xff` for each that is not part of a character.
-fn quoted(text: &[u8]) -> impl fmt::Debug {
+pub(super) fn quoted(text: &[u8]) -> impl fmt::Debug {
     struct Quoted<'a>(&'a [u8]);
 
     impl fmt::Debug for Quoted<'_> {
@@ -77,6 +80,18 @@ impl<'h> Match<'h> {
     #[inline]
     pub fn as_bytes(&self) -> &'h [u8] {
         self.text()
+    }
+}
+
+impl MatcherBuilder {
+    /// Sets how many bytes of a stream may be kept for a match that is not yet decided. The default
+    /// is 8 MiB. Past it, the search ends with [`StreamError::LimitExceeded`].
+    ///
+    /// The limit is checked between reads or chunks, and bounds memory rather than the length of a
+    /// match: a longer one that is decided before the next check is still reported.
+    pub fn stream_limit(&mut self, bytes: usize) -> &mut Self {
+        self.options.stream_limit = bytes;
+        self
     }
 }
 

@@ -49,6 +49,7 @@ impl Slots {
 pub(super) struct Compiled {
     pub engine: Engine,
     pub patterns: Arc<[String]>,
+    pub stream_limit: usize,
     names: NameCopies,
     /// A list of patterns as one text, which few callers ask for.
     joined: OnceLock<String>,
@@ -61,6 +62,7 @@ impl Compiled {
             names: NameCopies::new(engine.syntax()),
             engine,
             patterns: Arc::clone(&options.patterns),
+            stream_limit: options.stream_limit,
             joined: OnceLock::new(),
         })
     }

@@ -9,6 +9,7 @@ pub mod bytes;
 mod compiled;
 mod names;
 mod options;
+mod stream;
 pub(crate) mod string;
 mod template;
 

@@ -12,6 +12,7 @@ pub(super) struct Options {
     pub config: Config,
     pub whole_word: bool,
     pub whole_line: bool,
+    pub stream_limit: usize,
 }
 
 impl Options {
@@ -26,6 +27,7 @@ impl Options {
             config,
             whole_word: false,
             whole_line: false,
+            stream_limit: super::stream::DEFAULT_LIMIT,
         }
     }
 

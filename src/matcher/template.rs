@@ -2,7 +2,7 @@
 //!
 //! Every text is a template. A `$` that starts none of these stands for itself.
 
-use std::ops::Range;
+use std::ops::{Index, Range};
 
 use memchr::memchr;
 use smallvec::SmallVec;
@@ -93,6 +93,18 @@ impl<'t> Template<'t> {
         Template {
             pieces: pieces.collect(),
         }
+    }
+
+    /// The parts of the replacement for the match `whole`, unless it [needs groups](Self::needs_groups).
+    #[inline]
+    pub fn parts<'a, T>(&'a self, source: &'a T, whole: &'a T) -> impl Iterator<Item = &'a T>
+    where
+        T: Index<Range<usize>, Output = T> + ?Sized,
+    {
+        self.pieces.iter().map(move |piece| match piece {
+            Piece::Text(range) => &source[range.clone()],
+            _ => whole,
+        })
     }
 
     /// Whether it needs more than the bounds of the whole match, which are cheaper to find.

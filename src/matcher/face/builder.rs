@@ -19,7 +19,7 @@ use crate::search::Preference;
 /// ```
 #[derive(Clone, Debug)]
 pub struct MatcherBuilder {
-    options: Options,
+    pub(in crate::matcher) options: Options,
 }
 
 impl MatcherBuilder {
@@ -65,6 +65,16 @@ impl MatcherBuilder {
         } else {
             Preference::First
         };
+        self
+    }
+
+    /// Makes searches use only a part of the machinery, so that a fuzzer can compare the parts.
+    #[cfg(fuzzing)]
+    pub fn force(&mut self, engine: u8, level: u8) -> &mut Self {
+        use crate::{scan::Level, search::Tier};
+        let force = &mut self.options.config.force;
+        force.engine = [Tier::Planned, Tier::Dfa, Tier::Simulation][usize::from(engine % 3)];
+        force.level = Some([Level::Portable, Level::Avx2, Level::Avx512][usize::from(level % 3)]);
         self
     }
 

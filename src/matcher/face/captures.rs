@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::{Buffer, Match, Text, append, as_bytes, quoted};
 use crate::matcher::compiled::{Compiled, Slots};
 use crate::matcher::names::Names;
-use crate::matcher::template::{Piece, Pieces};
+use crate::matcher::template::{Piece, Pieces, Template};
 use crate::search::{Found, Slot};
 use crate::syntax::PatternId;
 
@@ -143,8 +143,21 @@ impl<'h> Captures<'h> {
         }
     }
 
+    /// [`expand`](Self::expand), for a `source` that is already parsed.
     #[inline]
-    pub(super) fn append_piece(&self, template: &Text, piece: &Piece<'_>, dst: &mut Buffer) {
+    pub(in crate::matcher) fn append_template(
+        &self,
+        source: &Text,
+        template: &Template<'_>,
+        dst: &mut Buffer,
+    ) {
+        for piece in &template.pieces {
+            self.append_piece(source, piece, dst);
+        }
+    }
+
+    #[inline]
+    fn append_piece(&self, template: &Text, piece: &Piece<'_>, dst: &mut Buffer) {
         let group = match piece {
             Piece::Text(range) => return append(dst, &template[range.clone()]),
             Piece::Group(group) => self.get(*group),

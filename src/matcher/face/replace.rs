@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Buffer, Captures, Matcher, Text, append, as_bytes};
-use crate::matcher::template::{Piece, Sealed, Template, template_replacers};
+use crate::matcher::template::{Sealed, Template, template_replacers};
 
 /// Replacing.
 ///
@@ -72,18 +72,13 @@ impl Matcher {
         let template = Template::new(as_bytes(source), &self.compiled);
         if template.needs_groups() {
             return self.splice_captures(haystack, limit, |captures, out| {
-                for piece in &template.pieces {
-                    captures.append_piece(source, piece, out);
-                }
+                captures.append_template(source, &template, out);
             });
         }
         self.splice_matches(haystack, limit, |whole, out| {
-            for piece in &template.pieces {
-                match piece {
-                    Piece::Text(range) => append(out, &source[range.clone()]),
-                    _ => append(out, whole),
-                }
-            }
+            template
+                .parts(source, whole)
+                .for_each(|part| append(out, part));
         })
     }
 

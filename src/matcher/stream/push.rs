@@ -1,0 +1,208 @@
+//! A stream that is handed its chunks.
+//!
+//! Chunks are searched where they lie. Only what is pending at the end of one is copied, and then
+//! just enough of the next to settle it.
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::window::Window;
+use super::{StreamError, StreamMatch};
+use crate::matcher::bytes::Matcher;
+use crate::search::More;
+
+/// The least of a chunk that is copied to settle what is pending. Less means more rounds.
+const SEAM: usize = 256;
+
+impl Matcher {
+    /// Starts a search of input that the caller hands over chunk by chunk, as async code does.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern has a look-around of more than one character.
+    pub fn stream(&self) -> Result<Stream, StreamError> {
+        let window = Window::new(&self.compiled)?;
+        Ok(Stream {
+            window,
+            held: Vec::new(),
+            trim_at: 0,
+            more: More::Follows,
+            failure: None,
+        })
+    }
+}
+
+/// A search of input that is fed to it, from [`Matcher::stream`].
+///
+/// However the input is cut, the matches are those of [`Matcher::find_iter`] on the whole of it.
+/// Each is reported once no further input can change it.
+///
+/// ```
+/// let mut stream = kleene::bytes::regex!(r"\d+").stream()?;
+/// assert_eq!(stream.feed(b"port 80").count(), 0);
+/// assert_eq!(stream.feed(b"80, pid 7").next().unwrap()?.as_bytes(), b"8080");
+/// assert_eq!(stream.finish().next().unwrap()?.range(), 15..16);
+/// # Ok::<(), kleene::bytes::StreamError>(())
+/// ```
+pub struct Stream {
+    window: Window,
+    /// The window's text, unless that lies in the chunk being searched.
+    held: Vec<u8>,
+    /// The length at which `held` is next trimmed.
+    trim_at: usize,
+    more: More,
+    failure: Option<StreamError>,
+}
+
+impl Stream {
+    /// Adds a chunk, and gives the matches that are now certain.
+    ///
+    /// Matches that are not taken from the iterator come first in the next one. After an error
+    /// there are no more matches, and every later call gives that error again.
+    ///
+    /// # Panics
+    ///
+    /// If the stream has been [finished](Self::finish).
+    pub fn feed<'a>(&'a mut self, chunk: &'a [u8]) -> StreamMatches<'a> {
+        assert!(
+            matches!(self.more, More::Follows),
+            "a finished stream was fed"
+        );
+        StreamMatches {
+            stream: self,
+            chunk,
+            place: Place::Held { copied: 0 },
+        }
+    }
+
+    /// Ends the input, and gives the remaining matches.
+    pub fn finish(&mut self) -> StreamMatches<'_> {
+        self.more = More::Ended;
+        StreamMatches {
+            stream: self,
+            chunk: &[],
+            place: Place::Held { copied: 0 },
+        }
+    }
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream")
+            .field("matcher", &self.window.compiled)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The matches that one chunk settles, from [`Stream::feed`] and [`Stream::finish`].
+#[derive(Debug)]
+#[must_use = "the chunk is searched only as matches are taken, and is stored until then"]
+pub struct StreamMatches<'a> {
+    stream: &'a mut Stream,
+    chunk: &'a [u8],
+    place: Place,
+}
+
+/// Where the window's text lies.
+#[derive(Clone, Copy, Debug)]
+enum Place {
+    /// In the stream, where it ends with this many bytes of the chunk.
+    Held { copied: usize },
+    /// It is the chunk.
+    Chunk,
+    /// In the stream, and this chunk has no more to give.
+    Done,
+}
+
+impl StreamMatches<'_> {
+    /// Gives the search more text, after it found nothing in what it had.
+    fn extend(&mut self) -> Result<(), StreamError> {
+        let Stream {
+            window,
+            held,
+            trim_at,
+            more,
+            ..
+        } = &mut *self.stream;
+        match std::mem::replace(&mut self.place, Place::Done) {
+            Place::Chunk => {
+                let unneeded = window.spent(self.chunk)?.unneeded;
+                window.discard(unneeded);
+                held.extend_from_slice(&self.chunk[unneeded..]);
+                *trim_at = held.len() + window.growth(held.len());
+            }
+            Place::Held { copied } if matches!(more, More::Follows) => {
+                if held.len() >= *trim_at {
+                    let unneeded = window.spent(held)?.unneeded;
+                    window.discard(unneeded);
+                    held.drain(..unneeded);
+                    *trim_at = held.len() + window.growth(held.len());
+                }
+                let rest = &self.chunk[copied..];
+                if rest.is_empty() {
+                    return Ok(());
+                }
+                if let Some(start) = copied.checked_sub(held.len()) {
+                    held.clear();
+                    (self.chunk, self.place) = (&self.chunk[start..], Place::Chunk);
+                } else {
+                    let len = rest.len().min(SEAM.max(*trim_at - held.len()));
+                    held.extend_from_slice(&rest[..len]);
+                    self.place = Place::Held {
+                        copied: copied + len,
+                    };
+                }
+            }
+            Place::Held { .. } | Place::Done => {}
+        }
+        Ok(())
+    }
+}
+
+impl Iterator for StreamMatches<'_> {
+    type Item = Result<StreamMatch, StreamError>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let Stream {
+                window,
+                held,
+                more,
+                failure,
+                ..
+            } = &mut *self.stream;
+            let text = match (self.place, failure) {
+                (Place::Chunk, _) => self.chunk,
+                (Place::Held { .. }, None) => held,
+                (Place::Held { .. }, Some(error)) => {
+                    self.place = Place::Done;
+                    return Some(Err(error.clone()));
+                }
+                (Place::Done, _) => return None,
+            };
+            if let Some(found) = window.next(text, *more) {
+                return Some(Ok(StreamMatch::new(text, window.base, found)));
+            }
+            if let Err(error) = self.extend() {
+                self.stream.failure = Some(error.clone());
+                return Some(Err(error));
+            }
+        }
+    }
+}
+
+impl FusedIterator for StreamMatches<'_> {}
+
+impl Drop for StreamMatches<'_> {
+    /// Keeps what has not been searched, so that stopping early loses nothing.
+    fn drop(&mut self) {
+        let rest = match self.place {
+            _ if self.stream.failure.is_some() => return,
+            Place::Held { copied } => &self.chunk[copied..],
+            Place::Chunk => self.chunk,
+            Place::Done => return,
+        };
+        self.stream.held.extend_from_slice(rest);
+    }
+}

@@ -1,0 +1,72 @@
+//! A search of the part of a stream that still matters.
+//!
+//! The caller holds the text. It always runs from `base` in the stream, and between calls it may
+//! only grow, or lose the bytes that [`Window::spent`] gave up.
+
+use std::sync::Arc;
+
+use super::StreamError;
+use crate::matcher::compiled::Compiled;
+use crate::search::{Cursor, Found, More};
+
+pub(super) struct Window {
+    pub compiled: Arc<Compiled>,
+    cursor: Cursor,
+    /// The offset in the stream of the text's first byte.
+    pub base: u64,
+}
+
+/// What a search that waits for more text no longer needs.
+#[derive(Clone, Copy)]
+pub(super) struct Spent {
+    /// No later match starts before this.
+    pub settled: usize,
+    /// Nor does one look at the bytes before this.
+    pub unneeded: usize,
+}
+
+impl Window {
+    pub fn new(compiled: &Arc<Compiled>) -> Result<Window, StreamError> {
+        let cursor = Cursor::new(&compiled.engine).map_err(|_| StreamError::LongLookAround)?;
+        Ok(Window {
+            compiled: Arc::clone(compiled),
+            cursor,
+            base: 0,
+        })
+    }
+
+    /// The next match that no further text can change.
+    #[inline]
+    pub fn next(&mut self, text: &[u8], more: More) -> Option<Found> {
+        self.cursor.next(&self.compiled.engine, text, more)
+    }
+
+    /// To be called when [`Self::next`] found nothing. It may read all that is pending.
+    pub fn spent(&mut self, text: &[u8]) -> Result<Spent, StreamError> {
+        let settled = self.cursor.settled(&self.compiled.engine, text);
+        let limit = self.compiled.stream_limit;
+        if text.len() - settled > limit {
+            return Err(StreamError::LimitExceeded {
+                offset: self.base + settled as u64,
+                limit,
+            });
+        }
+        Ok(Spent {
+            settled,
+            unneeded: settled.saturating_sub(Cursor::CONTEXT),
+        })
+    }
+
+    /// Notes that the text has lost its first `len` bytes.
+    pub fn discard(&mut self, len: usize) {
+        self.cursor.discard(len);
+        self.base += len as u64;
+    }
+
+    /// How far a text of `kept` bytes may grow before [`Self::spent`] is next called. Growing by a
+    /// share of itself keeps all those calls linear in the stream, however small its pieces are.
+    pub fn growth(&self, kept: usize) -> usize {
+        let to_limit = self.compiled.stream_limit.saturating_sub(kept);
+        kept.min(to_limit).max(kept / 8) + 1
+    }
+}

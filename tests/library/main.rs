@@ -1,0 +1,10 @@
+//! The library, through its public API.
+
+mod api;
+mod conformance;
+mod differential;
+mod generate;
+mod oracle;
+mod replace;
+mod sets;
+mod streams;
