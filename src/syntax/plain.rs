@@ -3,12 +3,15 @@
 //! The parser makes a node for each character, which would dominate the time and the memory that a
 //! long word list takes to compile. The tree is the same either way.
 
+use regex_syntax::is_escapeable_character;
+
 use super::Node;
 use super::build::{Builder, Sequence};
 use super::config::Flags;
 
-/// The parser counts an alternation of concatenations as this many levels of nesting.
-const NESTING: u32 = 2;
+/// The parser counts an alternation of groups of concatenations as this many levels of nesting,
+/// and a leading flag as one more.
+const NESTING: u32 = 4;
 
 /// The tree of `pattern`, if it is plain. `sequence` is empty scratch space, and is left so.
 pub(super) fn parse(pattern: &str, builder: &mut Builder, sequence: &mut Sequence) -> Option<Node> {
@@ -18,47 +21,59 @@ pub(super) fn parse(pattern: &str, builder: &mut Builder, sequence: &mut Sequenc
         builder.push_text(sequence, pattern, flags);
         return Some(sequence.take());
     }
+    if config.ignore_whitespace || config.nest_limit < NESTING {
+        return None;
+    }
     let mut rest = pattern;
     if let Some(after_flag) = pattern.strip_prefix("(?i)") {
         flags.case_insensitive = true;
         rest = after_flag;
     }
-    if config.ignore_whitespace || config.nest_limit < NESTING || !is_plain(rest) {
-        return None;
-    }
     let mut branches = Vec::new();
-    while let Some(at) = memchr::memchr2(b'|', b'\\', rest.as_bytes()) {
-        builder.push_text(sequence, &rest[..at], flags);
-        if rest.as_bytes()[at] == b'|' {
-            branches.push(sequence.take());
-            rest = &rest[at + 1..];
-        } else {
-            builder.push_text(sequence, &rest[at + 1..at + 2], flags);
-            rest = &rest[at + 2..];
+    loop {
+        let (mut text, after) = split_branch(rest)?;
+        while let Some(at) = text.bytes().position(|byte| byte == b'\\') {
+            builder.push_text(sequence, &text[..at], flags);
+            builder.push_text(sequence, &text[at + 1..at + 2], flags);
+            text = &text[at + 2..];
+        }
+        builder.push_text(sequence, text, flags);
+        if after.is_empty() && branches.is_empty() {
+            return Some(sequence.take());
+        }
+        branches.push(sequence.take());
+        match after.strip_prefix('|') {
+            Some(next) => rest = next,
+            None => return Some(builder.alternate(branches)),
         }
     }
-    builder.push_text(sequence, rest, flags);
-    if branches.is_empty() {
-        return Some(sequence.take());
-    }
-    branches.push(sequence.take());
-    Some(builder.alternate(branches))
 }
 
-/// Whether `|` is the only operator, and only ASCII punctuation is escaped.
-fn is_plain(pattern: &str) -> bool {
-    let mut bytes = pattern.bytes();
-    while let Some(byte) = bytes.next() {
-        let plain = match byte {
-            b'(' | b')' | b'[' | b'{' | b'.' | b'*' | b'+' | b'?' | b'^' | b'$' => false,
-            b'\\' => bytes
-                .next()
-                .is_some_and(|next| regex_syntax::is_escapeable_character(next.into())),
-            _ => true,
-        };
-        if !plain {
-            return false;
+/// The text of the first branch, which may be wrapped in `(?:…)`, and what follows the branch.
+fn split_branch(pattern: &str) -> Option<(&str, &str)> {
+    let (text, after) = match pattern.strip_prefix("(?:") {
+        Some(inside) => {
+            let (text, after) = split_text(inside);
+            (text, after.strip_prefix(')')?)
         }
+        None => split_text(pattern),
+    };
+    (after.is_empty() || after.starts_with('|')).then_some((text, after))
+}
+
+/// Splits before the first operator, or the first escape of anything but ASCII punctuation.
+fn split_text(pattern: &str) -> (&str, &str) {
+    let mut rest = pattern.as_bytes();
+    loop {
+        rest = match rest {
+            [b'\\', next, rest @ ..] if is_escapeable_character(char::from(*next)) => rest,
+            []
+            | [
+                b'\\' | b'|' | b'(' | b')' | b'[' | b'{' | b'.' | b'*' | b'+' | b'?' | b'^' | b'$',
+                ..,
+            ] => break,
+            [_, rest @ ..] => rest,
+        };
     }
-    true
+    pattern.split_at(pattern.len() - rest.len())
 }

@@ -87,7 +87,7 @@ proptest! {
 
     #[test]
     fn plain_patterns_get_the_parsers_tree(
-        pattern in r"(\(\?i\))?([abkSé\n\]}#-]|\||\\[|.\\ -]){0,9}",
+        pattern in r"(\(\?i\))?([abkSé\n\]}#-]|\||\\[|.\\ -]){0,9}(\|\(\?:[ab]{0,2}\)){0,2}",
         case_insensitive: bool,
         unicode: bool,
         within_lines: bool,
