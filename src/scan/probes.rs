@@ -29,10 +29,11 @@ pub(super) struct Probes {
     /// A mask and a value for each probe, if there is one needle and they describe it well.
     bits: Option<[(u8, u8); MOST_PROBES]>,
     lookups: Vec<Lookup>,
-    /// The needles in each bucket.
-    buckets: [Vec<u32>; 8],
+    /// The needles, bucket by bucket, and for each bucket a bit for each of its places there.
+    numbers: Vec<u32>,
+    buckets: [u64; 8],
     /// How many probes to start with.
-    pub usual: usize,
+    usual: usize,
     /// The guessed cost, in cycles a byte.
     pub cost: f32,
     portable: Option<Portable>,
@@ -49,7 +50,12 @@ impl Probes {
     pub const MOST_NEEDLES: usize = 64;
 
     pub fn new(needles: &Needles, numbers: &[u32], simd: Simd) -> Probes {
-        let buckets = fill_buckets(needles, numbers);
+        // Needles that are alike share a bucket, since a bucket passes any mix of its needles' bytes.
+        let mut sorted = numbers.to_vec();
+        sorted.sort_by_key(|&number| (needles.get(number).len().min(4), needles.get(number)));
+        let bound = |bucket: usize| (bucket * numbers.len().max(8) / 8).min(numbers.len());
+        let buckets: [&[u32]; 8] =
+            std::array::from_fn(|bucket| &sorted[bound(bucket)..bound(bucket + 1)]);
         let used = numbers.len().min(8);
         let longest = numbers
             .iter()
@@ -145,10 +151,13 @@ impl Probes {
         let portable = (simd.level() == Level::Portable)
             .then(|| Portable::new(needles, numbers))
             .flatten();
+        let buckets =
+            std::array::from_fn(|bucket| low_bits(bound(bucket + 1)) & !low_bits(bound(bucket)));
         Probes {
             offsets,
             bits,
             lookups,
+            numbers: sorted,
             buckets,
             usual,
             cost,
@@ -156,36 +165,36 @@ impl Probes {
         }
     }
 
-    pub fn most(&self) -> usize {
-        self.lookups.len()
-    }
-
-    /// The first candidates among the first `count` positions of `text`, by the first `probes` probes.
+    /// The first candidates among the first `count` positions of `text`, by the usual probes and
+    /// up to `extra` more.
     #[inline(always)]
-    pub fn next(&self, simd: Simd, probes: usize, text: &[u8], count: usize) -> Candidates {
-        match probes {
-            1 => simd.run(&Using::<1>(self), text, count),
-            2 => simd.run(&Using::<2>(self), text, count),
-            3 => simd.run(&Using::<3>(self), text, count),
-            4 => simd.run(&Using::<4>(self), text, count),
-            _ => simd.run(&Using::<MOST_PROBES>(self), text, count),
+    pub fn next(&self, simd: Simd, extra: u8, text: &[u8], count: usize) -> Candidates {
+        match self.lookups.len().min(self.usual + usize::from(extra)) {
+            1 => simd.run(Using::<1>::of(self), text, count),
+            2 => simd.run(Using::<2>::of(self), text, count),
+            3 => simd.run(Using::<3>::of(self), text, count),
+            4 => simd.run(Using::<4>::of(self), text, count),
+            _ => simd.run(Using::<MOST_PROBES>::of(self), text, count),
         }
     }
 
-    /// Calls `visit` with each needle that may stand at `at`.
+    /// The needles that may stand at `at`.
     #[inline(always)]
-    pub fn for_each_suspect(&self, text: &[u8], at: usize, mut visit: impl FnMut(u32)) {
-        if self.buckets[1].is_empty() {
-            return self.buckets[0].iter().copied().for_each(visit);
+    pub fn suspects(&self, text: &[u8], at: usize) -> impl Iterator<Item = u32> {
+        let mut suspects = 1;
+        if self.numbers.len() > 1 {
+            let mut passing = self.passing(text, at, 3);
+            suspects = 0;
+            while passing != 0 {
+                suspects |= self.buckets[passing.trailing_zeros() as usize];
+                passing &= passing - 1;
+            }
         }
-        let mut passing = self.passing(text, at, 3);
-        while passing != 0 {
-            self.buckets[passing.trailing_zeros() as usize]
-                .iter()
-                .copied()
-                .for_each(&mut visit);
-            passing &= passing - 1;
-        }
+        std::iter::from_fn(move || {
+            let place = std::num::NonZero::<u64>::new(suspects)?.trailing_zeros();
+            suspects &= suspects - 1;
+            Some(self.numbers[place as usize])
+        })
     }
 
     /// The buckets that pass the first `probes` probes. Past the end of the text anything passes.
@@ -196,17 +205,6 @@ impl Probes {
             passing & text.get(at + offset).map_or(0xFF, |&byte| lookup.get(byte))
         })
     }
-}
-
-/// Needles that are alike share a bucket, since a bucket passes any mix of its needles' bytes.
-fn fill_buckets(needles: &Needles, numbers: &[u32]) -> [Vec<u32>; 8] {
-    let mut sorted = numbers.to_vec();
-    sorted.sort_by_key(|&number| (needles.get(number).len().min(4), needles.get(number)));
-    let count = sorted.len().max(8);
-    std::array::from_fn(|bucket| {
-        let bound = |bucket: usize| (bucket * count / 8).min(sorted.len());
-        sorted[bound(bucket)..bound(bucket + 1)].to_vec()
-    })
 }
 
 /// The bytes that a lookup by nibbles cannot tell from the members of `set`.
@@ -223,7 +221,16 @@ fn nibble_closure(set: &ByteSet) -> ByteSet {
 }
 
 /// The kernel with its first `N` probes.
-struct Using<'a, const N: usize>(&'a Probes);
+#[repr(transparent)]
+struct Using<const N: usize>(Probes);
+
+impl<const N: usize> Using<N> {
+    #[inline(always)]
+    fn of(probes: &Probes) -> &Using<N> {
+        // SAFETY: the type is transparent.
+        unsafe { &*std::ptr::from_ref(probes).cast() }
+    }
+}
 
 /// The probes' registers, and how they are applied.
 #[derive(Clone, Copy)]
@@ -314,12 +321,12 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
     }
 }
 
-impl<const N: usize> Kernel for Using<'_, N> {
+impl<const N: usize> Kernel for Using<N> {
     type Output = Candidates;
 
     #[inline(always)]
     unsafe fn vector<V: Vector>(&self, text: &[u8], count: usize) -> Candidates {
-        let probes = self.0;
+        let probes = &self.0;
         let offsets = std::array::from_fn(|probe| probes.offsets[probe]);
         // SAFETY: the caller has the instructions.
         unsafe {

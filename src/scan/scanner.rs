@@ -84,6 +84,20 @@ impl First {
         at: usize::MAX,
         needle: u32::MAX,
     };
+
+    #[inline(always)]
+    fn into_hit(self, gave_up: Option<usize>) -> Hit {
+        match gave_up {
+            Some(at) => Hit::GaveUp {
+                at: at.min(self.at),
+            },
+            None if self.at == usize::MAX => Hit::None,
+            None => Hit::Needle {
+                at: self.at,
+                needle: self.needle,
+            },
+        }
+    }
 }
 
 impl Sink for First {
@@ -177,21 +191,28 @@ impl Scanner {
     #[inline(always)]
     pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
         let end = self.starts_end(text);
-        let mut first = First::NONE;
-        let gave_up = match &self.parts[..] {
-            [Part::Probes(probes)] => self.scan_probes(probes, text, at, end, pace, &mut first),
-            _ => self.scan_windows(text, at, end, pace, &mut first),
+        let [Part::Probes(probes)] = &self.parts[..] else {
+            return self.find_in_windows(text, at, end, pace);
         };
-        match gave_up {
-            Some(at) => Hit::GaveUp {
-                at: at.min(first.at),
-            },
-            None if first.at == usize::MAX => Hit::None,
-            None => Hit::Needle {
-                at: first.at,
-                needle: first.needle,
-            },
+        // Most short texts end here, with no candidate.
+        if !self.refill(probes, text, at, end, pace) {
+            return Hit::None;
         }
+        self.find_among_candidates(probes, text, at, end, pace)
+    }
+
+    #[inline(never)]
+    fn find_among_candidates(
+        &self,
+        probes: &Probes,
+        text: &[u8],
+        at: usize,
+        end: usize,
+        pace: &mut Pace,
+    ) -> Hit {
+        let mut first = First::NONE;
+        let gave_up = self.check_candidates(probes, text, at, end, pace, &mut first);
+        first.into_hit(gave_up)
     }
 
     /// Calls `visit` with the position and number of every needle in `text`, in no order. A run of
@@ -211,14 +232,8 @@ impl Scanner {
     }
 
     #[inline(never)]
-    fn scan_windows(
-        &self,
-        text: &[u8],
-        mut at: usize,
-        end: usize,
-        pace: &mut Pace,
-        first: &mut First,
-    ) -> Option<usize> {
+    fn find_in_windows(&self, text: &[u8], mut at: usize, end: usize, pace: &mut Pace) -> Hit {
+        let mut first = First::NONE;
         let mut window = if self.parts.len() == 1 {
             end
         } else {
@@ -227,16 +242,15 @@ impl Scanner {
         while at < end && first.at == usize::MAX {
             let window_end = end.min(at + window);
             for part in &self.parts {
-                pace.pending = Candidates::default();
                 let end = window_end.min(first.at.saturating_add(1));
-                if let Some(reached) = self.scan(part, text, at, end, pace, first) {
-                    return Some(if self.parts.len() == 1 { reached } else { at });
+                if let Some(reached) = self.scan(part, text, at, end, pace, &mut first) {
+                    return first.into_hit(Some(if self.parts.len() == 1 { reached } else { at }));
                 }
             }
             at = window_end;
             window = LARGEST_WINDOW.min(2 * window);
         }
-        None
+        first.into_hit(None)
     }
 
     /// Reports needles that start in `at..end`. Returns how far it got, if it gave up.
@@ -251,7 +265,11 @@ impl Scanner {
         sink: &mut S,
     ) -> Option<usize> {
         match part {
-            Part::Probes(probes) => self.scan_probes(probes, text, at, end, pace, sink),
+            Part::Probes(probes) => {
+                pace.pending = Candidates::default();
+                self.refill(probes, text, at, end, pace)
+                    .then(|| self.check_candidates(probes, text, at, end, pace, sink))?
+            }
             Part::Grams(grams) => self.scan_grams(grams, text, at, end, sink),
             Part::Run(finder, needle) => {
                 let window = &text[at..text.len().min(end + finder.length() - 1)];
@@ -263,8 +281,31 @@ impl Scanner {
         }
     }
 
+    /// Makes the first candidates in `from..end` the pending ones, and says whether there are any.
     #[inline(always)]
-    fn scan_probes<S: Sink>(
+    fn refill(
+        &self,
+        probes: &Probes,
+        text: &[u8],
+        from: usize,
+        end: usize,
+        pace: &mut Pace,
+    ) -> bool {
+        let pending = &mut pace.pending;
+        pending.mask &= u64::MAX.unbounded_shl(from.wrapping_sub(pending.base).min(64) as u32);
+        if pending.mask == 0 && from < end {
+            let found = probes.next(self.simd, pace.extra_probes, &text[from..], end - from);
+            *pending = Candidates {
+                base: from + found.base,
+                mask: found.mask,
+            };
+        }
+        pending.mask != 0
+    }
+
+    /// Checks the pending candidates, of which there must be some, and those after them.
+    #[inline(always)]
+    fn check_candidates<S: Sink>(
         &self,
         probes: &Probes,
         text: &[u8],
@@ -273,40 +314,24 @@ impl Scanner {
         pace: &mut Pace,
         sink: &mut S,
     ) -> Option<usize> {
-        let Candidates { mut base, mut mask } = pace.pending;
-        let skipped = from.wrapping_sub(base);
-        mask &= u64::MAX.unbounded_shl(skipped.min(64) as u32);
-        let (mut next, mut work) = (from, 0);
+        let mut work = 0;
         loop {
-            while mask != 0 {
-                let at = base + mask.trailing_zeros() as usize;
-                probes.for_each_suspect(text, at, |needle| {
-                    if self.verifier.matches(needle, text, at, &mut work) {
-                        sink.report(at, needle);
-                    }
-                });
-                if sink.horizon() <= at {
-                    pace.pending = Candidates { base, mask };
-                    return None;
-                }
-                mask &= mask - 1;
-                next = at + 1;
-                pace.miss(at);
-                if S::GIVES_UP && work > FREE_WORK + 2 * (at - from) {
-                    return Some(at);
+            let at = pace.pending.base + pace.pending.mask.trailing_zeros() as usize;
+            for needle in probes.suspects(text, at) {
+                if self.verifier.matches(needle, text, at, &mut work) {
+                    sink.report(at, needle);
                 }
             }
-            if next >= end {
+            if sink.horizon() <= at {
                 return None;
             }
-            let count = probes
-                .most()
-                .min(probes.usual + usize::from(pace.extra_probes));
-            let found = probes.next(self.simd, count, &text[next..], end - next);
-            if found.mask == 0 {
+            pace.miss(at);
+            if S::GIVES_UP && work > FREE_WORK + 2 * (at - from) {
+                return Some(at);
+            }
+            if !self.refill(probes, text, at + 1, end, pace) {
                 return None;
             }
-            (base, mask) = (next + found.base, found.mask);
         }
     }
 

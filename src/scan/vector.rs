@@ -173,10 +173,15 @@ impl Simd {
             // SAFETY: `self` proves that the CPU has this level.
             #[cfg(all(target_arch = "x86_64", not(kleene_portable)))]
             Level::Avx512 => unsafe { super::x86::with_avx512(kernel, text, count) },
-            // SAFETY: the model needs no instructions.
+
             #[cfg(test)]
-            Level::Model => unsafe { kernel.vector::<super::model::Model>(text, count) },
-            _ => kernel.portable(text, count),
+            Level::Model => super::model::run(kernel, text, count),
+            _ => portable(kernel, text, count),
         }
     }
+}
+
+#[inline(never)]
+fn portable<K: Kernel>(kernel: &K, text: &[u8], count: usize) -> K::Output {
+    kernel.portable(text, count)
 }

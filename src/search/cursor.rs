@@ -194,7 +194,7 @@ impl Cursor {
         };
         match flight.fly::<Last>(dfa, subject, text.len(), true) {
             Stop::Idle => {
-                self.at = Some(flight.run.fresh);
+                (self.at, self.memory.origin) = (Some(flight.run.fresh), flight.run.fresh);
                 return Some(None);
             }
             Stop::End if more == More::Follows && !dfa.is_decided(&flight.run) => {
@@ -217,6 +217,7 @@ impl Cursor {
             return None;
         }
         let found = engine.conclude(&mut self.memory, scratch, text, &flight.run);
+        self.memory.origin = found.end;
         if found.end == text.len() {
             self.memory.doomed = None;
         }
@@ -250,6 +251,7 @@ impl Cursor {
         self.at = self.at.map(|at| at.saturating_sub(count));
         self.last_end = self.last_end.checked_sub(count).unwrap_or(usize::MAX);
         self.memory.origin = self.memory.origin.saturating_sub(count);
+        self.memory.reckoned_at = self.memory.reckoned_at.saturating_sub(count);
         self.memory.doomed = self
             .memory
             .doomed

@@ -14,10 +14,10 @@ use crate::scan::Hit;
 use crate::syntax::PatternId;
 
 /// A search reads a symbol or two past its match before it knows that the match is over.
-const FREE_OVERRUN: usize = 8;
+const FREE_OVERRUN: usize = if cfg!(any(test, fuzzing)) { 0 } else { 8 };
 
 /// Failed threads are carried from search to search once the reading past the ends of matches
-/// exceeds this, plus twice the progress. Until then they would only make more states.
+/// exceeds twice the progress by this much. Until then they would only make more states.
 const FREE_OVERRUNS: usize = if cfg!(any(test, fuzzing)) { 0 } else { 64 };
 
 /// How often a run that carries failed threads looks whether it still does, in bytes.
@@ -31,14 +31,18 @@ pub(super) trait Supply {
 /// What the searches in one haystack pass on to each other.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Memory {
-    /// Where the first of them started.
+    /// Where the strategy last took over, which may be within a run.
     pub origin: usize,
     pub progress: Progress,
     pub block: Block,
-    /// How far they have read past the ends of their matches.
+    /// How far they have read past the ends of their matches, less twice their progress since.
     overrun: usize,
+    /// Where the last of those matches ended.
+    pub reckoned_at: usize,
     /// The threads that outranked the last winner and then failed, and their position.
     pub doomed: Option<(State, usize)>,
+    /// The current search started with such threads.
+    carried: bool,
 }
 
 /// A run of the forward DFA, and when it may give way to the strategy.
@@ -53,22 +57,24 @@ impl Memory {
     pub fn new(origin: usize) -> Memory {
         Memory {
             origin,
+            reckoned_at: origin,
             ..Memory::default()
         }
     }
 
     #[inline(always)]
-    fn is_wary(&self, at: usize) -> bool {
-        self.overrun > FREE_OVERRUNS + 2 * at.saturating_sub(self.origin)
+    fn is_wary(&self) -> bool {
+        self.overrun > FREE_OVERRUNS
     }
 
     #[inline(always)]
     fn note_overrun(&mut self, run: &Run) {
-        self.overrun += (run.at - run.accept_at).saturating_sub(if cfg!(any(test, fuzzing)) {
-            0
-        } else {
-            FREE_OVERRUN
-        });
+        let progress = run.accept_at.saturating_sub(self.reckoned_at);
+        let overrun = (run.at - run.accept_at).saturating_sub(FREE_OVERRUN);
+        (self.overrun, self.reckoned_at) = (
+            self.overrun.saturating_sub(2 * progress) + overrun,
+            run.accept_at,
+        );
     }
 
     /// Starts a run that knows which threads are doomed, if any are.
@@ -83,6 +89,7 @@ impl Memory {
         let (failed, position) = self.doomed.take()?;
         let ahead = position != at;
         let usable = !ahead || position == at + dfa.reader().classifier.after(text, at).1;
+        self.carried = usable;
         usable.then(|| Flight {
             run: dfa.restart(failed, ahead, origin, text, at),
             until: at + DOOMED_STRIDE,
@@ -259,7 +266,8 @@ impl Engine {
         let (pattern, late) = dfa.verdict(run.accept);
         let end = run.accept_at;
         memory.note_overrun(run);
-        if memory.is_wary(end) && !dfa.view(run.accept).threads.is_empty() {
+        let carried = std::mem::take(&mut memory.carried) && dfa.view(run.accept).head.doomed > 0;
+        if (memory.is_wary() || carried) && !dfa.view(run.accept).threads.is_empty() {
             memory.doomed = Some((
                 run.accept,
                 end + dfa.reader().classifier.after(haystack, end).1,
@@ -453,7 +461,7 @@ impl Engine {
     ) -> Option<Found> {
         if self.slot_count == 2
             || !self.is_plain(input)
-            || memory.is_wary(input.start)
+            || memory.is_wary()
             || memory.doomed.is_some()
         {
             return self.search_then_trace(memory, supply, input, slots);
