@@ -12,3 +12,4 @@ mod syntax;
 pub use error::Error;
 pub use matcher::string::*;
 pub use matcher::{bytes, escape};
+pub use search::Partial;

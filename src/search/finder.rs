@@ -19,12 +19,7 @@ impl Supply for Borrower<'_> {
     #[inline(always)]
     fn scratch(&mut self) -> &mut Scratch {
         let engine = self.engine;
-        let loan = self.loan.get_or_insert_with(|| {
-            let mut loan = engine.pool.lend(|| Scratch::new(engine.machine()));
-            loan.get().arounds.reset();
-            loan
-        });
-        loan.get()
+        self.loan.get_or_insert_with(|| engine.lend()).get()
     }
 }
 
@@ -47,9 +42,17 @@ impl fmt::Debug for Finder<'_, '_> {
 }
 
 impl Engine {
+    /// This thread's scratch, ready for a new haystack.
+    #[inline(always)]
+    pub(super) fn lend(&self) -> Loan<'_, Scratch> {
+        let mut loan = self.pool.lend(|| Scratch::new(self.machine()));
+        loan.get().arounds.reset();
+        loan
+    }
+
     /// Whether a match of a `str` would end inside a character. Only an empty one can.
     #[inline(always)]
-    fn splits_character(&self, haystack: &[u8], end: usize) -> bool {
+    pub(super) fn splits_character(&self, haystack: &[u8], end: usize) -> bool {
         self.syntax.utf8
             && haystack
                 .get(end)

@@ -7,6 +7,8 @@ mod factors;
 mod finder;
 mod literals;
 mod machine;
+mod overlapping;
+mod partial;
 mod plan;
 mod pool;
 mod rewind;
@@ -23,6 +25,8 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use crate::nfa::{Preference, Slot};
 pub(crate) use cursor::{Cursor, More, Unstreamable};
 pub(crate) use finder::Finder;
+pub(crate) use overlapping::Overlapping;
+pub use partial::Partial;
 pub(crate) use set::{PatternList, SetEngine};
 
 use crate::Error;

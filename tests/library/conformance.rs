@@ -25,17 +25,24 @@ fn reason_to_skip(case: &RegexTest) -> Option<&'static str> {
         (SearchKind::Overlapping, MatchKind::LeftmostFirst | MatchKind::LeftmostLongest) => {
             Some("overlapping matches pruned by preference")
         }
-        (SearchKind::Overlapping, _)
-            if case.anchored() || case.bounds().end < case.haystack().len() =>
-        {
-            Some("a set search that is anchored or ends early")
-        }
         _ => None,
     }
 }
 
 fn span(Range { start, end }: Range<usize>) -> Span {
     Span { start, end }
+}
+
+/// The overlapping matches that a case asks for. Among those with one end, the data has the
+/// pattern with the longest match first.
+fn overlapping(case: &RegexTest, matches: impl Iterator<Item = Match>) -> TestResult {
+    let bounds = case.bounds();
+    let last_start = if case.anchored() { bounds.start } else { bounds.end };
+    let wanted = |m: &Match| (bounds.start..=last_start).contains(&m.span.start) && m.span.end <= bounds.end;
+    let mut matches: Vec<_> = matches.filter(wanted).collect();
+    let longest: BTreeMap<_, _> = matches.iter().map(|m| ((m.span.end, m.id), m.span.start)).collect();
+    matches.sort_by_key(|m| (m.span.end, longest[&(m.span.end, m.id)]));
+    TestResult::matches(matches)
 }
 
 macro_rules! with_options {
@@ -54,10 +61,15 @@ macro_rules! face {
             if case.search_kind() == SearchKind::Overlapping {
                 let set = with_options!($($face)::+::MatcherSetBuilder::new(patterns), case).build()?;
                 return Ok(CompiledRegex::compiled(move |case| {
-                    let (haystack, start) = ($text(case.haystack()), case.bounds().start);
+                    let (haystack, Span { start, end }) = ($text(case.haystack()), case.bounds());
+                    let open_ended = !case.anchored() && end == haystack.len();
                     match case.additional_name() {
-                        "is_match" => TestResult::matched(set.is_match_at(haystack, start)),
-                        _ => TestResult::which(set.matches_at(haystack, start)),
+                        "is_match" if open_ended => TestResult::matched(set.is_match_at(haystack, start)),
+                        "captures" if open_ended => TestResult::which(set.matches_at(haystack, start)),
+                        _ => {
+                            let matches = set.find_overlapping_iter(haystack);
+                            overlapping(case, matches.map(|m| Match { id: m.pattern(), span: span(m.range()) }))
+                        }
                     }
                 }));
             }

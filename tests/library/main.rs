@@ -5,6 +5,7 @@ mod conformance;
 mod differential;
 mod generate;
 mod oracle;
+mod partial;
 mod replace;
 mod sets;
 mod streams;

@@ -8,10 +8,10 @@ use super::{
     CaptureLocations, CaptureMatches, CaptureNames, Captures, Match, MatcherBuilder, Matches,
     Search, Split, SplitN, Text, as_bytes,
 };
-use crate::Error;
 use crate::matcher::compiled::{Compiled, Slots};
 use crate::matcher::options::Options;
 use crate::matcher::tail;
+use crate::{Error, Partial};
 
 /// A compiled pattern, or a list of patterns that are searched for at once.
 ///
@@ -97,6 +97,21 @@ impl Matcher {
     #[inline]
     pub fn is_whole_match(&self, haystack: &Text) -> bool {
         self.search(haystack).whole().is_match()
+    }
+
+    /// Whether the text matches whole, could with more text after it, or never can. This checks
+    /// input as it is typed or received.
+    ///
+    /// ```
+    /// use kleene::Partial;
+    ///
+    /// let time = kleene::regex!("([01][0-9]|2[0-3]):[0-5][0-9]");
+    /// assert_eq!(time.partial_match("23:59"), Partial::Complete);
+    /// assert_eq!(time.partial_match("23:"), Partial::Incomplete);
+    /// assert_eq!(time.partial_match("24"), Partial::Impossible);
+    /// ```
+    pub fn partial_match(&self, text: &Text) -> Partial {
+        self.compiled.engine.partial(as_bytes(text))
     }
 
     /// The first match.

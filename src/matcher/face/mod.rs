@@ -20,7 +20,9 @@ pub use matcher::Matcher;
 pub use replace::{NoExpand, Replacer, ReplacerRef};
 pub use search::Search;
 pub use set::MatcherSet;
-pub use set_matches::{SetMatches, SetMatchesIntoIter, SetMatchesIter};
+pub use set_matches::{
+    FirstMatches, OverlappingMatches, SetMatches, SetMatchesIntoIter, SetMatchesIter,
+};
 
 /// [`Matcher`], by its name in the `regex` crate.
 pub type Regex = Matcher;

@@ -3,16 +3,19 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{MatcherSetBuilder, SetMatches, Text, as_bytes};
+use super::{FirstMatches, MatcherSetBuilder, OverlappingMatches, SetMatches, Text, as_bytes};
 use crate::Error;
 use crate::matcher::options::Options;
 use crate::matcher::tail;
-use crate::search::SetEngine;
+use crate::search::{Input, SetEngine};
 
 /// A set of patterns, which tells all those that match a haystack.
 ///
 /// Each pattern answers as if it were searched for alone, so matches may overlap. To find the one
 /// pattern that matches first, use [`Matcher::new_many`](super::Matcher::new_many).
+///
+/// A set of tens of thousands of patterns stays fast if each has some text that all its matches
+/// contain, because it runs only those whose text occurs.
 ///
 /// ```
 /// let rules = kleene::MatcherSet::new([r"\.rs$", "^src/", "^docs/"])?;
@@ -87,6 +90,47 @@ impl MatcherSet {
         SetMatches {
             matched,
             len: self.len(),
+        }
+    }
+
+    /// The first match of each pattern that has one, in the order of the patterns.
+    ///
+    /// ```
+    /// let set = kleene::MatcherSet::new([r"\d+", "x", "[a-c]+"])?;
+    /// let found = set.find_each("abc 12 cab").map(|m| (m.pattern(), m.as_str()));
+    /// assert!(found.eq([(0, "12"), (2, "abc")]));
+    /// # Ok::<(), kleene::Error>(())
+    /// ```
+    pub fn find_each<'s, 'h>(&'s self, haystack: &'h Text) -> FirstMatches<'s, 'h> {
+        let patterns = self
+            .engine
+            .matches(Input::new(as_bytes(haystack)))
+            .into_iter();
+        FirstMatches {
+            engine: &self.engine,
+            haystack,
+            patterns,
+        }
+    }
+
+    /// Every span that any pattern can match, whatever its greed and however they overlap.
+    ///
+    /// They come in order of their ends, then of their patterns, then from short to long. Unlike
+    /// every other search, this may take time quadratic in the haystack: `a+` has that many matches.
+    ///
+    /// ```
+    /// let set = kleene::MatcherSet::new(["aba", "abb", "bab"])?;
+    /// let found = set.find_overlapping_iter("ababb").map(|m| (m.pattern(), m.range()));
+    /// assert!(found.eq([(0, 0..3), (2, 1..4), (1, 2..5)]));
+    /// # Ok::<(), kleene::Error>(())
+    /// ```
+    pub fn find_overlapping_iter<'s, 'h>(
+        &'s self,
+        haystack: &'h Text,
+    ) -> OverlappingMatches<'s, 'h> {
+        OverlappingMatches {
+            haystack,
+            matches: self.engine.overlapping(as_bytes(haystack)),
         }
     }
 

@@ -1,9 +1,11 @@
-//! Which patterns of a set matched.
+//! Which patterns of a set matched, and where.
 
+use std::fmt;
 use std::iter::FusedIterator;
 use std::slice;
 
-use crate::search::PatternList;
+use super::{Match, Text, as_bytes};
+use crate::search::{Found, Input, Overlapping, PatternList, SetEngine};
 use crate::syntax::PatternId;
 
 /// Which patterns matched, from [`MatcherSet::matches`](super::MatcherSet::matches).
@@ -107,3 +109,63 @@ macro_rules! pattern_numbers {
     )+};
 }
 pattern_numbers!(SetMatchesIter<'_>, SetMatchesIntoIter);
+
+/// The first match of each pattern, from [`MatcherSet::find_each`](super::MatcherSet::find_each).
+pub struct FirstMatches<'s, 'h> {
+    pub(super) engine: &'s SetEngine,
+    pub(super) haystack: &'h Text,
+    pub(super) patterns: <PatternList as IntoIterator>::IntoIter,
+}
+
+impl<'h> Iterator for FirstMatches<'_, 'h> {
+    type Item = Match<'h>;
+
+    fn next(&mut self) -> Option<Match<'h>> {
+        let pattern = self.patterns.next()?;
+        let found = self
+            .engine
+            .member(pattern)
+            .find(Input::new(as_bytes(self.haystack)));
+        let found = found.expect("a pattern that matches has a first match");
+        Some(Match::new(self.haystack, Found { pattern, ..found }))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.patterns.size_hint()
+    }
+}
+
+impl ExactSizeIterator for FirstMatches<'_, '_> {}
+impl FusedIterator for FirstMatches<'_, '_> {}
+
+impl fmt::Debug for FirstMatches<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FirstMatches").finish_non_exhaustive()
+    }
+}
+
+/// Every match of every pattern, from
+/// [`MatcherSet::find_overlapping_iter`](super::MatcherSet::find_overlapping_iter).
+pub struct OverlappingMatches<'s, 'h> {
+    pub(super) haystack: &'h Text,
+    pub(super) matches: Overlapping<'s, 'h>,
+}
+
+impl<'h> Iterator for OverlappingMatches<'_, 'h> {
+    type Item = Match<'h>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Match<'h>> {
+        self.matches
+            .next()
+            .map(|found| Match::new(self.haystack, found))
+    }
+}
+
+impl FusedIterator for OverlappingMatches<'_, '_> {}
+
+impl fmt::Debug for OverlappingMatches<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("OverlappingMatches").finish_non_exhaustive()
+    }
+}

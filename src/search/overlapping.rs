@@ -1,0 +1,162 @@
+//! Every match of every pattern of a set.
+//!
+//! The patterns' shared DFA finds each end and the patterns that end there. For each of those, the
+//! pattern's reversed DFA then finds each start, unless its length tells.
+
+use super::machine::Scratch;
+use super::pool::Loan;
+use super::set::Ends;
+use super::{Anchor, Found, Input, SetEngine};
+use crate::alphabet::{Unit, utf8};
+use crate::dfa::{Earliest, Run, State, Stop, Text};
+use crate::nfa::{Direction, Origin, Preference};
+use crate::syntax::PatternId;
+
+/// The matches in order of end, then of pattern, then from the shortest to the longest.
+pub(crate) struct Overlapping<'e, 'h> {
+    set: &'e SetEngine,
+    haystack: &'h [u8],
+    ends: Option<Ends<'e, 'h>>,
+    end: usize,
+    /// The patterns that are still to be reported at `end`, the next one last.
+    waiting: Vec<PatternId>,
+    starts: Option<Starts<'e>>,
+    /// On bytes, the patterns that match inside every character, where the DFA does not stop.
+    always_empty: Vec<PatternId>,
+}
+
+/// A run backwards from the end of one pattern's matches.
+struct Starts<'e> {
+    pattern: PatternId,
+    scratch: Loan<'e, Scratch>,
+    run: Run,
+    is_over: bool,
+}
+
+impl SetEngine {
+    pub fn overlapping<'e, 'h>(&'e self, haystack: &'h [u8]) -> Overlapping<'e, 'h> {
+        let input = Input::new(haystack);
+        let mut matches = Overlapping {
+            set: self,
+            haystack,
+            // Most haystacks match no rule of a large set, and its filter says so fastest.
+            ends: self.is_match(input).then(|| self.all().ends(input)),
+            end: 0,
+            waiting: Vec::new(),
+            starts: None,
+            always_empty: Vec::new(),
+        };
+        if matches.move_to_next_end() == Some(0)
+            && !self.syntax.utf8
+            && self.all().reads_characters()
+        {
+            // The DFA reads characters only if what matches inside one of them matches at every
+            // position. So those patterns are among these, and any character will tell them.
+            let inside = Input {
+                haystack: "é".as_bytes(),
+                start: 1,
+                end: 1,
+                anchor: Anchor::Both,
+            };
+            let waiting = matches.waiting.iter().copied();
+            matches.always_empty = waiting
+                .filter(|&pattern| self.member(pattern).is_match(inside))
+                .collect();
+        }
+        matches
+    }
+}
+
+impl<'e> Overlapping<'e, '_> {
+    fn move_to_next_end(&mut self) -> Option<usize> {
+        let ends = self.ends.as_mut()?;
+        if !self.always_empty.is_empty() && utf8::split_char(self.haystack, self.end + 1).is_some()
+        {
+            self.end += 1;
+            self.waiting.clone_from(&self.always_empty);
+        } else {
+            self.end = ends.advance()?;
+            self.waiting.extend(ends.patterns().iter().rev());
+        }
+        Some(self.end)
+    }
+
+    /// The start of the only match of `pattern` that can end here, if there is only one.
+    fn only_start(&self, pattern: PatternId) -> Option<usize> {
+        let lengths = self.set.syntax.patterns[pattern.0 as usize]
+            .root
+            .lengths(&self.set.syntax);
+        if lengths.max == Some(lengths.min) {
+            return Some(self.end - lengths.min);
+        }
+        // No move of an automaton over characters ends inside one.
+        let is_inside = utf8::split_char(self.haystack, self.end).is_some();
+        (is_inside && self.set.member(pattern).settings.unit == Unit::Char).then_some(self.end)
+    }
+
+    fn read_back(&self, pattern: PatternId) -> Starts<'e> {
+        let mut scratch = self.set.member(pattern).lend();
+        let Scratch {
+            backward, machine, ..
+        } = scratch.get();
+        let dfa = backward.get_or_insert_with(|| machine.dfa(Direction::Backward, Preference::All));
+        let run = dfa.start(Origin::Here, self.haystack, self.end);
+        Starts {
+            pattern,
+            scratch,
+            run,
+            is_over: false,
+        }
+    }
+}
+
+impl Starts<'_> {
+    fn next(&mut self, haystack: &[u8]) -> Option<usize> {
+        let Scratch {
+            backward, arounds, ..
+        } = self.scratch.get();
+        let dfa = backward.as_mut().filter(|_| !self.is_over)?;
+        self.run.accept = State::NONE;
+        let text = &mut Text {
+            bytes: haystack,
+            oracle: arounds,
+        };
+        self.is_over = dfa.backward::<Earliest>(&mut self.run, text, 0) != Stop::Accepted;
+        self.run.accepted().then_some(self.run.accept_at)
+    }
+}
+
+impl Iterator for Overlapping<'_, '_> {
+    type Item = Found;
+
+    fn next(&mut self) -> Option<Found> {
+        loop {
+            let end = self.end;
+            if let Some(starts) = &mut self.starts {
+                match starts.next(self.haystack) {
+                    Some(start) => {
+                        return Some(Found {
+                            start,
+                            end,
+                            pattern: starts.pattern,
+                        });
+                    }
+                    None => self.starts = None,
+                }
+            } else if let Some(pattern) = self.waiting.pop() {
+                match self.only_start(pattern) {
+                    Some(start) => {
+                        return Some(Found {
+                            start,
+                            end,
+                            pattern,
+                        });
+                    }
+                    None => self.starts = Some(self.read_back(pattern)),
+                }
+            } else {
+                self.move_to_next_end()?;
+            }
+        }
+    }
+}

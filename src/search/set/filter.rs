@@ -1,0 +1,274 @@
+//! From the factors that occur in a haystack to the patterns that may match it.
+//!
+//! Rules often share their longest factor, as user agents share `Mozilla/5.0 (compatible; `. What
+//! many rules share is likely to be in the text too, so each takes a factor that is its own if it
+//! has one.
+
+use std::ops::{ControlFlow, Range};
+use std::panic::AssertUnwindSafe;
+
+use foldhash::HashMap;
+
+use super::{Marks, SetEngine, numbers};
+use crate::scan::{Cell, Cells, Needles, Scanner, Simd};
+use crate::search::factors::{Analysis, Cover, Needle};
+use crate::search::pool::Pool;
+use crate::search::{Config, Input};
+use crate::syntax::{Node, PatternId, Syntax};
+
+/// A pattern whose factor is guessed to cost more cycles a byte than this is left to the shared DFA.
+const MOST_COST: f32 = 2.0;
+
+/// The guessed cost, in cycles a byte, of a factor that every pattern of the set has.
+const SHARED_COST: f32 = 1.0;
+
+/// Other factors are looked for only when this many patterns have chosen the same one.
+const CROWD: u32 = 4;
+
+/// A long literal offers its parts of this length as factors, since one may be its own.
+const PART: usize = 16;
+
+/// The scan pauses after this many bytes to run the patterns that it found. That lets a search
+/// stop early, and tells each pattern a place before which it need not look.
+const WINDOW: usize = if cfg!(fuzzing) { 16 } else { 4096 };
+
+pub(super) struct Filter {
+    /// Each with the number of its first needle.
+    scanners: Vec<(Scanner, u32)>,
+    /// The patterns of needle `n` are `owners[bounds[n]..bounds[n + 1]]`.
+    bounds: Vec<u32>,
+    owners: Vec<Owner>,
+    /// A factor may lie after its match.
+    looks_ahead: bool,
+    pool: AssertUnwindSafe<Pool<Scratch>>,
+}
+
+#[derive(Clone, Copy)]
+struct Owner {
+    pattern: PatternId,
+    /// The needle is the whole pattern, so finding it is a match.
+    is_whole: bool,
+}
+
+#[repr(align(128))]
+struct Scratch {
+    seen_needles: Marks,
+    tried_patterns: Marks,
+    new_needles: Vec<u32>,
+}
+
+impl Filter {
+    /// The filter, if any pattern has a rare factor, and the patterns that have none.
+    pub fn new(syntax: &Syntax, config: &Config) -> (Option<Filter>, Vec<PatternId>) {
+        let mut analysis = Analysis::new(syntax);
+        let covers = choose_covers(syntax, &mut analysis);
+        let mut unfiltered = Vec::new();
+        let mut owned: Vec<(&[Cell], Owner)> = Vec::with_capacity(covers.len());
+        for ((pattern, cover), source) in numbers(syntax).zip(&covers).zip(&syntax.patterns) {
+            let Some(cover) = cover else {
+                unfiltered.push(pattern);
+                continue;
+            };
+            owned.extend(cover.needles.iter().map(|needle| {
+                let is_whole =
+                    matches!(&source.root, Node::Literal(bytes) if bytes.len() == needle.len());
+                (&needle[..], Owner { pattern, is_whole })
+            }));
+        }
+        owned.sort_unstable_by_key(|&(needle, _)| needle);
+        let (mut needles, mut bounds) = (Vec::new(), vec![0]);
+        for owners in owned.chunk_by(|a, b| a.0 == b.0) {
+            needles.push(owners[0].0);
+            bounds.push(bounds[bounds.len() - 1] + owners.len() as u32);
+        }
+        let simd = config.force.level.map_or_else(Simd::detect, Simd::at_most);
+        let filter = (!needles.is_empty()).then(|| Filter {
+            scanners: scanners(&needles, 0..needles.len(), &analysis.cells, simd),
+            bounds,
+            owners: owned.iter().map(|&(_, owner)| owner).collect(),
+            looks_ahead: analysis.looks_ahead,
+            pool: AssertUnwindSafe(Pool::default()),
+        });
+        (filter, unfiltered)
+    }
+
+    /// Calls `visit` once with each of the filter's patterns that matches, in no order. The input
+    /// must run to the end of its haystack.
+    #[inline]
+    pub fn for_each_match(
+        &self,
+        set: &SetEngine,
+        input: Input<'_>,
+        mut visit: impl FnMut(PatternId) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut loan = self.pool.lend(|| {
+            Box::new(Scratch {
+                seen_needles: Marks::new(self.bounds.len()),
+                tried_patterns: Marks::new(set.members.len()),
+                new_needles: Vec::new(),
+            })
+        });
+        let scratch = loan.get();
+        scratch.seen_needles.clear();
+        scratch.tried_patterns.clear();
+        let mut window = input.start;
+        while window < input.end {
+            self.scan(&input.haystack[window..], scratch);
+            for &needle in &scratch.new_needles {
+                let [first, end] = [needle, needle + 1].map(|n| self.bounds[n as usize] as usize);
+                for &Owner { pattern, is_whole } in &self.owners[first..end] {
+                    if scratch.tried_patterns.insert(pattern.0)
+                        && (is_whole || self.confirm(set, pattern, input, window))
+                    {
+                        visit(pattern)?;
+                    }
+                }
+            }
+            window += WINDOW;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Lists the needles that start in the first window of `text` and have not been seen before.
+    fn scan(&self, text: &[u8], scratch: &mut Scratch) {
+        scratch.new_needles.clear();
+        for (scanner, first) in &self.scanners {
+            scanner.for_each(
+                &text[..text.len().min(WINDOW + scanner.longest())],
+                |_, needle| {
+                    if scratch.seen_needles.insert(first + needle) {
+                        scratch.new_needles.push(first + needle);
+                    }
+                },
+            );
+        }
+    }
+
+    /// Whether a pattern matches, given that none of its factors starts before `window`.
+    fn confirm(
+        &self,
+        set: &SetEngine,
+        pattern: PatternId,
+        input: Input<'_>,
+        window: usize,
+    ) -> bool {
+        let member = set.member(pattern);
+        let reach = member.plan.lengths.max.filter(|_| !self.looks_ahead);
+        let start = reach
+            .map_or(0, |reach| window.saturating_sub(reach))
+            .max(input.start);
+        member.is_match(Input { start, ..input })
+    }
+}
+
+/// As few scanners as can hold these needles.
+fn scanners(
+    needles: &[&[Cell]],
+    range: Range<usize>,
+    cells: &Cells,
+    simd: Simd,
+) -> Vec<(Scanner, u32)> {
+    let mut list = Needles::default();
+    list.cells = cells.clone();
+    needles[range.clone()]
+        .iter()
+        .for_each(|needle| list.push(needle.iter().copied()));
+    if let Some(scanner) = Scanner::new(&list, simd) {
+        return vec![(scanner, range.start as u32)];
+    }
+    let middle = range.start.midpoint(range.end);
+    [range.start..middle, middle..range.end]
+        .into_iter()
+        .flat_map(|half| scanners(needles, half, cells, simd))
+        .collect()
+}
+
+/// The factors of each pattern, unless they are too common to be of use.
+fn choose_covers(syntax: &Syntax, analysis: &mut Analysis<'_>) -> Vec<Option<Cover>> {
+    let mut choices: Vec<Vec<Cover>> = (syntax.patterns.iter())
+        .map(|pattern| Vec::from_iter(analysis.cover(std::slice::from_ref(&pattern.root))))
+        .collect();
+    let mut sharing = HashMap::<Needle, u32>::default();
+    let count = |sharing: &mut HashMap<Needle, u32>, cover: &Cover| {
+        for needle in &cover.needles {
+            *sharing.entry(needle.clone()).or_default() += 1;
+        }
+    };
+    let most_sharing = |sharing: &HashMap<Needle, u32>, cover: &Cover| {
+        cover
+            .needles
+            .iter()
+            .map(|needle| sharing[needle])
+            .max()
+            .unwrap_or(1)
+    };
+    choices
+        .iter()
+        .flatten()
+        .for_each(|cover| count(&mut sharing, cover));
+    for (covers, pattern) in choices.iter_mut().zip(&syntax.patterns) {
+        if covers
+            .first()
+            .is_some_and(|cover| most_sharing(&sharing, cover) >= CROWD)
+        {
+            covers.extend(
+                stretches(&pattern.root, syntax)
+                    .iter()
+                    .filter_map(|nodes| analysis.cover(nodes)),
+            );
+            covers[1..]
+                .iter()
+                .for_each(|cover| count(&mut sharing, cover));
+        }
+    }
+    let cost = |cover: &Cover| {
+        let share = (most_sharing(&sharing, cover) - 1) as f32 / syntax.patterns.len() as f32;
+        cover.cost_of_hits() + SHARED_COST * share
+    };
+    let best = |covers: Vec<Cover>| {
+        covers
+            .into_iter()
+            .min_by(|a, b| cost(a).total_cmp(&cost(b)))
+    };
+    choices
+        .into_iter()
+        .map(|covers| best(covers).filter(|cover| cover.cost_of_hits() <= MOST_COST))
+        .collect()
+}
+
+/// Cuts a pattern into short concatenations, every one of which each match contains a match of.
+fn stretches(root: &Node, syntax: &Syntax) -> Vec<Vec<Node>> {
+    let mut items = Vec::new();
+    flatten(root, &mut items);
+    let (mut stretches, mut length) = (Vec::<Vec<Node>>::new(), PART);
+    for item in items {
+        let lengths = item.lengths(syntax);
+        let is_gap = matches!(item, Node::Repeat(_)) || lengths.max.is_none();
+        match stretches.last_mut() {
+            Some(last) if length < PART && !is_gap => last.push(item),
+            _ => {
+                stretches.push(vec![item]);
+                length = 0;
+            }
+        }
+        length = if is_gap { PART } else { length + lengths.min };
+    }
+    stretches
+}
+
+/// Lists the nodes that `node` concatenates, looking into groups and cutting long literals.
+fn flatten(node: &Node, items: &mut Vec<Node>) {
+    match node {
+        Node::Concat(_) | Node::Group(..) => node
+            .children()
+            .iter()
+            .for_each(|child| flatten(child, items)),
+        Node::Literal(bytes) => items.extend(
+            bytes
+                .rchunks(PART)
+                .rev()
+                .map(|part| Node::Literal(part.into())),
+        ),
+        _ => items.push(node.clone()),
+    }
+}

@@ -1,0 +1,89 @@
+//! Partial matches.
+
+use kleene::Partial::{Complete, Impossible, Incomplete, Undecided};
+use kleene::{Matcher, bytes};
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use crate::generate::{config, pattern, short_text};
+
+proptest! {
+    #![proptest_config(config(400))]
+
+    #[test]
+    fn every_prefix_of_a_whole_match_can_be_completed(pattern in pattern(), texts in vec(short_text(), 1..8)) {
+        let matcher = bytes::Matcher::new(&pattern).unwrap();
+        for found in texts.iter().flat_map(|text| matcher.find_iter(text.as_bytes())) {
+            let word = found.as_bytes();
+            let is_match = matcher.is_whole_match(word);
+            prop_assert_eq!(matcher.partial_match(word) == Complete, is_match);
+            for end in (0..word.len()).filter(|_| is_match) {
+                prop_assert_ne!(matcher.partial_match(&word[..end]), Impossible, "{:?}", &word[..end]);
+            }
+        }
+    }
+}
+
+#[test]
+fn assertions_that_cannot_be_met_make_a_text_impossible() {
+    for (pattern, text, expected) in [
+        (r"a\bb", "a", Impossible),
+        (r"a\b.", "a", Incomplete),
+        ("ab$c", "", Impossible),
+        ("(?m)a$[^a]^b", "a", Incomplete),
+        (r"aé\B", "a", Impossible),
+        ("a[b&&c]", "", Impossible),
+        (r"a(?=\d)[a-z]", "a", Impossible),
+        (r"a(?!\d)\w", "a", Incomplete),
+        ("a|ab", "ab", Complete),
+        ("a+?", "aa", Complete),
+        ("a", "ab", Impossible),
+    ] {
+        assert_eq!(
+            Matcher::new(pattern).unwrap().partial_match(text),
+            expected,
+            "{pattern} on {text}"
+        );
+    }
+}
+
+#[test]
+fn half_a_character_is_incomplete_only_if_some_ending_matches() {
+    for (pattern, text, expected) in [
+        (r"\p{Cyrillic}", &b"\xD0"[..], Incomplete),
+        (r"\p{Cyrillic}", b"\xC3", Impossible),
+        ("[☃é]", b"\xE2\x98", Incomplete),
+        ("[☃é]", b"\xE2\x99", Impossible),
+        ("☃", b"\xE2", Incomplete),
+        (".", b"\xED", Incomplete),
+        (".", b"\xF4\x8F", Incomplete),
+        (".", b"\xF4\x90", Impossible),
+        (r"a\b[é☃]", b"a\xC3", Impossible),
+        (r"a\b[é☃]", b"a\xE2", Incomplete),
+    ] {
+        assert_eq!(
+            bytes::Matcher::new(pattern).unwrap().partial_match(text),
+            expected,
+            "{pattern} on {text:?}"
+        );
+    }
+}
+
+#[test]
+fn a_long_look_around_gives_the_right_answer_or_says_that_it_has_none() {
+    for (pattern, text, expected) in [
+        (r"(?=.*\d)\w{4}", "abc1", Complete),
+        (r"(?=.*\d)\w{4}", "ab!", Impossible),
+        (r"(?=.*\d)\w{4}", "ab", Undecided),
+        (r"(?!ab)\w{4}", "abc", Impossible),
+        (r"(?!ab)\w{4}", "acc", Incomplete),
+        (r"\w\w(?<=ab)cd", "bbc", Impossible),
+        (r"\w\w(?<=ab)cd", "abc", Incomplete),
+    ] {
+        assert_eq!(
+            Matcher::new(pattern).unwrap().partial_match(text),
+            expected,
+            "{pattern} on {text}"
+        );
+    }
+}
