@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod dfa;
+pub mod automata;
 mod error;
 mod matcher;
 mod nfa;

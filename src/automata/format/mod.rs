@@ -1,0 +1,146 @@
+//! Automata as files and pictures. Reading tells the formats apart by their content.
+
+mod encoding;
+mod grammar;
+mod grid;
+mod jflap;
+mod json;
+mod picture;
+mod source;
+mod text;
+
+use std::fmt;
+use std::str::FromStr;
+
+pub use encoding::decode;
+pub use json::quote;
+
+use super::nfa::LabelId;
+use super::spelling::Speller;
+use super::{CharSet, Dfa, Error, Grammar, Limits, Nfa};
+use source::Source;
+
+/// A way to write an automaton.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One move a line. It reads back.
+    #[default]
+    Text,
+    /// A transition table, for people.
+    Table,
+    /// JSON, with a version number. It reads back.
+    Json,
+    /// JFLAP's `.jff`. It reads back.
+    Jflap,
+    /// A picture for Graphviz.
+    Dot,
+    /// A picture for Mermaid.
+    Mermaid,
+}
+
+impl Nfa {
+    /// Reads an automaton or a grammar from a file's bytes: text, JSON or JFLAP, in any encoding
+    /// that [`decode`] takes.
+    ///
+    /// For a string and the default limits, `parse` does the same.
+    pub fn read(bytes: &[u8], limits: &Limits) -> Result<Nfa, Error> {
+        let text = decode(bytes)?;
+        let source = Source(&text);
+        let Some(first) = source.lines().next() else {
+            return Err(source.error_at(0, "there is no automaton or grammar: the input is empty"));
+        };
+        let first_word = first.split_whitespace().next().unwrap_or(first);
+        if ["<?xml", "<!", "<structure"]
+            .iter()
+            .any(|opening| first.starts_with(opening))
+        {
+            jflap::read(source, limits)
+        } else if source.lines().any(text::is_automaton_header) {
+            text::read(source, limits)
+        } else if grammar::is_rule(first) || text::header(first).is_some() {
+            grammar::read(source, limits)?.to_nfa()
+        } else if first.starts_with(['{', '[']) && !text::is_move(first) {
+            json::read(source, limits)
+        } else if ["digraph", "flowchart", "state"].contains(&first_word) && !text::is_move(first) {
+            Err(source.error(
+                first,
+                "a picture or a table cannot be read back; use text, JSON or JFLAP",
+            ))
+        } else {
+            text::read(source, limits)
+        }
+    }
+
+    /// The automaton in a format, ready to be printed or turned into a string.
+    ///
+    /// ```
+    /// use kleene::automata::{Format, Nfa};
+    ///
+    /// let json = Nfa::from_pattern("a+")?.display(Format::Json)?.to_string();
+    /// assert!(json.parse::<Nfa>()?.accepts("aaa"));
+    /// # Ok::<(), kleene::automata::Error>(())
+    /// ```
+    pub fn display(&self, format: Format) -> Result<impl fmt::Display, Error> {
+        let written: Box<dyn fmt::Display> = match format {
+            Format::Text => Box::new(self),
+            Format::Table => Box::new(grid::Grid::new(self)?),
+            Format::Json => Box::new(json::Json(self)),
+            Format::Jflap => Box::new(jflap::Jflap(self.with_one_start()?)),
+            Format::Dot => Box::new(picture::Dot(self)),
+            Format::Mermaid => Box::new(picture::Mermaid(self)),
+        };
+        Ok(written)
+    }
+}
+
+impl FromStr for Nfa {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Nfa, Error> {
+        Nfa::read(text.as_bytes(), &Limits::new())
+    }
+}
+
+/// Reads any format that [`Nfa::read`] does, if the automaton is deterministic as it stands.
+impl FromStr for Dfa {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Dfa, Error> {
+        Dfa::try_from(&text.parse::<Nfa>()?)
+    }
+}
+
+impl FromStr for Grammar {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Grammar, Error> {
+        grammar::read(Source(&decode(text.as_bytes())?), &Limits::new())
+    }
+}
+
+/// An automaton's labels, each spelled once, when it is first needed.
+struct Spellings<'a> {
+    nfa: &'a Nfa,
+    speller: Speller,
+    spell: fn(&mut Speller, &CharSet) -> String,
+    known: Vec<Option<String>>,
+}
+
+impl<'a> Spellings<'a> {
+    fn new(nfa: &'a Nfa, spell: fn(&mut Speller, &CharSet) -> String) -> Spellings<'a> {
+        let mut known = vec![None; nfa.labels.len()];
+        known[LabelId::EPSILON.index()] = Some("ε".into());
+        Spellings {
+            nfa,
+            speller: Speller::default(),
+            spell,
+            known,
+        }
+    }
+
+    fn get(&mut self, label: LabelId) -> &str {
+        let spell = || (self.spell)(&mut self.speller, self.nfa.label(label));
+        self.known[label.index()].get_or_insert_with(spell)
+    }
+}
