@@ -1,0 +1,112 @@
+//! The unit of searching: the lines that end within one window of the input.
+
+use std::io;
+
+/// How much is read at a time. It fits a core's second-level cache, so the search finds the bytes
+/// where the read left them. It is also the step by which GNU grep looks for NULs, so both stop
+/// printing at the same line of a file that turns out to be binary.
+pub const WINDOW: usize = 96 * 1024;
+
+/// The kernel copies fastest to the start of a cache line.
+const ALIGNMENT: usize = 64;
+
+/// Some whole lines.
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'b> {
+    /// Each line has its terminator.
+    pub text: &'b [u8],
+    /// Where `text` starts in the input.
+    pub offset: u64,
+    /// Where in the input the window's first NUL was, if NULs mark a binary file.
+    pub nul: Option<u64>,
+    pub end: End,
+}
+
+/// Whether the input ends with a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    NotYet,
+    Terminated,
+    /// The last line had no terminator, and was given one.
+    Unterminated,
+}
+
+/// What ends a line.
+#[derive(Clone, Copy, Debug)]
+pub struct Framing {
+    pub terminator: u8,
+    /// A NUL marks the file as binary, and ends a line too, which keeps its lines short.
+    pub nul_is_binary: bool,
+}
+
+impl Framing {
+    /// Turns NULs into terminators, if they are to be, and returns the place of the first.
+    pub fn replace_nuls(self, bytes: &mut [u8]) -> Option<usize> {
+        if !self.nul_is_binary {
+            return None;
+        }
+        let first = memchr::memchr(0, bytes)?;
+        for byte in &mut bytes[first..] {
+            *byte = if *byte == 0 { self.terminator } else { *byte };
+        }
+        Some(first)
+    }
+
+    /// The start of the line that `bytes` leaves unfinished, unless that is its only line.
+    pub fn last_line_start(self, bytes: &[u8]) -> Option<usize> {
+        memchr::memrchr(self.terminator, bytes).map(|end| end + 1)
+    }
+
+    /// The start of the last `count` of some whole lines, and how many there really are.
+    pub fn last_lines(self, lines: &[u8], count: u64) -> (usize, u64) {
+        let (mut start, mut found) = (lines.len(), 0);
+        while found < count && start > 0 {
+            start = self.last_line_start(&lines[..start - 1]).unwrap_or(0);
+            found += 1;
+        }
+        (start, found)
+    }
+
+    /// The end of the line that holds position `at`, after its terminator.
+    pub fn line_end(self, lines: &[u8], at: usize) -> usize {
+        memchr::memchr(self.terminator, &lines[at..]).map_or(lines.len(), |end| at + end + 1)
+    }
+
+    pub fn count_lines(self, lines: &[u8]) -> u64 {
+        memchr::memchr_iter(self.terminator, lines).count() as u64
+    }
+}
+
+/// Makes a buffer at least `length` long, or says that the line does not fit.
+pub fn grow(buffer: &mut Vec<u8>, length: usize) -> io::Result<()> {
+    let Some(more) = length.checked_sub(buffer.len()) else {
+        return Ok(());
+    };
+    if buffer.capacity() == 0 && length <= 2 * WINDOW {
+        // Pages that come zeroed from the system cost nothing until a file fills them.
+        *buffer = vec![0; length];
+    } else if buffer.try_reserve(more).is_ok() || buffer.try_reserve_exact(more).is_ok() {
+        buffer.resize(length, 0);
+    } else {
+        let message = format!(
+            "a line of over {} bytes does not fit in memory",
+            buffer.len()
+        );
+        return Err(io::Error::new(io::ErrorKind::OutOfMemory, message));
+    }
+    Ok(())
+}
+
+/// Makes room in `buffer` for one window and a terminator, after at least `lead` bytes.
+/// Returns where the window goes.
+pub fn place_window(buffer: &mut Vec<u8>, lead: usize) -> io::Result<usize> {
+    grow(buffer, lead + ALIGNMENT + WINDOW + 1)?;
+    Ok(lead + buffer[lead..].as_ptr().addr().wrapping_neg() % ALIGNMENT)
+}
+
+/// Gives back the memory that a very long line took.
+pub fn release(buffer: &mut Vec<u8>) {
+    if buffer.len() > 16 * WINDOW {
+        *buffer = Vec::new();
+    }
+}

@@ -1,0 +1,107 @@
+//! Which encoding a text has, and advice when it seems to have one that nobody named.
+
+use encoding_rs::Encoding;
+
+/// How bytes become text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decoding {
+    /// UTF-8, unless a byte-order mark says otherwise.
+    Detect,
+    /// This encoding, unless a byte-order mark says otherwise.
+    Named(&'static Encoding),
+    /// The bytes as they are, mark and all.
+    Raw,
+}
+
+pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
+
+pub const NOT_UTF8: &str = "no match, but the pattern is not ASCII and this file is not UTF-8; \
+                            name its encoding with --encoding, as in --encoding=windows-1252";
+
+pub const CR_LINES: &str = "lines end with CR alone, so this file is read as one line; \
+                            convert it with tr '\\r' '\\n'";
+
+/// How much of a file's start is examined for advice.
+const SAMPLE: usize = 1024;
+
+impl Decoding {
+    /// Reads the value of `--encoding`.
+    pub fn from_label(label: &str) -> Result<Decoding, String> {
+        match label {
+            "auto" => Ok(Decoding::Detect),
+            "none" => Ok(Decoding::Raw),
+            _ => Encoding::for_label_no_replacement(label.as_bytes())
+                .or_else(|| Encoding::for_label_no_replacement(respell(label).as_bytes()))
+                .map(Decoding::Named)
+                .ok_or_else(|| {
+                    "use auto, none, or a WHATWG label such as utf-16le, latin1, \
+                     windows-1251, shift_jis or gbk"
+                        .to_owned()
+                }),
+        }
+    }
+
+    /// The encoding to convert from, for a text that begins with `start`. UTF-8 needs none.
+    pub fn conversion(self, start: &[u8]) -> Option<&'static Encoding> {
+        let marked = Encoding::for_bom(start).filter(|_| !is_utf32(start));
+        let encoding = match (self, marked) {
+            (Decoding::Raw, _) | (Decoding::Detect, None) => return None,
+            (_, Some((encoding, _))) | (Decoding::Named(encoding), None) => encoding,
+        };
+        (encoding != encoding_rs::UTF_8).then_some(encoding)
+    }
+}
+
+/// The WHATWG spelling of labels that other tools accept, such as `latin-1` and `utf16le`.
+fn respell(label: &str) -> String {
+    let bare = label.to_ascii_lowercase().replace(['-', '_'], "");
+    bare.replace("utf16", "utf-16")
+}
+
+/// Whether more bytes could make `start` into a byte-order mark.
+pub fn may_become_bom(start: &[u8]) -> bool {
+    let marks = [UTF8_BOM, b"\xFF\xFE\0\0", b"\xFE\xFF"];
+    (marks.iter()).any(|mark| mark.len() > start.len() && mark.starts_with(start))
+}
+
+pub fn is_utf32(start: &[u8]) -> bool {
+    start.starts_with(b"\xFF\xFE\0\0") || start.starts_with(b"\0\0\xFE\xFF")
+}
+
+/// Advice for a text that looks like UTF-16 without a byte-order mark, or like UTF-32.
+pub fn suspect_wide(start: &[u8]) -> Option<String> {
+    if is_utf32(start) {
+        let advice = "this file is UTF-32, which --encoding does not offer; convert it with iconv";
+        return Some(advice.to_owned());
+    }
+    let sample = &start[..start.len().min(SAMPLE)];
+    // Any text has spaces or line ends, and in UTF-16 each of those has a NUL.
+    memchr::memchr(0, sample)?;
+    let little = ascii_units(sample, u16::from_le_bytes);
+    let big = ascii_units(sample, u16::from_be_bytes);
+    let label = if little >= big {
+        "utf-16le"
+    } else {
+        "utf-16be"
+    };
+    (little.max(big)? > 0).then(|| {
+        format!("this file looks like UTF-16 without a byte-order mark; try --encoding={label}")
+    })
+}
+
+/// How many of the sample's UTF-16 characters are ASCII, if all of them could be text.
+fn ascii_units(sample: &[u8], unit: fn([u8; 2]) -> u16) -> Option<usize> {
+    let mut units: Vec<u16> = sample.as_chunks().0.iter().copied().map(unit).collect();
+    // The sample may end inside a surrogate pair.
+    units.pop_if(|last| (0xD800..0xDC00).contains(last));
+    char::decode_utf16(units).try_fold(0, |count, c| match c {
+        Ok(c) if c.is_whitespace() || !c.is_control() => Some(count + usize::from(c.is_ascii())),
+        _ => None,
+    })
+}
+
+/// Whether a text has several lines, all ended by CR alone.
+pub fn has_cr_lines(text: &[u8]) -> bool {
+    let inside = &text[..text.len().saturating_sub(1)];
+    memchr::memchr(b'\n', text).is_none() && memchr::memchr(b'\r', inside).is_some()
+}

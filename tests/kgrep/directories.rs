@@ -1,0 +1,132 @@
+//! Directories that are searched as ripgrep would.
+
+use crate::sandbox::{KGREP, Sandbox, on_terminal};
+
+fn project() -> Sandbox {
+    Sandbox::with(&[
+        (".git/HEAD", "x\n"),
+        (".gitignore", "target/\n*.log\n!keep.log\n"),
+        (".env", "x\n"),
+        ("a.log", "x\n"),
+        ("image.png", "x\0\n"),
+        ("keep.log", "x\n"),
+        ("src/.ignore", "generated.rs\n"),
+        ("src/b.log", "x\n"),
+        ("src/generated.rs", "x\n"),
+        ("src/lib.rs", "x\n"),
+        ("src/tool.py", "x\n"),
+        ("target/out.rs", "x\n"),
+    ])
+}
+
+fn listed(sandbox: &Sandbox, arguments: &[&str]) -> String {
+    let outcome = sandbox.kgrep(&[&["-l", "-e", "^x"], arguments].concat());
+    assert_eq!(outcome.stderr, "");
+    outcome
+        .text()
+        .replace("./", "")
+        .trim_end()
+        .replace('\n', " ")
+}
+
+#[test]
+fn ignored_hidden_and_binary_files_are_skipped() {
+    let sandbox = project();
+    assert_eq!(listed(&sandbox, &["."]), "keep.log src/lib.rs src/tool.py");
+    sandbox
+        .kgrep(&["x", "src"])
+        .prints("src/lib.rs:x\nsrc/tool.py:x\n");
+    sandbox.kgrep(&["-c", "x", "-g*.png", "."]).finds_nothing();
+}
+
+#[test]
+fn each_kind_of_skipping_can_be_turned_off() {
+    let sandbox = project();
+    assert!(listed(&sandbox, &["--hidden", "."]).starts_with(".env .git/HEAD keep.log"));
+    assert!(listed(&sandbox, &["-a", "."]).starts_with("image.png keep.log"));
+    assert_eq!(
+        listed(&sandbox, &["--no-ignore", "."]),
+        "a.log keep.log src/b.log src/generated.rs src/lib.rs src/tool.py target/out.rs"
+    );
+    assert_eq!(listed(&sandbox, &["-r", "."]).split(' ').count(), 10);
+}
+
+#[test]
+fn a_path_that_is_named_is_searched_regardless() {
+    let named = listed(&project(), &["a.log", ".env", "image.png", "target"]);
+    assert_eq!(named, "a.log .env image.png target/out.rs");
+}
+
+#[test]
+fn gitignore_counts_only_in_a_repository() {
+    let sandbox = Sandbox::with(&[(".gitignore", "*\n"), ("a", "x\n")]);
+    assert_eq!(listed(&sandbox, &["."]), "a");
+}
+
+#[test]
+fn globs_and_types_narrow_the_search() {
+    let sandbox = project();
+    assert_eq!(listed(&sandbox, &["-g", "*.py", "."]), "src/tool.py");
+    assert_eq!(listed(&sandbox, &["-g", "!src/**", "."]), "keep.log");
+    assert_eq!(
+        listed(&sandbox, &["-g", "src/{lib,none}.rs", "src"]),
+        "src/lib.rs"
+    );
+    assert_eq!(listed(&sandbox, &["-t", "rust", "."]), "src/lib.rs");
+    assert_eq!(listed(&sandbox, &["--type-not=rust", "src"]), "src/tool.py");
+    assert_eq!(listed(&sandbox, &["--exclude-dir=src", "."]), "keep.log");
+    assert_eq!(
+        listed(&sandbox, &["-rtrust", "target", "."])
+            .split(' ')
+            .count(),
+        4
+    );
+    sandbox
+        .kgrep(&["-tnonsense", "x", "."])
+        .says(2, "--type-list");
+    assert!(
+        sandbox
+            .kgrep(&["--type-list"])
+            .text()
+            .contains("\nrust: *.rs\n")
+    );
+}
+
+#[test]
+fn with_no_path_a_terminal_user_searches_the_working_directory() {
+    let sandbox = project();
+    let shown = on_terminal(sandbox.command(KGREP, &["--color=never", "x"]));
+    assert_eq!(shown, "keep.log:x\nsrc/lib.rs:x\nsrc/tool.py:x\n");
+}
+
+#[test]
+fn the_order_does_not_depend_on_the_threads() {
+    let sandbox = Sandbox::new();
+    let mut expected = String::new();
+    for index in 0..600 {
+        let name = format!("tree/{:02}/{index:03}", index / 7);
+        // A few files print more than may be held back, and are large enough to be split.
+        let lines = if index % 250 == 3 { 150_000 } else { index % 5 };
+        let line = "x".repeat(50) + "\n";
+        sandbox.write(&name, line.repeat(lines));
+        expected.extend((1..=lines).map(|number| format!("{name}:{number}:{line}")));
+    }
+    for threads in ["-j1", "-j2", "-j7", "-j64"] {
+        let outcome = sandbox.kgrep(&[threads, "-n", "x", "tree"]);
+        assert!(outcome.text() == expected, "{threads}: {}", outcome.stderr);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn files_that_the_kernel_makes_up_are_read_to_their_end() {
+    // This one has a size of 0, and comes a page or so at a time.
+    let arguments = [
+        "-rhc",
+        "--include=smaps",
+        "--exclude-dir=task",
+        r"\[stack\]",
+        "/proc/self",
+    ];
+    assert_eq!(Sandbox::new().kgrep(&arguments).text(), "1\n");
+}
