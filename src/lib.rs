@@ -1,8 +1,8 @@
 //! Regular expressions in linear time.
 
 mod alphabet;
-mod dfa;
 pub mod automata;
+mod dfa;
 mod error;
 mod matcher;
 mod nfa;

@@ -32,9 +32,9 @@ impl Classifier {
         if alphabet.unit == Unit::Char {
             let mut builder = TrieBuilder::new(alphabet);
             for (leads, depth, payload) in [
-                (0xC2..=0xDF, 1, 0x1F),
+                (0xC0..=0xDF, 1, 0x1F),
                 (0xE0..=0xEF, 2, 0xF),
-                (0xF0..=0xF4, 3, 0x7),
+                (0xF0..=0xF7, 3, 0x7),
             ] {
                 for lead in leads {
                     let base = (lead & payload) << (6 * depth);
@@ -67,16 +67,21 @@ impl Classifier {
     /// The symbol at `at` and its width, where `text[at]` does not stand alone.
     #[inline(always)]
     pub fn decode(&self, text: &[u8], at: usize) -> (Symbol, usize) {
-        let entry = |block: u32, byte: u8| self.trie[block as usize + usize::from(byte & 0x3F)];
-        let tail = utf8::is_continuation;
-        let block = self.first[usize::from(text[at])];
-        let (symbol, width) = match text[at..] {
-            [0xC2..=0xDF, b, ..] if tail(b) => return (Symbol(entry(block, b)), 2),
-            [0xE0..=0xEF, b, c, ..] if tail(b) && tail(c) => (entry(entry(block, b), c), 3),
-            [0xF0..=0xF4, b, c, d, ..] if tail(b) && tail(c) && tail(d) => {
-                (entry(entry(entry(block, b), c), d), 4)
-            }
-            _ => return (self.invalid, 1),
+        let word = match text[at..].first_chunk() {
+            Some(&bytes) => u32::from_le_bytes(bytes),
+            None => short_word(&text[at..]),
+        };
+        let entry =
+            |block: u32, place: u32| self.trie[(block + (word >> (8 * place) & 0x3F)) as usize];
+        let block = self.first[word as u8 as usize];
+        let (symbol, width) = if word & 0xC0E0 == 0x80C0 {
+            (entry(block, 1), 2)
+        } else if word & 0xC0_C0F0 == 0x80_80E0 {
+            (entry(entry(block, 1), 2), 3)
+        } else if word & 0xC0C0_C0F8 == 0x8080_80F0 {
+            (entry(entry(entry(block, 1), 2), 3), 4)
+        } else {
+            return (self.invalid, 1);
         };
         if symbol == self.invalid.0 {
             // A conditional move here would make the next position wait for the lookup.
@@ -120,6 +125,17 @@ impl Classifier {
             .filter(|&((_, width), expected)| width == expected)
             .map_or((self.invalid, 1), |(decoded, _)| decoded)
     }
+}
+
+/// Fewer than four bytes as a word.
+#[inline(always)]
+fn short_word(bytes: &[u8]) -> u32 {
+    let byte = |place: usize| {
+        bytes
+            .get(place)
+            .map_or(0, |&byte| u32::from(byte) << (8 * place))
+    };
+    byte(0) | byte(1) | byte(2)
 }
 
 struct TrieBuilder {

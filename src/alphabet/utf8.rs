@@ -31,13 +31,12 @@ pub(crate) fn split_char(text: &[u8], at: usize) -> Option<(usize, usize)> {
     if !is_continuation(*text.get(at)?) {
         return None;
     }
-    let start = at
-        - 1
-        - text[..at]
-            .iter()
-            .rev()
-            .take(3)
-            .position(|&byte| !is_continuation(byte))?;
+    let back = text[..at]
+        .iter()
+        .rev()
+        .take(3)
+        .position(|&byte| !is_continuation(byte))?;
+    let start = at - 1 - back;
     let end = start + first_char(&text[start..])?.len_utf8();
     (end > at).then_some((start, end))
 }
@@ -74,6 +73,7 @@ mod tests {
         let text = b"\xC3\xA9\xA9";
         assert_eq!(split_char(text, 1), Some((0, 2)));
         assert_eq!(split_char(text, 2), None);
+        assert_eq!(split_char(&text[1..], 0), None);
         assert_eq!(last_char(text), None);
         assert_eq!(last_char(&text[..2]), Some('é'));
     }

@@ -37,7 +37,7 @@ impl State {
 
 /// The cells before a row.
 const INFO: usize = 1;
-const SKIP: usize = 2;
+pub(super) const SKIP: usize = 2;
 const VERDICT: usize = 3;
 const HEADER: usize = 3;
 
@@ -60,6 +60,11 @@ pub(super) enum Entry {
 }
 
 impl Entry {
+    #[inline(always)]
+    pub fn live(cell: u32) -> Option<State> {
+        (cell & SPECIAL == 0).then_some(State(cell))
+    }
+
     #[inline(always)]
     pub fn decode(cell: u32) -> Entry {
         if cell & SPECIAL == 0 {
@@ -111,7 +116,7 @@ pub(super) struct Cache {
     /// In a traced DFA, the links of each entry of the table. Otherwise empty.
     pub side: Vec<u32>,
     traced: bool,
-    columns: usize,
+    pub columns: usize,
     infos: Vec<Info>,
     threads: Vec<Thread>,
     accepted: Vec<PatternId>,

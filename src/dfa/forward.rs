@@ -10,12 +10,12 @@ use std::hint::select_unpredictable as select;
 use super::cache::{self, Entry};
 use super::miss::Bounds;
 use super::{Dfa, Run, State, Stop, Text};
-use crate::alphabet::{Symbol, Unit, utf8};
-use crate::nfa::Logged;
+use crate::alphabet::{Symbol, utf8};
 
 /// How many bytes are read between two looks at the state. Fewer find self-loops and idle stretches
 /// sooner, and cost more on text that has neither.
 const STRIDE: usize = 8;
+const FIRST_STRIDE: usize = 4;
 
 /// What a run is after. Each goal gets a loop of its own.
 pub(crate) trait Goal {
@@ -41,12 +41,13 @@ impl Goal for Traced {
 }
 
 /// Why the inner loop returned.
+#[derive(Clone, Copy)]
 enum Pause {
     Stop(Stop),
-    /// The entry for this symbol, of this width, is no state.
-    Miss(Symbol, usize),
-    /// The state has a skip, with this cell.
-    Skip(u32),
+    /// The entry for the next symbol is no state.
+    Miss,
+    /// The state has a skip.
+    Skip,
     LogFull,
 }
 
@@ -61,52 +62,52 @@ impl Dfa {
         end: usize,
         leave_after: usize,
     ) -> Stop {
-        assert!(end <= text.bytes.len() && G::TRACED == self.options.traced);
-        if self.skips.are_due(self.read) {
-            self.skips.wake(&mut self.cache);
-        }
+        let span = &text.bytes[..end];
         loop {
-            if self.is_thrashing() {
-                let bounds = Bounds {
-                    end,
-                    leave_after,
-                    earliest: G::EARLIEST,
-                };
-                let mut held = *run;
-                let stop = self.simulate(&mut held, text, bounds);
-                *run = held;
-                match stop {
-                    Some(stop) => return stop,
-                    None if run.at == end => return Stop::End,
-                    None => {}
-                }
-            }
-            let from = run.at;
-            let pause = match self.reader.classifier.unit() {
-                Unit::Byte => self.walk::<G, false>(run, &text.bytes[..end], leave_after),
-                Unit::Char => self.walk::<G, true>(run, &text.bytes[..end], leave_after),
+            let pause = match self.decodes {
+                false => self.walk::<G, false>(run, span, leave_after),
+                true => self.walk::<G, true>(run, span, leave_after),
             };
-            self.read += (run.at - from) as u64;
             match pause {
                 Pause::Stop(stop) => return stop,
-                Pause::Skip(cell) => run.at = self.skip(cell, &text.bytes[..end], run.at),
-                Pause::LogFull if self.make_log_room(run, STRIDE) => {}
-                Pause::LogFull => return Stop::Lost,
-                Pause::Miss(symbol, width) => {
-                    // The copy lets `run` itself stay in registers.
-                    let mut held = *run;
-                    let stop = self.slow_step(&mut held, symbol, text);
-                    *run = held;
-                    run.at += width;
-                    self.read += width as u64;
-                    match stop {
-                        Some(stop) => return stop,
-                        None if G::EARLIEST && run.state.accepts() => return Stop::Accepted,
-                        None if run.fresh > leave_after && !run.accepted() => return Stop::Idle,
-                        None => {}
+                Pause::Skip => run.at = self.skip(run.state, span, run.at),
+                _ => {
+                    let bounds = Bounds {
+                        end,
+                        leave_after,
+                        earliest: G::EARLIEST,
+                    };
+                    if let Some(stop) = self.recover(pause, run, text, bounds) {
+                        return stop;
                     }
                 }
             }
+        }
+    }
+
+    /// Does what the inner loop could not. Returns why the run stops, if it does.
+    #[inline(never)]
+    fn recover(
+        &mut self,
+        pause: Pause,
+        run: &mut Run,
+        text: &mut Text<'_>,
+        bounds: Bounds,
+    ) -> Option<Stop> {
+        if matches!(pause, Pause::LogFull) {
+            return (!self.make_log_room(run)).then_some(Stop::Lost);
+        }
+        if self.is_thrashing() {
+            return self.simulate(run, text, bounds);
+        }
+        let (symbol, width) = self.reader.classifier.after(text.bytes, run.at);
+        let stop = self.slow_step(run, symbol, text);
+        run.at += width;
+        self.read += width as u64;
+        match stop {
+            None if bounds.earliest && run.state.accepts() => Some(Stop::Accepted),
+            None if run.fresh > bounds.leave_after && !run.accepted() => Some(Stop::Idle),
+            _ => stop,
         }
     }
 
@@ -129,10 +130,7 @@ impl Dfa {
         let state = match self.cache.entry(place) {
             Entry::Live(state) | Entry::Dead(state) => state,
             _ => {
-                let mut held = *run;
-                let resolved = self.resolve(&mut held, symbol, text);
-                *run = held;
-                let Some(resolved) = resolved else {
+                let Some(resolved) = self.resolve(run, symbol, text) else {
                     return false;
                 };
                 let state;
@@ -152,7 +150,8 @@ impl Dfa {
 
     /// Skips a self-loop up to its last step. The loop takes that one, and so notes its position.
     #[inline(always)]
-    fn skip(&mut self, cell: u32, text: &[u8], at: usize) -> usize {
+    fn skip(&mut self, state: State, text: &[u8], at: usize) -> usize {
+        let cell = self.cache.skip_cell(state);
         let length = self.skips.measure(
             &mut self.cache,
             cell,
@@ -162,14 +161,14 @@ impl Dfa {
         );
         self.read += length as u64;
         let last = at + length.saturating_sub(1);
-        if self.reader.classifier.stands_alone(text[last]) {
-            last
-        } else {
+        if self.decodes {
             utf8::floor(text, last)
+        } else {
+            last
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn walk<G: Goal, const DECODE: bool>(
         &mut self,
         run: &mut Run,
@@ -177,77 +176,110 @@ impl Dfa {
         leave_after: usize,
     ) -> Pause {
         let classifier = &self.reader.classifier;
-        let (table, side) = (self.cache.table.as_ptr(), self.cache.side.as_ptr());
-        // From here on the state is always a row of the table.
-        assert!(run.state.row() + self.reader.alphabet.len() <= self.cache.table.len());
-        loop {
-            if G::TRACED && run.logged + STRIDE > self.log.len() {
-                return Pause::LogFull;
+        let (table, side, log) = (
+            self.cache.table.as_ptr(),
+            self.cache.side.as_ptr(),
+            self.log.as_mut_ptr(),
+        );
+        let Run {
+            mut at,
+            mut fresh,
+            mut accept,
+            mut accept_at,
+            mut accept_links,
+            mut logged,
+            ..
+        } = *run;
+        let mut row = run.state.row();
+        // From here on `row` is always a row of the table.
+        assert!(
+            row + self.cache.columns
+                <= if G::TRACED {
+                    self.cache.side.len()
+                } else {
+                    self.cache.table.len()
+                }
+        );
+        let mut stride_end = at + FIRST_STRIDE;
+        let pause = 'walk: loop {
+            if G::TRACED && logged + STRIDE > self.log.len() {
+                break Pause::LogFull;
             }
-            let stride_end = text.len().min(run.at + STRIDE);
-            while run.at < stride_end {
-                // SAFETY: `run.at < stride_end <= text.len()`.
-                let byte = unsafe { *text.get_unchecked(run.at) };
+            stride_end = stride_end.min(text.len());
+            while at < stride_end {
+                // SAFETY: `at < stride_end <= text.len()`.
+                let byte = unsafe { *text.get_unchecked(at) };
                 let (symbol, width) = if DECODE && byte >= 0x80 {
-                    classifier.decode(text, run.at)
+                    classifier.decode(text, at)
                 } else {
                     (classifier.byte(byte), 1)
                 };
                 // SAFETY: a row has a cell for each symbol, and every plain entry is a row.
-                let cell = unsafe { *opaque(table.add(symbol.index())).add(run.state.row()) };
+                let cell = unsafe { *opaque(table.add(symbol.index())).add(row) };
                 // SAFETY: a traced DFA's side table is as long as its table.
                 let links = if G::TRACED {
-                    unsafe { *side.add(run.state.row() + symbol.index()) }
+                    unsafe { *side.add(row + symbol.index()) }
                 } else {
                     0
                 };
-                let state = match Entry::decode(cell) {
-                    Entry::Live(state) => state,
-                    Entry::Dead(state) => {
-                        run.enter(state);
-                        if G::TRACED && state.accepts() {
-                            run.accept_links = links;
-                        }
-                        run.at += width;
-                        return Pause::Stop(Stop::Dead);
-                    }
-                    _ => return Pause::Miss(symbol, width),
-                };
-                run.state = state;
-                run.fresh = select(state.is_fresh(), run.at, run.fresh);
-                if G::TRACED {
-                    run.accept_links = select(state.accepts(), links, run.accept_links);
-                    run.logged = select(state.is_fresh(), 0, run.logged);
-                    // SAFETY: the log had room for a stride of steps when this stride began.
-                    unsafe {
-                        *self.log.get_unchecked_mut(run.logged) = Logged {
-                            block: cache::block_of(links),
-                            at: run.at,
-                        }
+                let Some(state) = Entry::live(cell) else {
+                    let Entry::Dead(state) = Entry::decode(cell) else {
+                        break 'walk Pause::Miss;
                     };
-                    run.logged += (links & 1) as usize;
+                    row = state.row();
+                    fresh = select(state.is_fresh(), at, fresh);
+                    (accept, accept_at, accept_links) = select(
+                        state.accepts(),
+                        (state, at, links),
+                        (accept, accept_at, accept_links),
+                    );
+                    at += width;
+                    break 'walk Pause::Stop(Stop::Dead);
+                };
+                row = state.row();
+                fresh = select(state.is_fresh(), at, fresh);
+                if G::TRACED {
+                    accept_links = select(state.accepts(), links, accept_links);
+                    // SAFETY: the log had room for a stride of steps when this stride began.
+                    unsafe { log.add(logged).write((links, at)) };
+                    logged += (links & 1) as usize;
                 }
                 if !G::EARLIEST {
-                    run.accept = select(state.accepts(), state, run.accept);
-                    run.accept_at = select(state.accepts(), run.at, run.accept_at);
+                    accept = select(state.accepts(), state, accept);
+                    accept_at = select(state.accepts(), at, accept_at);
                 } else if state.accepts() {
-                    run.enter(state);
-                    run.at += width;
-                    return Pause::Stop(Stop::Accepted);
+                    (accept, accept_at) = (state, at);
+                    at += width;
+                    break 'walk Pause::Stop(Stop::Accepted);
                 }
-                run.at += width;
+                at += width;
             }
-            if run.at >= text.len() {
-                return Pause::Stop(Stop::End);
+            if at >= text.len() {
+                break Pause::Stop(Stop::End);
             }
-            if run.fresh > leave_after && run.accept == State::NONE {
-                return Pause::Stop(Stop::Idle);
+            if fresh > leave_after && accept == State::NONE {
+                break Pause::Stop(Stop::Idle);
             }
-            let cell = self.cache.skip_cell(run.state);
-            if cell != 0 {
-                return Pause::Skip(cell);
+            // SAFETY: a row has its header before it.
+            if unsafe { *table.add(row - cache::SKIP) } != 0 {
+                break Pause::Skip;
             }
+            stride_end = at + STRIDE;
+        };
+        self.read += (at - run.at) as u64;
+        *run = Run {
+            state: State(row as u32),
+            at,
+            fresh,
+            accept,
+            accept_at,
+            accept_links,
+            logged,
+        };
+        if self.skips.are_due(self.read) {
+            self.skips.wake(&mut self.cache);
         }
+        pause
     }
 }
 

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::cache::{self, Entry};
 use super::{Dfa, Run, State, Stop, Text};
 use crate::alphabet::Symbol;
-use crate::nfa::{ConditionId, Direction, Frontier, Logged, Move};
+use crate::nfa::{ConditionId, Direction, Frontier, Move};
 
 /// Caching a step costs a few times as much as only taking it. So a cache that filled up at fewer
 /// bytes for each state than this did harm.
@@ -14,6 +14,10 @@ const FEWEST_BYTES_PER_STATE: u64 = 3;
 
 /// How long to simulate before trying the cache again, in bytes for each state that it held.
 const SIMULATED_BYTES_PER_STATE: u64 = 32;
+
+/// The log's first length, and how far it grows before dead steps are dropped from it, in steps.
+const SHORTEST_LOG: usize = 64;
+const AMPLE_LOG: usize = 1024;
 
 /// When a simulation gives way.
 #[derive(Clone, Copy)]
@@ -38,6 +42,7 @@ impl Dfa {
             self.simulate_until = self.read + SIMULATED_BYTES_PER_STATE * states;
         }
         self.read_at_flush = self.read;
+        self.starts = [[State::NONE; 257]; 3];
         self.cache.clear();
         self.skips.clear();
         self.links.clear();
@@ -113,37 +118,31 @@ impl Dfa {
     }
 
     fn log_step(&mut self, run: &mut Run, links: u32) -> bool {
-        if run.state.is_fresh() {
-            run.logged = 0;
-        }
         if run.state.accepts() {
             run.accept_links = links;
         }
-        let room = self.make_log_room(run, 1);
+        let room = run.logged < self.log.len() || self.make_log_room(run);
         if room {
-            self.log[run.logged] = Logged {
-                block: cache::block_of(links),
-                at: run.at,
-            };
+            self.log[run.logged] = (links, run.at);
             run.logged += (links & 1) as usize;
         }
         room
     }
 
-    /// Whether the log can take this many more steps.
-    #[inline(always)]
-    pub(super) fn make_log_room(&mut self, run: &Run, steps: usize) -> bool {
-        run.logged + steps <= self.log.len() || self.grow_log()
-    }
-
+    /// Drops the steps of threads that have died, and grows the log unless that left much room.
+    /// Returns whether half of it is free.
     #[cold]
-    fn grow_log(&mut self) -> bool {
-        let len = (2 * self.log.len()).max(64);
-        let affordable = len * size_of::<Logged>() <= self.options.limit;
-        if affordable {
-            self.log.resize(len, Logged::default());
+    pub(super) fn make_log_room(&mut self, run: &mut Run) -> bool {
+        let dead = self.log[..run.logged].partition_point(|&(_, at)| at < run.fresh);
+        self.log.copy_within(dead..run.logged, 0);
+        run.logged -= dead;
+        let len = (2 * self.log.len()).max(SHORTEST_LOG);
+        let roomy = 2 * run.logged < self.log.len();
+        if (!roomy || len <= AMPLE_LOG) && len * size_of::<(u32, usize)>() <= self.options.limit {
+            self.log.resize(len, (0, 0));
+            return true;
         }
-        affordable
+        roomy
     }
 
     /// Computes the step and returns the place of its entry.

@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub(crate) use cache::State;
 pub(crate) use forward::{Earliest, Goal, Last, Traced};
 
-use crate::alphabet::{Alphabet, Classifier, Symbol};
+use crate::alphabet::{Alphabet, Classifier, Symbol, Unit};
 use crate::nfa::{
     self, Context, Direction, Frontier, Links, Logged, Nfa, Oracle, Origin, Preference, Slot,
     Source, Stepper, Thread, View,
@@ -78,7 +78,8 @@ pub(crate) struct Dfa {
     cache: Cache,
     skips: Skips,
     links: Links,
-    log: Vec<Logged>,
+    /// The cells of the side table of some steps, and their positions.
+    log: Vec<(u32, usize)>,
     stepper: Stepper,
     next: Frontier,
     /// How many bytes all runs have read, now and when the cache was last emptied.
@@ -86,6 +87,11 @@ pub(crate) struct Dfa {
     read_at_flush: u64,
     /// Steps are uncached until `read` gets here.
     simulate_until: u64,
+    /// The start states by origin and by the byte behind the start, or 256 for none. Left empty
+    /// where that byte does not decide the context.
+    starts: [[State; 257]; 3],
+    forward: bool,
+    decodes: bool,
 }
 
 /// A search under way. It is valid until another run uses the same [`Dfa`].
@@ -174,6 +180,9 @@ impl Dfa {
             log: Vec::new(),
             stepper: Stepper::new(&nfa, options.preference),
             next: Frontier::default(),
+            starts: [[State::NONE; 257]; 3],
+            forward: nfa.direction() == Direction::Forward,
+            decodes: reader.classifier.unit() == Unit::Char,
             read: 0,
             read_at_flush: 0,
             simulate_until: if options.simulate { u64::MAX } else { 0 },
@@ -238,19 +247,28 @@ impl Dfa {
     /// Starts a run at `at`, which must not split a symbol.
     #[inline(always)]
     pub fn start(&mut self, origin: Origin, text: &[u8], at: usize) -> Run {
-        let context = self.context(text, at);
-        let mut state = *self.cache.start_mut(origin, context);
+        let behind = text
+            .get(at.wrapping_sub(usize::from(self.forward)))
+            .map_or(256, |&byte| usize::from(byte));
+        let mut state = self.starts[origin as usize][behind];
         if state == State::NONE {
-            state = self.add_start(origin, context);
+            state = self.look_up_start(origin, text, at, behind);
         }
         Run::new(state, at)
     }
 
-    #[cold]
-    fn add_start(&mut self, origin: Origin, context: Context) -> State {
-        self.next = Frontier::initial(&self.nfa, origin, context);
-        let state = self.add_first();
-        *self.cache.start_mut(origin, context) = state;
+    #[inline(never)]
+    fn look_up_start(&mut self, origin: Origin, text: &[u8], at: usize, behind: usize) -> State {
+        let context = self.context(text, at);
+        let mut state = *self.cache.start_mut(origin, context);
+        if state == State::NONE {
+            self.next = Frontier::initial(&self.nfa, origin, context);
+            state = self.add_first();
+            *self.cache.start_mut(origin, context) = state;
+        }
+        if !self.decodes || !(0x80..=0xFF).contains(&behind) || self.nfa.contexts().len() == 1 {
+            self.starts[origin as usize][behind] = state;
+        }
         state
     }
 
@@ -322,22 +340,35 @@ impl Dfa {
     /// Sets the slots, which must be empty, of a [`Traced`] run's match, and returns its start.
     #[inline(always)]
     pub fn groups(&self, run: &Run, slots: &mut [Slot]) -> usize {
-        let mut log = &self.log[..run.logged];
-        while let [earlier @ .., last] = log
-            && last.at >= run.accept_at
-        {
-            log = earlier;
-        }
         slots[0] = Slot::new(run.fresh);
-        let last = Logged {
-            block: cache::block_of(run.accept_links),
-            at: run.accept_at,
-        };
-        let place = self.links.trace([last].into_iter(), Source::WINNER, slots);
-        if place != Source::NEW {
-            self.links.trace(log.iter().rev().copied(), place, slots);
+        if self.nfa.marks_repeat() {
+            self.trace::<true>(run, slots)
+        } else {
+            self.trace::<false>(run, slots)
         }
         slots[1] = Slot::new(run.accept_at);
         slots[0].get().unwrap_or(run.fresh)
+    }
+
+    #[inline(never)]
+    fn trace<const REPEATS: bool>(&self, run: &Run, slots: &mut [Slot]) {
+        let mut log = &self.log[..run.logged];
+        while let [earlier @ .., last] = log
+            && last.1 >= run.accept_at
+        {
+            log = earlier;
+        }
+        let step = |&(links, at): &(u32, usize)| Logged {
+            block: cache::block_of(links),
+            at,
+        };
+        let last = step(&(run.accept_links, run.accept_at));
+        let place = self
+            .links
+            .trace::<REPEATS>([last].into_iter(), Source::WINNER, slots);
+        if place != Source::NEW {
+            self.links
+                .trace::<REPEATS>(log.iter().rev().map(step), place, slots);
+        }
     }
 }

@@ -29,8 +29,8 @@ pub(super) struct Skips {
     skips: Vec<Skip>,
     numbers: foldhash::HashMap<u32, u32>,
     resting: Vec<u32>,
-    /// When to wake them, in bytes read. Zero while none rests.
-    pub wake_at: u64,
+    /// When to wake them, in bytes read.
+    wake_at: u64,
 }
 
 impl Skips {
@@ -90,12 +90,12 @@ impl Skips {
 
     #[inline(always)]
     pub fn are_due(&self, read: u64) -> bool {
-        self.wake_at.wrapping_sub(1) < read
+        self.wake_at < read
     }
 
     #[cold]
     pub fn wake(&mut self, cache: &mut Cache) {
-        self.wake_at = 0;
+        self.wake_at = u64::MAX;
         for number in self.resting.drain(..) {
             let skip = &mut self.skips[number as usize];
             skip.credit = MOST_CREDIT / 4;

@@ -142,8 +142,9 @@ impl Links {
 
     /// Follows the thread at `place` back through `steps`, latest first, and sets the slots that no
     /// later step has set. Returns where it was before them, or [`Source::NEW`] with slot 0 set.
+    /// Without `REPEATS`, no path may cross a mark twice.
     #[inline(always)]
-    pub fn trace(
+    pub fn trace<const REPEATS: bool>(
         &self,
         steps: impl Iterator<Item = Logged>,
         mut place: Source,
@@ -152,7 +153,10 @@ impl Links {
         for step in steps {
             let link = self.links[(step.block.0 + place.0) as usize];
             let here = Slot::new(step.at);
-            let mut mark = |slot: u32| slots[slot as usize] = here.max(slots[slot as usize]);
+            let mut mark = |slot: u32| {
+                let slot = &mut slots[slot as usize];
+                *slot = if REPEATS { here.max(*slot) } else { here };
+            };
             mark(link.marks[0]);
             mark(link.marks[1]);
             let mut more = link.more;

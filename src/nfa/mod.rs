@@ -71,6 +71,7 @@ pub(crate) struct Nfa {
     labels: Vec<FixedBitSet>,
     conditions: Vec<Condition>,
     contexts: Contexts,
+    marks_repeat: bool,
 }
 
 impl Nfa {
@@ -96,6 +97,12 @@ impl Nfa {
 
     pub fn direction(&self) -> Direction {
         self.direction
+    }
+
+    /// Whether a path can cross one mark twice.
+    #[inline(always)]
+    pub fn marks_repeat(&self) -> bool {
+        self.marks_repeat
     }
 
     pub fn states(&self) -> &[State] {

@@ -73,7 +73,7 @@ impl Simulation {
         if self.walk(subject, from, steps.clone(), true).is_some() {
             return self
                 .links
-                .trace(self.log.iter().rev().copied(), place, slots);
+                .trace::<true>(self.log.iter().rev().copied(), place, slots);
         }
         let mut middle = steps.start.midpoint(steps.end);
         if subject.classifier.unit() == Unit::Char {

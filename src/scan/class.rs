@@ -11,19 +11,19 @@ impl Simd {
     /// The position of the first byte of `text` that is in `set`.
     #[inline(always)]
     pub fn find(self, set: &ByteSet, text: &[u8]) -> Option<usize> {
-        self.run(set, text, 0)
+        self.entry::<FromStart>().run(set, text, 0)
     }
 
     /// The position of the last byte of `text` that is in `set`.
     #[inline(always)]
     pub fn rfind(self, set: &ByteSet, text: &[u8]) -> Option<usize> {
-        self.run(&FromEnd(set), text, 0)
+        self.entry::<FromEnd>().run(set, text, 0)
     }
 
     /// A bit for each of the first 64 bytes of `text` that is in `set`, and one for each that is not ASCII.
     #[inline(always)]
     pub fn masks(self, set: &ByteSet, text: &[u8]) -> (u64, u64) {
-        self.run(&Masks(set), text, 0)
+        self.entry::<Masks>().run(set, text, 0)
     }
 }
 
@@ -89,70 +89,102 @@ fn portable_block(set: &ByteSet, text: &[u8], at: usize) -> u64 {
         .rfold(0, |mask, &byte| mask << 1 | u64::from(set.contains(byte)))
 }
 
-impl Kernel for ByteSet {
+/// Moves on from `at` by whole groups of vectors that hold no member. There must be a vector before `at`.
+#[inline(always)]
+unsafe fn skip_far<V: Vector>(
+    set: &ByteSet,
+    members: Members<V>,
+    text: &[u8],
+    mut at: usize,
+) -> usize {
+    at -= (text.as_ptr().addr() + at) % V::LANES;
+    // SAFETY: the caller has the instructions, and each load is checked to fit.
+    unsafe {
+        if let (Some(only), 1) = (set.iter().next(), set.len()) {
+            // One byte, such as the end of a line, needs no lookup.
+            let only = V::splat(only);
+            while at + 4 * V::LANES <= text.len() {
+                let mut least = V::load(text, at).xor(only);
+                for part in 1..4 {
+                    least = least.min(V::load(text, at + part * V::LANES).xor(only));
+                }
+                if least.zeros() != 0 {
+                    break;
+                }
+                at += 4 * V::LANES;
+            }
+            return at;
+        }
+        while at + 4 * V::LANES <= text.len() {
+            let mut any = members.test(V::load(text, at));
+            for part in 1..4 {
+                any = any.or(members.test(V::load(text, at + part * V::LANES)));
+            }
+            if any.nonzeros() != 0 {
+                break;
+            }
+            at += 4 * V::LANES;
+        }
+    }
+    at
+}
+
+struct FromStart;
+
+impl Kernel for FromStart {
+    type Data = ByteSet;
     type Output = Option<usize>;
 
     #[inline(always)]
-    unsafe fn vector<V: Vector>(&self, text: &[u8], _: usize) -> Option<usize> {
+    unsafe fn vector<V: Vector>(set: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
         // SAFETY: the caller has the instructions, and each whole load is checked to fit.
         unsafe {
-            let members = Members::<V>::new(self);
-            let mut at = 0;
-            while at + V::LANES <= text.len() {
+            let members = Members::<V>::new(set);
+            let first = |at: usize, mask: u64| at + mask.trailing_zeros() as usize;
+            let Some(last) = text.len().checked_sub(V::LANES) else {
+                return Some(first(0, members.test(V::load_tail(text, 0)).nonzeros()))
+                    .filter(|&at| at < text.len());
+            };
+            let (mut at, mut far) = (0, false);
+            while at < last {
                 let mask = members.test(V::load(text, at)).nonzeros();
                 if mask != 0 {
-                    return Some(at + mask.trailing_zeros() as usize);
+                    return Some(first(at, mask));
                 }
                 at += V::LANES;
-                // Past the first two vectors the run is probably long.
-                while at >= 2 * V::LANES && at + 4 * V::LANES <= text.len() {
-                    let mut any = members.test(V::load(text, at));
-                    for part in 1..4 {
-                        any = any.or(members.test(V::load(text, at + part * V::LANES)));
-                    }
-                    if any.nonzeros() != 0 {
-                        loop {
-                            let mask = members.block(text, at);
-                            if mask != 0 {
-                                return Some(at + mask.trailing_zeros() as usize);
-                            }
-                            at += 64;
-                        }
-                    }
-                    at += 4 * V::LANES;
+                if at == 3 * V::LANES && !std::mem::replace(&mut far, true) {
+                    at = skip_far(set, members, text, at);
                 }
             }
-            let first = at
-                + members
-                    .test(V::load_tail(text, at))
-                    .nonzeros()
-                    .trailing_zeros() as usize;
-            (first < text.len()).then_some(first)
+            // This may overlap what was read already, which holds no member.
+            Some(first(last, members.test(V::load(text, last)).nonzeros()))
+                .filter(|&at| at < text.len())
         }
     }
 
-    fn portable(&self, text: &[u8], _: usize) -> Option<usize> {
-        let mut members = self.iter();
+    fn portable(set: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
+        let mut members = set.iter();
         match [(); 4].map(|()| members.next()) {
             [None, ..] => None,
             [Some(a), None, ..] => memchr::memchr(a, text),
             [Some(a), Some(b), None, _] => memchr::memchr2(a, b, text),
             [Some(a), Some(b), Some(c), None] => memchr::memchr3(a, b, c, text),
-            _ => text.iter().position(|&byte| self.contains(byte)),
+            _ => text.iter().position(|&byte| set.contains(byte)),
         }
     }
 }
 
-struct FromEnd<'a>(&'a ByteSet);
+struct FromEnd;
 
-impl Kernel for FromEnd<'_> {
+impl Kernel for FromEnd {
+    type Data = ByteSet;
     type Output = Option<usize>;
 
     #[inline(always)]
-    unsafe fn vector<V: Vector>(&self, text: &[u8], _: usize) -> Option<usize> {
+    unsafe fn vector<V: Vector>(set: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
         // SAFETY: the caller has the instructions, and each whole load is checked to fit.
         unsafe {
-            let members = Members::<V>::new(self.0);
+            let members = Members::<V>::new(set);
             let mut end = text.len();
             while end >= V::LANES {
                 end -= V::LANES;
@@ -165,39 +197,40 @@ impl Kernel for FromEnd<'_> {
         }
     }
 
-    fn portable(&self, text: &[u8], _: usize) -> Option<usize> {
-        text.iter().rposition(|&byte| self.0.contains(byte))
+    fn portable(set: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
+        text.iter().rposition(|&byte| set.contains(byte))
     }
 }
 
-struct Masks<'a>(&'a ByteSet);
+struct Masks;
 
-impl Kernel for Masks<'_> {
+impl Kernel for Masks {
+    type Data = ByteSet;
     type Output = (u64, u64);
 
     #[inline(always)]
-    unsafe fn vector<V: Vector>(&self, text: &[u8], _: usize) -> (u64, u64) {
+    unsafe fn vector<V: Vector>(set: &Self::Data, text: &[u8], _: usize) -> (u64, u64) {
         let (mut members, mut high) = (0, 0);
         // SAFETY: the caller has the instructions, and a whole load is made only where it fits.
         unsafe {
-            let set = Members::<V>::new(self.0);
+            let lookup = Members::<V>::new(set);
             for part in (0..64).step_by(V::LANES) {
                 let bytes = if text.len() >= 64 {
                     V::load(text, part)
                 } else {
                     V::load_tail(text, part)
                 };
-                members |= set.test(bytes).nonzeros() << part;
+                members |= lookup.test(bytes).nonzeros() << part;
                 high |= bytes.and(V::splat(0x80)).nonzeros() << part;
             }
         }
         (members & low_bits(text.len()), high & low_bits(text.len()))
     }
 
-    fn portable(&self, text: &[u8], _: usize) -> (u64, u64) {
+    fn portable(set: &Self::Data, text: &[u8], _: usize) -> (u64, u64) {
         let ascii = text[..text.len().min(64)].is_ascii();
         (
-            portable_block(self.0, text, 0),
+            portable_block(set, text, 0),
             if ascii {
                 0
             } else {
@@ -238,7 +271,7 @@ impl RunFinder {
     /// The start of the first run in `text`.
     #[inline(always)]
     pub fn find(&self, simd: Simd, text: &[u8]) -> Option<usize> {
-        simd.run(self, text, 0)
+        simd.entry::<RunFinder>().run(self, text, 0)
     }
 
     pub(super) fn length(&self) -> usize {
@@ -255,22 +288,23 @@ impl RunFinder {
 }
 
 impl Kernel for RunFinder {
+    type Data = RunFinder;
     type Output = Option<usize>;
 
     #[inline(always)]
-    unsafe fn vector<V: Vector>(&self, text: &[u8], _: usize) -> Option<usize> {
+    unsafe fn vector<V: Vector>(finder: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
         // SAFETY: the caller has the instructions.
-        let members = unsafe { Members::<V>::new(&self.set) };
+        let members = unsafe { Members::<V>::new(&finder.set) };
         // How many members the last block ended with. Fewer than `length`, so fewer than a block.
         let mut carried = 0;
         let mut at = 0;
         while at < text.len() {
             // SAFETY: as above.
             let mask = unsafe { members.block(text, at) };
-            if carried + mask.trailing_ones() as usize >= self.length {
+            if carried + mask.trailing_ones() as usize >= finder.length {
                 return Some(at - carried);
             }
-            let starts = self.starts(mask);
+            let starts = finder.starts(mask);
             if starts != 0 {
                 return Some(at + starts.trailing_zeros() as usize);
             }
@@ -281,13 +315,13 @@ impl Kernel for RunFinder {
     }
 
     /// Reads each window from its end, so that a byte outside the set skips all before it.
-    fn portable(&self, text: &[u8], _: usize) -> Option<usize> {
+    fn portable(finder: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
         let (mut start, mut known) = (0, 0);
-        while let Some(unknown) = text.get(known..start + self.length) {
-            let Some(gap) = unknown.iter().rposition(|&byte| !self.set.contains(byte)) else {
+        while let Some(unknown) = text.get(known..start + finder.length) {
+            let Some(gap) = unknown.iter().rposition(|&byte| !finder.set.contains(byte)) else {
                 return Some(start);
             };
-            (start, known) = (known + gap + 1, start + self.length);
+            (start, known) = (known + gap + 1, start + finder.length);
         }
         None
     }

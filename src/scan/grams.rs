@@ -4,14 +4,17 @@
 //! falls on a sample. A bit table rejects nearly all samples, and an index names the needles for
 //! the rest.
 
+#![allow(unsafe_code)]
+
 use super::needles::{Cell, Needles, word_at};
-use super::vector::low_bits;
+use super::vector::{Kernel, Simd, Vector, low_bits};
 
 /// A needle with classes enters every word that they allow, up to this many for each offset.
 const MOST_VARIANTS: usize = 64;
 
 /// The table's size, in bits for each word entered. More reject better, until they outgrow the cache.
-const BITS_PER_WORD: usize = 128;
+const BITS_PER_WORD: usize = 64;
+const SMALL_TABLE_BITS: usize = 1 << 18;
 const MOST_TABLE_BITS: usize = 1 << 26;
 
 /// A longer stride is faster to scan with, and multiplies the index. It is cut to keep about this
@@ -142,7 +145,8 @@ struct Entry {
 #[derive(Clone, Debug)]
 pub(super) struct Grams {
     shape: Shape,
-    table: Vec<u32>,
+    /// Its length is `1 << (64 - table_shift)`.
+    table: Vec<u64>,
     table_shift: u32,
     /// Where the entries of each slot start, and then their end.
     slots: Vec<u32>,
@@ -207,13 +211,15 @@ impl Grams {
 
     fn index(shape: Shape, words: &[(u64, u16, u32)]) -> Grams {
         let table_bits = (words.len() * BITS_PER_WORD)
+            .max(SMALL_TABLE_BITS.min(words.len() * 8 * BITS_PER_WORD));
+        let table_bits = table_bits
             .next_power_of_two()
             .clamp(1 << 12, MOST_TABLE_BITS);
         let slot_count = words.len().next_power_of_two().max(2);
         let mut grams = Grams {
             shape,
-            table: vec![0; table_bits / 32],
-            table_shift: 64 - table_bits.ilog2(),
+            table: vec![0; table_bits / 64],
+            table_shift: 64 - (table_bits / 64).ilog2(),
             slots: vec![0; slot_count + 1],
             slot_shift: 64 - slot_count.ilog2(),
             entries: vec![Entry::default(); words.len()],
@@ -224,8 +230,7 @@ impl Grams {
                 .unwrap_or(0),
         };
         for &(hash, ..) in words {
-            let bit = hash >> grams.table_shift;
-            grams.table[bit as usize / 32] |= 1 << (bit % 32);
+            grams.table[(hash >> grams.table_shift) as usize] |= 1 << table_bit(hash);
             grams.slots[(hash >> grams.slot_shift) as usize] += 1;
         }
         for slot in 1..=slot_count {
@@ -254,29 +259,48 @@ impl Grams {
 
     /// In its low bit, whether the table has the word.
     #[inline(always)]
-    fn probe(&self, word: u64) -> u32 {
-        let bit = self.hash(word) >> self.table_shift;
-        self.table[bit as usize / 32] >> (bit % 32)
+    fn probe(&self, word: u64) -> u64 {
+        let hash = self.hash(word);
+        // SAFETY: the shift leaves an index below the table's length.
+        unsafe {
+            self.table
+                .get_unchecked((hash >> self.table_shift) as usize)
+                >> table_bit(hash)
+        }
     }
 
     /// The first of the samples `at`, `at + stride` and so on, below `end`, that the table has.
     #[inline(always)]
-    pub fn next(&self, text: &[u8], mut at: usize, end: usize) -> Option<usize> {
+    pub fn next(&self, simd: Simd, text: &[u8], at: usize, end: usize) -> Option<usize> {
+        let count = end
+            .min((text.len() + 1).saturating_sub(self.shape.width))
+            .checked_sub(at)?;
+        Some(at + simd.entry::<Grams>().run(self, &text[at..], count)?)
+    }
+
+    #[inline(always)]
+    fn first_sample(&self, text: &[u8], count: usize) -> Option<usize> {
+        const GROUP: usize = 8;
         let stride = self.shape.stride;
-        let end = end.min((text.len() + 1).saturating_sub(self.shape.width));
-        // The widest stride has its fourth word within 32 bytes.
-        while at < end
-            && let Some(block) = text[at..].first_chunk::<32>()
-        {
-            let word = |sample: usize| word_at(block, (sample * stride).min(24));
-            let hits = [0, 1, 2, 3].map(|sample| self.probe(word(sample)) & 1);
-            let hits = hits[0] | hits[1] << 1 | hits[2] << 2 | hits[3] << 3;
-            if hits != 0 {
-                return Some(at + hits.trailing_zeros() as usize * stride).filter(|&at| at < end);
+        let mut at = 0;
+        while at < count && at + (GROUP - 1) * stride + 8 <= text.len() {
+            let mut hits = 0;
+            for sample in (0..GROUP).rev() {
+                // SAFETY: the group's last word was checked to fit.
+                let word = unsafe {
+                    text.as_ptr()
+                        .add(at + sample * stride)
+                        .cast::<u64>()
+                        .read_unaligned()
+                };
+                hits = 2 * hits + (self.probe(u64::from_le(word)) & 1);
             }
-            at += 4 * stride;
+            if hits != 0 {
+                return Some(at + hits.trailing_zeros() as usize * stride).filter(|&at| at < count);
+            }
+            at += GROUP * stride;
         }
-        while at < end {
+        while at < count {
             if self.probe(word_at(text, at)) & 1 != 0 {
                 return Some(at);
             }
@@ -298,7 +322,27 @@ impl Grams {
     }
 }
 
+/// It uses no vectors, but gains from the shifts that come with them.
+impl Kernel for Grams {
+    type Data = Grams;
+    type Output = Option<usize>;
+
+    #[inline(always)]
+    unsafe fn vector<V: Vector>(grams: &Grams, text: &[u8], count: usize) -> Option<usize> {
+        grams.first_sample(text, count)
+    }
+
+    fn portable(grams: &Grams, text: &[u8], count: usize) -> Option<usize> {
+        grams.first_sample(text, count)
+    }
+}
+
+#[inline(always)]
+fn table_bit(hash: u64) -> u64 {
+    hash.rotate_right(36) % 64
+}
+
 #[inline(always)]
 fn check_bits(hash: u64) -> u16 {
-    (hash >> 24) as u16
+    (hash >> 20) as u16
 }

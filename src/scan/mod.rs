@@ -22,5 +22,6 @@ mod x86;
 pub(crate) use byte_set::ByteSet;
 pub(crate) use class::RunFinder;
 pub(crate) use needles::{Cell, Cells, Needles};
+pub(crate) use probes::Candidates;
 pub(crate) use scanner::{Hit, Pace, Scanner};
 pub(crate) use vector::{Level, Simd, low_bits};

@@ -10,9 +10,9 @@ use super::vector::{Kernel, Lookup, Vector};
 pub(super) struct Model([u8; 64]);
 
 #[inline(never)]
-pub(super) fn run<K: Kernel>(kernel: &K, text: &[u8], count: usize) -> K::Output {
+pub(super) fn run<K: Kernel>(data: &K::Data, text: &[u8], count: usize) -> K::Output {
     // SAFETY: the model needs no instructions.
-    unsafe { kernel.vector::<Model>(text, count) }
+    unsafe { K::vector::<Model>(data, text, count) }
 }
 
 impl Vector for Model {
@@ -52,6 +52,13 @@ impl Vector for Model {
     unsafe fn xor(self, other: Self) -> Self {
         Model(from_fn(|lane| self.0[lane] ^ other.0[lane]))
     }
+
+    #[inline(never)]
+    unsafe fn min(self, other: Self) -> Self {
+        Model(from_fn(|lane| self.0[lane].min(other.0[lane])))
+    }
+
+    unsafe fn prefetch(_: &[u8], _: usize) {}
 
     #[inline(never)]
     unsafe fn high_nibbles(self) -> Self {

@@ -7,10 +7,14 @@
 
 use super::needles::{Cell, Needles};
 use super::portable::Portable;
-use super::vector::{Kernel, Level, Lookup, Simd, Vector, low_bits};
+use super::vector::{Entry, Kernel, Level, Lookup, Simd, Vector, low_bits};
 use super::{ByteSet, rarity};
 
 const MOST_PROBES: usize = 6;
+const ESCALATIONS: usize = 4;
+
+/// How far ahead of the probes the text is fetched.
+const PREFETCH: usize = 1024;
 
 /// Probes are chosen among this many offsets. More find rarer bytes, and lengthen the slow tail of
 /// each text.
@@ -26,14 +30,14 @@ const CANDIDATE_COST: f32 = 120.0;
 #[derive(Clone, Debug)]
 pub(super) struct Probes {
     offsets: [usize; MOST_PROBES],
-    /// A mask and a value for each probe, if there is one needle and they describe it well.
-    bits: Option<[(u8, u8); MOST_PROBES]>,
-    lookups: Vec<Lookup>,
+    /// A mask and a value for each probe, for a lone needle.
+    bits: [(u8, u8); MOST_PROBES],
+    lookups: [Lookup; MOST_PROBES],
     /// The needles, bucket by bucket, and for each bucket a bit for each of its places there.
     numbers: Vec<u32>,
     buckets: [u64; 8],
-    /// How many probes to start with.
-    usual: usize,
+    /// The kernel with the usual number of probes, and then with one more each.
+    kernels: [Entry<Probes, Candidates>; ESCALATIONS],
     /// The guessed cost, in cycles a byte.
     pub cost: f32,
     portable: Option<Portable>,
@@ -41,9 +45,9 @@ pub(super) struct Probes {
 
 /// Some of 64 positions.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Candidates {
-    pub base: usize,
-    pub mask: u64,
+pub(crate) struct Candidates {
+    pub(super) base: usize,
+    pub(super) mask: u64,
 }
 
 impl Probes {
@@ -86,11 +90,11 @@ impl Probes {
             .collect();
 
         let mut offsets = [0usize; MOST_PROBES];
-        let mut lookups: Vec<Lookup> = Vec::with_capacity(columns.len().min(MOST_PROBES));
+        let mut lookups = [Lookup::EMPTY; MOST_PROBES];
         let mut passing = [1.0; 8];
         let mut rates = Vec::with_capacity(MOST_PROBES);
-        while lookups.len() < MOST_PROBES && !columns.is_empty() {
-            let chosen = &offsets[..lookups.len()];
+        for probe in 0..columns.len().min(MOST_PROBES) {
+            let chosen = &offsets[..probe];
             let rate = |(offset, rates): &(usize, [f32; 8])| {
                 // Neighbours say less about each other than chance would.
                 let kinship = if chosen.iter().any(|own| own.abs_diff(*offset) <= 1) {
@@ -119,35 +123,38 @@ impl Probes {
                     .iter()
                     .for_each(|byte| lookup.add(byte, 1 << index));
             }
-            offsets[lookups.len()..].fill(offset);
-            lookups.push(lookup);
+            // A short needle has its last probe repeated.
+            offsets[probe..].fill(offset);
+            lookups[probe..].fill(lookup);
         }
 
-        let bits = match *numbers {
-            [only] => {
-                let bits = offsets.map(|offset| needles.cells.bits(cell(only, offset)));
-                bits[..3]
-                    .iter()
-                    .all(|&(.., exact)| exact)
-                    .then(|| bits.map(|(mask, value, _)| (mask, value)))
-            }
-            _ => None,
-        };
-        let probe_cost = if bits.is_some() {
-            COMPARE_COST
+        let bits = offsets.map(|offset| needles.cells.bits(cell(numbers[0], offset)));
+        let comparable = if numbers.len() == 1 {
+            bits.iter().take_while(|&&(.., exact)| exact).count()
         } else {
-            LOOKUP_COST
+            0
         };
-        let costs = (1..)
-            .zip(&rates)
-            .map(|(count, rate)| (count, count as f32 * probe_cost + rate * CANDIDATE_COST));
-        let (usual, cost) =
-            costs
-                .skip(usize::from(rates.len() > 1))
-                .fold(
-                    (1, f32::MAX),
-                    |best, next| if next.1 < best.1 { next } else { best },
-                );
+        let bits = bits.map(|(mask, value, _)| (mask, value));
+        let cost = |count: usize| {
+            let each = if count <= comparable {
+                COMPARE_COST
+            } else {
+                LOOKUP_COST
+            };
+            count as f32 * each + rates[count - 1] * CANDIDATE_COST
+        };
+        // A second comparison is nearly free, and saves much where the guess is wrong.
+        let fewest = if comparable >= 2 || numbers.len() > 1 {
+            rates.len().min(2)
+        } else {
+            1
+        };
+        let usual = (fewest..=rates.len())
+            .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+            .unwrap_or(1);
+        let cost = cost(usual);
+        let kernels =
+            std::array::from_fn(|extra| kernel(simd, rates.len().min(usual + extra), comparable));
         let portable = (simd.level() == Level::Portable)
             .then(|| Portable::new(needles, numbers))
             .flatten();
@@ -159,7 +166,7 @@ impl Probes {
             lookups,
             numbers: sorted,
             buckets,
-            usual,
+            kernels,
             cost,
             portable,
         }
@@ -168,14 +175,8 @@ impl Probes {
     /// The first candidates among the first `count` positions of `text`, by the usual probes and
     /// up to `extra` more.
     #[inline(always)]
-    pub fn next(&self, simd: Simd, extra: u8, text: &[u8], count: usize) -> Candidates {
-        match self.lookups.len().min(self.usual + usize::from(extra)) {
-            1 => simd.run(Using::<1>::of(self), text, count),
-            2 => simd.run(Using::<2>::of(self), text, count),
-            3 => simd.run(Using::<3>::of(self), text, count),
-            4 => simd.run(Using::<4>::of(self), text, count),
-            _ => simd.run(Using::<MOST_PROBES>::of(self), text, count),
-        }
+    pub fn next(&self, extra: u8, text: &[u8], count: usize) -> Candidates {
+        self.kernels[usize::from(extra).min(ESCALATIONS - 1)].run(self, text, count)
     }
 
     /// The needles that may stand at `at`.
@@ -220,29 +221,34 @@ fn nibble_closure(set: &ByteSet) -> ByteSet {
     }))
 }
 
-/// The kernel with its first `N` probes.
-#[repr(transparent)]
-struct Using<const N: usize>(Probes);
-
-impl<const N: usize> Using<N> {
-    #[inline(always)]
-    fn of(probes: &Probes) -> &Using<N> {
-        // SAFETY: the type is transparent.
-        unsafe { &*std::ptr::from_ref(probes).cast() }
+/// The kernel for `count` probes, of which the first `comparable` need no lookup.
+fn kernel(simd: Simd, count: usize, comparable: usize) -> Entry<Probes, Candidates> {
+    match (count, count <= comparable) {
+        (1, true) => simd.entry::<Using<1, true>>(),
+        (2, true) => simd.entry::<Using<2, true>>(),
+        (3, true) => simd.entry::<Using<3, true>>(),
+        (_, true) if comparable == MOST_PROBES => simd.entry::<Using<MOST_PROBES, true>>(),
+        (1, _) => simd.entry::<Using<1, false>>(),
+        (2, _) => simd.entry::<Using<2, false>>(),
+        (3, _) => simd.entry::<Using<3, false>>(),
+        (4, _) => simd.entry::<Using<4, false>>(),
+        _ => simd.entry::<Using<MOST_PROBES, false>>(),
     }
 }
 
-/// The probes' registers, and how they are applied.
-#[derive(Clone, Copy)]
+/// The kernel with its first `N` probes, compared directly or looked up.
+struct Using<const N: usize, const COMPARE: bool>;
+
+/// The probes in registers.
 struct Loaded<V, const N: usize, const COMPARE: bool> {
     offsets: [usize; N],
     registers: [[V; 2]; N],
 }
 
 impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
-    /// The candidates among one vector of positions. Unless `TAIL`, every probe's load must fit.
+    /// The verdicts on one vector of positions. Unless `TAIL`, every probe's load must fit.
     #[inline(always)]
-    unsafe fn test<const TAIL: bool>(&self, text: &[u8], at: usize) -> u64 {
+    unsafe fn test<const TAIL: bool>(&self, text: &[u8], at: usize) -> V {
         // SAFETY: the caller has the instructions and has checked the bounds.
         unsafe {
             let mut all = V::splat(if COMPARE { 0 } else { 0xFF });
@@ -260,58 +266,101 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
                     all.and(bytes.look_up([mask, value]))
                 };
             }
-            if COMPARE { all.zeros() } else { all.nonzeros() }
+            all
         }
     }
 
+    /// The candidates among some verdicts.
     #[inline(always)]
-    unsafe fn block(&self, text: &[u8], at: usize) -> u64 {
-        // SAFETY: the caller has the instructions and has checked the bounds for 64 positions.
+    unsafe fn mask(verdicts: V) -> u64 {
+        // SAFETY: the caller has the instructions.
         unsafe {
-            let first = self.test::<false>(text, at);
-            if V::LANES == 64 {
-                first
+            if COMPARE {
+                verdicts.zeros()
             } else {
-                first | self.test::<false>(text, at + 32) << 32
+                verdicts.nonzeros()
             }
+        }
+    }
+
+    /// The first candidates among 128 positions, whose loads must fit.
+    #[inline(always)]
+    unsafe fn stride(&self, text: &[u8], base: usize) -> Option<Candidates> {
+        // SAFETY: the caller has the instructions and has checked the bounds.
+        unsafe {
+            let mut verdicts = [self.test::<false>(text, base); 4];
+            let mut any = verdicts[0];
+            for (part, verdict) in verdicts.iter_mut().enumerate().take(128 / V::LANES).skip(1) {
+                *verdict = self.test::<false>(text, base + part * V::LANES);
+                any = if COMPARE {
+                    any.min(*verdict)
+                } else {
+                    any.or(*verdict)
+                };
+            }
+            if Self::mask(any) == 0 {
+                return None;
+            }
+            let (first, second) = match V::LANES {
+                64 => (Self::mask(verdicts[0]), Self::mask(verdicts[1])),
+                _ => (
+                    Self::mask(verdicts[0]) | Self::mask(verdicts[1]) << 32,
+                    Self::mask(verdicts[2]) | Self::mask(verdicts[3]) << 32,
+                ),
+            };
+            let (base, mask) =
+                std::hint::select_unpredictable(first != 0, (base, first), (base + 64, second));
+            Some(Candidates { base, mask })
         }
     }
 
     #[inline(always)]
     unsafe fn scan(&self, text: &[u8], count: usize) -> Candidates {
-        let furthest = self
-            .offsets
-            .iter()
-            .fold(0, |furthest, &offset| offset.max(furthest));
-        // Every probe can be read at the positions before this.
-        let whole = text.len().saturating_sub(furthest).min(count);
-        let mut base = 0;
         // SAFETY: the caller has the instructions, and whole loads stay below `whole + furthest`.
         unsafe {
-            while base + 128 <= whole {
-                let (first, second) = (self.block(text, base), self.block(text, base + 64));
-                if first | second != 0 {
-                    return std::hint::select_unpredictable(
-                        first != 0,
-                        Candidates { base, mask: first },
-                        Candidates {
-                            base: base + 64,
-                            mask: second,
-                        },
-                    );
-                }
-                base += 128;
-            }
-            while base + V::LANES <= whole {
-                let mask = self.test::<false>(text, base);
-                if mask != 0 {
-                    return Candidates { base, mask };
-                }
-                base += V::LANES;
-            }
             // A probe past the end reads anything. That fails no needle short enough to fit.
+            if count <= V::LANES {
+                let mask = Self::mask(self.test::<true>(text, 0)) & u64::MAX >> (64 - count);
+                return Candidates { base: 0, mask };
+            }
+            let furthest = self
+                .offsets
+                .iter()
+                .fold(0, |furthest, &offset| offset.max(furthest));
+            // Every probe can be read at the positions before this.
+            let whole = text.len().saturating_sub(furthest).min(count);
+            let mut base = 0;
+            if whole >= 128 {
+                if let Some(found) = self.stride(text, 0) {
+                    return found;
+                }
+                // From here on the first probe's loads cross no cache line.
+                base = 128 - (text.as_ptr().addr() + self.offsets[0]) % V::LANES;
+                while base + 128 <= whole {
+                    V::prefetch(text, base + PREFETCH);
+                    V::prefetch(text, base + PREFETCH + 64);
+                    if let Some(found) = self.stride(text, base) {
+                        return found;
+                    }
+                    base += 128;
+                }
+            }
+            if let Some(last) = whole.checked_sub(V::LANES) {
+                // The last vector may overlap positions that are known to be no candidates.
+                loop {
+                    base = base.min(last);
+                    let mask = Self::mask(self.test::<false>(text, base));
+                    if mask != 0 || base + V::LANES == count {
+                        return Candidates { base, mask };
+                    }
+                    base += V::LANES;
+                    if base == whole {
+                        break;
+                    }
+                }
+            }
             loop {
-                let mask = self.test::<true>(text, base) & low_bits(count - base);
+                let mask = Self::mask(self.test::<true>(text, base)) & low_bits(count - base);
                 if mask != 0 || base + V::LANES >= count {
                     return Candidates { base, mask };
                 }
@@ -321,33 +370,41 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
     }
 }
 
-impl<const N: usize> Kernel for Using<N> {
+impl<const N: usize, const COMPARE: bool> Kernel for Using<N, COMPARE> {
+    type Data = Probes;
     type Output = Candidates;
 
+    /// `count` is at least 1.
     #[inline(always)]
-    unsafe fn vector<V: Vector>(&self, text: &[u8], count: usize) -> Candidates {
-        let probes = &self.0;
-        let offsets = std::array::from_fn(|probe| probes.offsets[probe]);
+    unsafe fn vector<V: Vector>(probes: &Probes, text: &[u8], count: usize) -> Candidates {
+        if text.len() < 4 {
+            // Too short to be worth refining.
+            return Candidates {
+                base: 0,
+                mask: low_bits(count),
+            };
+        }
+        let mut offsets = [0; N];
+        offsets.copy_from_slice(&probes.offsets[..N]);
         // SAFETY: the caller has the instructions.
         unsafe {
             let mut registers = [[V::splat(0); 2]; N];
-            if let Some(bits) = &probes.bits {
-                for probe in 0..N {
-                    registers[probe] = [V::splat(bits[probe].0), V::splat(bits[probe].1)];
-                }
-                return Loaded::<V, N, true> { offsets, registers }.scan(text, count);
-            }
             for (probe, registers) in registers.iter_mut().enumerate() {
-                *registers = V::load_lookup(&probes.lookups[probe.min(probes.lookups.len() - 1)]);
+                let (mask, value) = probes.bits[probe];
+                *registers = if COMPARE {
+                    [V::splat(mask), V::splat(value)]
+                } else {
+                    V::load_lookup(&probes.lookups[probe])
+                };
             }
-            Loaded::<V, N, false> { offsets, registers }.scan(text, count)
+            Loaded::<V, N, COMPARE> { offsets, registers }.scan(text, count)
         }
     }
 
-    fn portable(&self, text: &[u8], count: usize) -> Candidates {
-        let found = match &self.0.portable {
+    fn portable(probes: &Probes, text: &[u8], count: usize) -> Candidates {
+        let found = match &probes.portable {
             Some(portable) => portable.find(text, count),
-            None => (0..count).find(|&at| self.0.passing(text, at, N) != 0),
+            None => (0..count).find(|&at| probes.passing(text, at, N) != 0),
         };
         found.map_or(Candidates::default(), |base| Candidates { base, mask: 1 })
     }

@@ -34,6 +34,9 @@ enum Part {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scanner {
+    /// The probes, if they are the only part.
+    lone: Option<Box<Probes>>,
+    /// Otherwise all parts.
     parts: Vec<Part>,
     verifier: Verifier,
     simd: Simd,
@@ -151,7 +154,13 @@ impl Scanner {
             }
         }
         share_out(needles, rest, simd, &mut parts);
+        let alone = parts.len() == 1;
+        let lone = match parts.pop_if(|part| alone && matches!(part, Part::Probes(_))) {
+            Some(Part::Probes(probes)) => Some(probes),
+            _ => None,
+        };
         (parts.len() <= MOST_PARTS).then(|| Scanner {
+            lone,
             parts,
             verifier: Verifier::new(needles),
             simd,
@@ -178,7 +187,11 @@ impl Scanner {
             Part::Grams(_) => "grams",
             Part::Run(..) => "run",
         };
-        self.parts.iter().map(name).collect()
+        self.lone
+            .iter()
+            .map(|_| "probes")
+            .chain(self.parts.iter().map(name))
+            .collect()
     }
 
     /// One more than the last position where a needle fits.
@@ -187,14 +200,32 @@ impl Scanner {
         (text.len() + 1).saturating_sub(self.shortest)
     }
 
+    /// `None` if a quick look shows that no needle starts at or after `at`, as in most short texts.
+    /// Otherwise what it saw, for [`Pace::after`].
+    #[inline(always)]
+    pub fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
+        let Some(probes) = &self.lone else {
+            return Some(Candidates::default());
+        };
+        let count = self
+            .starts_end(text)
+            .checked_sub(at)
+            .filter(|&count| count > 0)?;
+        let found = probes.next(0, &text[at..], count);
+        (found.mask != 0).then_some(Candidates {
+            base: at + found.base,
+            ..found
+        })
+    }
+
     /// The first needle that starts at or after `at`.
     #[inline(always)]
     pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
         let end = self.starts_end(text);
-        let [Part::Probes(probes)] = &self.parts[..] else {
+        let Some(probes) = &self.lone else {
             return self.find_in_windows(text, at, end, pace);
         };
-        // Most short texts end here, with no candidate.
+
         if !self.refill(probes, text, at, end, pace) {
             return Hit::None;
         }
@@ -219,15 +250,14 @@ impl Scanner {
     /// one class is reported only where it first occurs.
     pub fn for_each(&self, text: &[u8], visit: impl FnMut(usize, u32)) {
         let mut sink = Every(visit);
+        let (end, pace) = (self.starts_end(text), &mut Pace::default());
+        if let Some(probes) = &self.lone
+            && self.refill(probes, text, 0, end, pace)
+        {
+            self.check_candidates(probes, text, 0, end, pace, &mut sink);
+        }
         for part in &self.parts {
-            self.scan(
-                part,
-                text,
-                0,
-                self.starts_end(text),
-                &mut Pace::default(),
-                &mut sink,
-            );
+            self.scan(part, text, 0, end, pace, &mut sink);
         }
     }
 
@@ -294,7 +324,7 @@ impl Scanner {
         let pending = &mut pace.pending;
         pending.mask &= u64::MAX.unbounded_shl(from.wrapping_sub(pending.base).min(64) as u32);
         if pending.mask == 0 && from < end {
-            let found = probes.next(self.simd, pace.extra_probes, &text[from..], end - from);
+            let found = probes.next(pace.extra_probes, &text[from..], end - from);
             *pending = Candidates {
                 base: from + found.base,
                 mask: found.mask,
@@ -346,6 +376,7 @@ impl Scanner {
         let (mut next, mut work) = (from, 0);
         // A needle's sample lies at most `reach` bytes into it.
         while let Some(sample) = grams.next(
+            self.simd,
             text,
             next,
             end.min(sink.horizon().saturating_add(1)) + grams.reach,
@@ -366,6 +397,14 @@ impl Scanner {
 }
 
 impl Pace {
+    #[inline(always)]
+    pub fn after(glance: Candidates) -> Pace {
+        Pace {
+            pending: glance,
+            ..Pace::default()
+        }
+    }
+
     #[inline(always)]
     fn miss(&mut self, at: usize) {
         self.misses += 1;

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 ///
 /// # Safety
 ///
-/// Every method needs the CPU to have the implementation's instructions. Only [`Simd::run`] names
+/// Every method needs the CPU to have the implementation's instructions. Only [`Simd::entry`] names
 /// an implementation, and it has checked that, so a [`Kernel`] may call them all.
 #[cfg_attr(any(not(target_arch = "x86_64"), kleene_portable), allow(dead_code))]
 pub(super) trait Vector: Copy {
@@ -17,7 +17,8 @@ pub(super) trait Vector: Copy {
 
     /// Also needs `at + LANES <= text.len()`.
     unsafe fn load(text: &[u8], at: usize) -> Self;
-    /// Loads what `text` has from `at` on, which may be nothing. The other lanes hold anything.
+    /// Loads what `text` has from `at` on, which may be nothing, though `at` is within a few vectors
+    /// of it. The other lanes hold anything.
     unsafe fn load_tail(text: &[u8], at: usize) -> Self;
     unsafe fn splat(byte: u8) -> Self;
     /// The 16 bytes, repeated.
@@ -25,7 +26,10 @@ pub(super) trait Vector: Copy {
     unsafe fn and(self, other: Self) -> Self;
     unsafe fn or(self, other: Self) -> Self;
     unsafe fn xor(self, other: Self) -> Self;
+    unsafe fn min(self, other: Self) -> Self;
     unsafe fn high_nibbles(self) -> Self;
+    /// Asks for the cache line at `at`, which may be beyond the text. Reads nothing.
+    unsafe fn prefetch(text: &[u8], at: usize);
     /// For each index, this table's entry for its low nibble, or zero if its top bit is set.
     unsafe fn shuffle(self, indices: Self) -> Self;
     /// A bit for each lane that is zero.
@@ -98,15 +102,37 @@ pub(crate) fn low_bits(count: usize) -> u64 {
 
 /// A whole loop over a text, so that choosing the instruction set costs one branch for all of it.
 pub(super) trait Kernel {
+    /// What it looks for.
+    type Data;
     type Output;
 
     /// # Safety
     ///
     /// The CPU has `V`'s instructions.
     #[cfg_attr(any(not(target_arch = "x86_64"), kleene_portable), allow(dead_code))]
-    unsafe fn vector<V: Vector>(&self, text: &[u8], count: usize) -> Self::Output;
+    unsafe fn vector<V: Vector>(data: &Self::Data, text: &[u8], count: usize) -> Self::Output;
 
-    fn portable(&self, text: &[u8], count: usize) -> Self::Output;
+    fn portable(data: &Self::Data, text: &[u8], count: usize) -> Self::Output;
+}
+
+/// A kernel at a level that this CPU has.
+#[derive(Debug)]
+pub(super) struct Entry<D, O>(unsafe fn(&D, &[u8], usize) -> O);
+
+impl<D, O> Clone for Entry<D, O> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<D, O> Copy for Entry<D, O> {}
+
+impl<D, O> Entry<D, O> {
+    #[inline(always)]
+    pub fn run(self, data: &D, text: &[u8], count: usize) -> O {
+        // SAFETY: only a `Simd`, which proves its level, makes an entry.
+        unsafe { self.0(data, text, count) }
+    }
 }
 
 /// An instruction set, in ascending order of width.
@@ -165,23 +191,20 @@ impl Simd {
     }
 
     #[inline(always)]
-    pub(super) fn run<K: Kernel>(self, kernel: &K, text: &[u8], count: usize) -> K::Output {
-        match self.0 {
-            // SAFETY: `self` proves that the CPU has this level.
+    pub(super) fn entry<K: Kernel>(self) -> Entry<K::Data, K::Output> {
+        Entry(match self.0 {
             #[cfg(all(target_arch = "x86_64", not(kleene_portable)))]
-            Level::Avx2 => unsafe { super::x86::with_avx2(kernel, text, count) },
-            // SAFETY: `self` proves that the CPU has this level.
+            Level::Avx2 => super::x86::with_avx2::<K>,
             #[cfg(all(target_arch = "x86_64", not(kleene_portable)))]
-            Level::Avx512 => unsafe { super::x86::with_avx512(kernel, text, count) },
-
+            Level::Avx512 => super::x86::with_avx512::<K>,
             #[cfg(test)]
-            Level::Model => super::model::run(kernel, text, count),
-            _ => portable(kernel, text, count),
-        }
+            Level::Model => super::model::run::<K>,
+            _ => portable::<K>,
+        })
     }
 }
 
 #[inline(never)]
-fn portable<K: Kernel>(kernel: &K, text: &[u8], count: usize) -> K::Output {
-    kernel.portable(text, count)
+fn portable<K: Kernel>(data: &K::Data, text: &[u8], count: usize) -> K::Output {
+    K::portable(data, text, count)
 }

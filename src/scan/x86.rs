@@ -12,7 +12,8 @@ pub(super) fn best_level() -> Level {
     let avx2 = is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("lzcnt");
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt");
     let avx512 = is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512vbmi");
@@ -23,14 +24,29 @@ pub(super) fn best_level() -> Level {
     }
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-pub(super) unsafe fn with_avx2<K: Kernel>(kernel: &K, text: &[u8], count: usize) -> K::Output {
-    kernel.vector::<__m256i>(text, count)
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub(super) unsafe fn with_avx2<K: Kernel>(data: &K::Data, text: &[u8], count: usize) -> K::Output {
+    K::vector::<__m256i>(data, text, count)
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,avx512f,avx512bw,avx512vbmi")]
-pub(super) unsafe fn with_avx512<K: Kernel>(kernel: &K, text: &[u8], count: usize) -> K::Output {
-    kernel.vector::<__m512i>(text, count)
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512vbmi")]
+pub(super) unsafe fn with_avx512<K: Kernel>(
+    data: &K::Data,
+    text: &[u8],
+    count: usize,
+) -> K::Output {
+    K::vector::<__m512i>(data, text, count)
+}
+
+/// Fewer than four bytes, as the end of a word.
+#[inline(always)]
+fn last_of_few(text: &[u8]) -> u32 {
+    match *text {
+        [a] => u32::from_le_bytes([0, 0, 0, a]),
+        [a, b] => u32::from_le_bytes([0, 0, a, b]),
+        [a, b, c] => u32::from_le_bytes([0, a, b, c]),
+        _ => 0,
+    }
 }
 
 impl Vector for __m256i {
@@ -45,17 +61,15 @@ impl Vector for __m256i {
     /// AVX2 masks loads by words of four bytes. The odd bytes come from the text's last word.
     #[inline(always)]
     unsafe fn load_tail(text: &[u8], at: usize) -> Self {
-        let left = text.len().saturating_sub(at).min(Self::LANES);
+        let left = (text.len() as isize - at as isize).min(Self::LANES as isize) as i32;
         let last = match text.last_chunk() {
             Some(&last) => u32::from_le_bytes(last),
-            None => text
-                .iter()
-                .fold(0, |last, &byte| last >> 8 | u32::from(byte) << 24),
+            None => last_of_few(text),
         };
-        let odd = (u64::from(last) >> (32 - 8 * (left % 4))) as i32;
+        let odd = (last >> (left.wrapping_mul(-8) & 24)) as i32;
         let whole = _mm256_cmpgt_epi32(
-            _mm256_set1_epi32(left as i32 / 4),
-            _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
+            _mm256_set1_epi32(left),
+            _mm256_setr_epi32(3, 7, 11, 15, 19, 23, 27, 31),
         );
         let words = _mm256_maskload_epi32(text.as_ptr().wrapping_add(at).cast(), whole);
         _mm256_blendv_epi8(_mm256_set1_epi32(odd), words, whole)
@@ -84,6 +98,16 @@ impl Vector for __m256i {
     #[inline(always)]
     unsafe fn xor(self, other: Self) -> Self {
         _mm256_xor_si256(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn min(self, other: Self) -> Self {
+        _mm256_min_epu8(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn prefetch(text: &[u8], at: usize) {
+        _mm_prefetch(text.as_ptr().wrapping_add(at).cast(), _MM_HINT_T0);
     }
 
     #[inline(always)]
@@ -142,6 +166,16 @@ impl Vector for __m512i {
     #[inline(always)]
     unsafe fn xor(self, other: Self) -> Self {
         _mm512_xor_si512(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn min(self, other: Self) -> Self {
+        _mm512_min_epu8(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn prefetch(text: &[u8], at: usize) {
+        _mm_prefetch(text.as_ptr().wrapping_add(at).cast(), _MM_HINT_T0);
     }
 
     #[inline(always)]

@@ -4,8 +4,9 @@
 //! change, the DFA takes over, and its run is suspended until more comes. So no byte is read again
 //! however small the pieces are.
 
-use super::drive::{self, Flight, Lead, Memory};
+use super::drive::{self, Lead};
 use super::machine::Scratch;
+use super::memory::{Flight, Memory};
 use super::plan::Strategy;
 use super::skipper::Stretch;
 use super::{Anchor, Engine, Found, Input};
@@ -101,7 +102,7 @@ impl Cursor {
 
     /// Drops what was learnt from a buffer that has changed.
     fn forget(&mut self, seen: usize) {
-        (self.memory.progress, self.memory.block) = Default::default();
+        self.memory.forget_text();
         self.scratch.arounds.reset();
         self.seen = seen;
     }
@@ -139,12 +140,7 @@ impl Cursor {
                 None => at = after,
             }
         }
-        let read_from = |floor| {
-            Lead::Read(Stretch {
-                floor,
-                until: usize::MAX,
-            })
-        };
+        let read_from = |floor| Lead::Read(Stretch::all_from(floor));
         if self.memory.doomed.is_some() {
             return read_from(at);
         }
@@ -250,12 +246,7 @@ impl Cursor {
         }
         self.at = self.at.map(|at| at.saturating_sub(count));
         self.last_end = self.last_end.checked_sub(count).unwrap_or(usize::MAX);
-        self.memory.origin = self.memory.origin.saturating_sub(count);
-        self.memory.reckoned_at = self.memory.reckoned_at.saturating_sub(count);
-        self.memory.doomed = self
-            .memory
-            .doomed
-            .and_then(|(state, at)| Some((state, at.checked_sub(count)?)));
+        self.memory.shift(count);
         self.forget(self.seen.saturating_sub(count));
     }
 }

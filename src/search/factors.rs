@@ -37,6 +37,8 @@ type List = SmallVec<[Needle; 1]>;
 pub(super) struct Cover {
     pub needles: List,
     pub rewind: Rewind,
+    /// For each needle, how many bytes its own branch can consume before it. The maximum means more.
+    pub reaches: SmallVec<[u8; 8]>,
     /// The guessed share of positions that are hits.
     rate: f32,
     /// The guessed cost of scanning, in cycles a byte.
@@ -44,6 +46,16 @@ pub(super) struct Cover {
 }
 
 impl Cover {
+    fn new(needles: List, (rate, scanning): (f32, f32)) -> Cover {
+        Cover {
+            reaches: smallvec::smallvec![0; needles.len()],
+            needles,
+            rewind: Rewind::default(),
+            rate,
+            scanning,
+        }
+    }
+
     /// The guessed cost of a search, in cycles a byte.
     pub fn cost(&self) -> f32 {
         cost(self.rate, self.scanning, self.rewind.guessed_length())
@@ -56,6 +68,7 @@ impl Cover {
 
     pub fn merge(&mut self, other: Cover) {
         self.needles.extend(other.needles);
+        self.reaches.extend(other.reaches);
         self.rewind.merge(other.rewind);
         self.rate += other.rate;
         self.scanning += other.scanning;
@@ -138,15 +151,30 @@ impl<'a> Analysis<'a> {
     }
 
     fn best(&self, facts: Facts) -> Option<Cover> {
-        let heads = self.weigh(&facts.heads).map(|(rate, scanning)| Cover {
-            needles: facts.heads,
-            rewind: Rewind::default(),
-            rate,
-            scanning,
-        });
+        let heads = self
+            .weigh(&facts.heads)
+            .map(|weight| Cover::new(facts.heads, weight));
         match (heads, facts.inner) {
             (Some(heads), Some(inner)) if heads.cost() <= inner.cost() => Some(heads),
             (heads, inner) => inner.map(|inner| *inner).or(heads),
+        }
+    }
+
+    /// The cover for matches that have those of `nodes` in front.
+    fn preceded(&self, mut cover: Cover, nodes: &[Node]) -> Cover {
+        for node in nodes {
+            let length = node
+                .lengths(self.syntax)
+                .max
+                .map_or(u8::MAX, |max| max.try_into().unwrap_or(u8::MAX));
+            cover
+                .reaches
+                .iter_mut()
+                .for_each(|reach| *reach = reach.saturating_add(length));
+        }
+        Cover {
+            rewind: cover.rewind.after(nodes, self.syntax, &self.bytes),
+            ..cover
         }
     }
 
@@ -276,16 +304,8 @@ impl<'a> Analysis<'a> {
                 // Two copies meet.
                 let mut seam = tails.clone();
                 append_heads(&mut seam, &facts.heads);
-                let rewind = Rewind::default().after(
-                    std::slice::from_ref(&repeat.body),
-                    self.syntax,
-                    &self.bytes,
-                );
-                let seam = self.weigh(&seam).map(|(rate, scanning)| Cover {
-                    needles: seam,
-                    rewind,
-                    rate,
-                    scanning,
+                let seam = self.weigh(&seam).map(|weight| {
+                    self.preceded(Cover::new(seam, weight), std::slice::from_ref(&repeat.body))
                 });
                 facts.inner = seam
                     .map(Box::new)
@@ -365,14 +385,9 @@ impl<'a> Analysis<'a> {
         if heads.is_some() {
             choice.offer_window(self, behind, &window);
         }
-        let inner = choice.best.map(|(_, behind, cover)| {
-            Box::new(Cover {
-                rewind: cover
-                    .rewind
-                    .after(&nodes[..behind], self.syntax, &self.bytes),
-                ..cover
-            })
-        });
+        let inner = choice
+            .best
+            .map(|(_, behind, cover)| Box::new(self.preceded(cover, &nodes[..behind])));
         match heads {
             Some(heads) => Facts {
                 heads,
@@ -400,11 +415,8 @@ struct Choice<'a> {
 impl Choice<'_> {
     fn offer_window(&mut self, analysis: &Analysis<'_>, behind: usize, window: &List) {
         if let Some((rate, scanning)) = analysis.weigh(window) {
-            self.offer(analysis, behind, rate, scanning, || Cover {
-                needles: window.clone(),
-                rewind: Rewind::default(),
-                rate,
-                scanning,
+            self.offer(analysis, behind, rate, scanning, || {
+                Cover::new(window.clone(), (rate, scanning))
             });
         }
     }

@@ -3,13 +3,28 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
-use super::drive::{Memory, Supply};
+use super::drive::Supply;
+use super::literals::Literals;
 use super::machine::Scratch;
+use super::memory::Memory;
+use super::plan::Strategy;
 use super::pool::Loan;
+use super::runs::Runs;
 use super::{Anchor, Engine, Found, Input, Slot};
 use crate::alphabet::utf8;
+use crate::scan::{Candidates, Hit, Pace};
 
-/// Borrows scratch from the engine's pool only when a search gets as far as the DFA.
+/// Borrows scratch for one search.
+struct Once<'e>(&'e Engine);
+
+impl Supply for Once<'_> {
+    #[inline(always)]
+    fn with<T>(&mut self, task: impl FnOnce(&mut Scratch) -> T) -> T {
+        task(self.0.lend().get())
+    }
+}
+
+/// Borrows scratch when a search first needs it, and keeps it.
 struct Borrower<'e> {
     engine: &'e Engine,
     loan: Option<Loan<'e, Scratch>>,
@@ -17,9 +32,12 @@ struct Borrower<'e> {
 
 impl Supply for Borrower<'_> {
     #[inline(always)]
-    fn scratch(&mut self) -> &mut Scratch {
-        let engine = self.engine;
-        self.loan.get_or_insert_with(|| engine.lend()).get()
+    fn with<T>(&mut self, task: impl FnOnce(&mut Scratch) -> T) -> T {
+        let loan = match &mut self.loan {
+            Some(loan) => loan,
+            empty => empty.insert(self.engine.lend()),
+        };
+        task(loan.get())
     }
 }
 
@@ -81,7 +99,12 @@ impl<'e, 'h> Finder<'e, 'h> {
     /// The next match. Overwrites all of the engine's slots with its groups.
     #[inline]
     pub fn next_captures(&mut self, slots: &mut [Slot]) -> Option<Found> {
-        slots.fill(Slot::NONE);
+        super::clear(slots);
+        self.next_with_groups(slots)
+    }
+
+    #[inline(never)]
+    fn next_with_groups(&mut self, slots: &mut [Slot]) -> Option<Found> {
         self.advance(Some(slots))
     }
 
@@ -112,6 +135,49 @@ impl<'e, 'h> Finder<'e, 'h> {
         None
     }
 
+    /// A run is never empty and needs no DFA, so nothing else has to be asked.
+    #[inline(never)]
+    fn next_run(&mut self, runs: &Runs) -> Option<Found> {
+        let Input {
+            haystack,
+            start,
+            end,
+            ..
+        } = self.input;
+        let found = runs.find(self.borrower.engine, haystack, start..end, &mut self.memory);
+        self.input.start = found.map_or(usize::MAX, |found| found.end);
+        found
+    }
+
+    /// Nor is a literal, unless the scanner gives up.
+    #[inline(never)]
+    fn next_literal(&mut self, literals: &Literals) -> Option<Found> {
+        let Input {
+            haystack,
+            start,
+            end,
+            ..
+        } = self.input;
+        match literals
+            .scanner
+            .find(&haystack[..end], start, &mut self.memory.progress.pace)
+        {
+            Hit::Needle { at, needle } => {
+                let found = literals.found(at, needle);
+                self.input.start = found.end;
+                Some(found)
+            }
+            Hit::None => {
+                self.input.start = usize::MAX;
+                None
+            }
+            Hit::GaveUp { at } => {
+                self.input.start = at;
+                self.next_match()
+            }
+        }
+    }
+
     #[inline(never)]
     fn next_match(&mut self) -> Option<Found> {
         self.advance(None)
@@ -123,36 +189,74 @@ impl Iterator for Finder<'_, '_> {
 
     #[inline]
     fn next(&mut self) -> Option<Found> {
-        self.next_match()
+        let plan = &self.borrower.engine.plan;
+        if !plan.admits(&self.input) {
+            return None;
+        }
+        let direct = self.input.anchor == Anchor::None && self.memory.doomed.is_none();
+        match &plan.strategy {
+            Strategy::Runs(runs) if direct => self.next_run(runs),
+            Strategy::Literals(literals) if direct => self.next_literal(literals),
+            _ => self.next_match(),
+        }
     }
 }
 
 impl FusedIterator for Finder<'_, '_> {}
 
+#[inline(always)]
+fn memory_after(glance: Candidates, input: &Input<'_>) -> Memory {
+    let mut memory = Memory::new(input.start);
+    memory.progress.pace = Pace::after(glance);
+    memory
+}
+
 /// The first match.
-pub(super) fn first(engine: &Engine, input: &Input<'_>) -> Option<Found> {
-    Finder::new(engine, *input).advance(None)
+pub(super) fn first(engine: &Engine, input: &Input<'_>, glance: Candidates) -> Option<Found> {
+    let found = engine.search(&mut memory_after(glance, input), &mut Once(engine), input)?;
+    if engine.drops(input.haystack, &found, usize::MAX) {
+        first_kept(engine, input, None)
+    } else {
+        Some(found)
+    }
 }
 
 /// The first match, with its groups in `slots`, which must be empty.
 pub(super) fn first_with_groups(
     engine: &Engine,
     input: &Input<'_>,
+    glance: Candidates,
     slots: &mut [Slot],
 ) -> Option<Found> {
-    Finder::new(engine, *input).advance(Some(slots))
+    let found = engine.search_groups(
+        &mut memory_after(glance, input),
+        &mut Once(engine),
+        input,
+        slots,
+    )?;
+    if engine.drops(input.haystack, &found, usize::MAX) {
+        first_kept(engine, input, Some(slots))
+    } else {
+        Some(found)
+    }
 }
 
 /// The end of some match.
-pub(super) fn earliest(engine: &Engine, input: &Input<'_>) -> Option<usize> {
-    let end = engine.search_earliest(
-        &mut Memory::new(input.start),
-        &mut Borrower { engine, loan: None },
-        input,
-    )?;
+pub(super) fn earliest(engine: &Engine, input: &Input<'_>, glance: Candidates) -> Option<usize> {
+    let end = engine.search_earliest(&mut memory_after(glance, input), &mut Once(engine), input)?;
     if engine.splits_character(input.haystack, end) {
-        first(engine, input).map(|found| found.end)
+        first_kept(engine, input, None).map(|found| found.end)
     } else {
         Some(end)
+    }
+}
+
+/// The first match that does not split a character.
+#[cold]
+fn first_kept(engine: &Engine, input: &Input<'_>, slots: Option<&mut [Slot]>) -> Option<Found> {
+    let mut finder = Finder::new(engine, *input);
+    match slots {
+        Some(slots) => finder.next_captures(slots),
+        None => finder.next_match(),
     }
 }

@@ -5,8 +5,10 @@ mod cursor;
 mod drive;
 mod factors;
 mod finder;
+mod groups;
 mod literals;
 mod machine;
+mod memory;
 mod overlapping;
 mod partial;
 mod plan;
@@ -208,30 +210,33 @@ impl Engine {
     /// The end of some match, found with as little reading as possible.
     #[inline]
     pub fn shortest_end(&self, input: Input<'_>) -> Option<usize> {
-        self.plan
-            .admits(&input)
-            .then(|| finder::earliest(self, &input))?
+        finder::earliest(self, &input, self.plan.glance(&input)?)
     }
 
     #[inline]
     pub fn find(&self, input: Input<'_>) -> Option<Found> {
-        self.plan
-            .admits(&input)
-            .then(|| finder::first(self, &input))?
+        finder::first(self, &input, self.plan.glance(&input)?)
     }
 
-    /// Like [`Self::find`], and overwrites all [`Self::slot_count`] slots.
+    /// Like [`Self::find`], and overwrites all [`Self::slot_count`] slots, which must be
+    /// empty or left by an earlier search.
     #[inline]
     pub fn captures(&self, input: Input<'_>, slots: &mut [Slot]) -> Option<Found> {
-        slots.fill(Slot::NONE);
-        self.plan
-            .admits(&input)
-            .then(|| finder::first_with_groups(self, &input, slots))?
+        clear(slots);
+        finder::first_with_groups(self, &input, self.plan.glance(&input)?, slots)
     }
 
     /// All matches that do not overlap, in linear time altogether.
     #[inline]
     pub fn iter<'e, 'h>(&'e self, input: Input<'h>) -> Finder<'e, 'h> {
         Finder::new(self, input)
+    }
+}
+
+/// Empties slots that a search has left. A search that sets any sets the first.
+#[inline(always)]
+fn clear(slots: &mut [Slot]) {
+    if slots[0] != Slot::NONE {
+        slots.fill(Slot::NONE);
     }
 }

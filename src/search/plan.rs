@@ -4,11 +4,14 @@ use super::literals::Literals;
 use super::machine::Settings;
 use super::runs::Runs;
 use super::skipper::Skipper;
-use super::{Input, Tier};
+use super::{Anchor, Input, Tier};
+use crate::nfa::Origin;
+use crate::scan::Candidates;
 use crate::syntax::{Assertion, Lengths, Look, Node, Side, Syntax, Test};
 
 /// How an unanchored search finds its matches. The DFA can always stand in.
 #[derive(Debug)]
+#[repr(u8)]
 pub(super) enum Strategy {
     /// The scanner's hits are the matches.
     Literals(Literals),
@@ -28,6 +31,8 @@ pub(super) enum Strategy {
 pub(super) struct Plan {
     pub strategy: Strategy,
     pub lengths: Lengths,
+    /// Where an unanchored search lets matches start.
+    pub origin: Origin,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
     longest_span: usize,
 }
@@ -37,6 +42,7 @@ impl Plan {
         if settings.tier != Tier::Planned {
             return Plan {
                 strategy: Strategy::Everywhere,
+                origin: Origin::Anywhere,
                 lengths: Lengths { min: 0, max: None },
                 longest_span: usize::MAX,
             };
@@ -65,8 +71,30 @@ impl Plan {
         Plan {
             strategy,
             lengths,
+            origin: if from_start {
+                Origin::Here
+            } else {
+                Origin::Anywhere
+            },
             longest_span,
         }
+    }
+
+    /// `None` if a quick look rules out a match, before a lone search sets anything up.
+    #[inline(always)]
+    pub fn glance(&self, input: &Input<'_>) -> Option<Candidates> {
+        self.admits(input).then_some(())?;
+        let scanner = match &self.strategy {
+            Strategy::Literals(literals) if input.anchor == Anchor::None => &literals.scanner,
+            Strategy::Factors(skipper)
+                if input.anchor == Anchor::None && skipper.is_within_matches() =>
+            {
+                &skipper.scanner
+            }
+            Strategy::FromStart if input.start > 0 => return None,
+            _ => return Some(Candidates::default()),
+        };
+        scanner.glance(&input.haystack[..input.end], input.start)
     }
 
     /// Whether the span's length allows a match.

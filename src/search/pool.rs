@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 use std::cell::UnsafeCell;
+use std::mem::ManuallyDrop;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -57,7 +58,7 @@ impl<T> Default for Pool<T> {
 
 /// A value that is out of its pool. It goes back when this is dropped, on any thread.
 pub(super) struct Loan<'p, T> {
-    value: Option<Box<T>>,
+    value: ManuallyDrop<Box<T>>,
     pool: &'p Pool<T>,
     /// The slot that it came from, and that slot's thread.
     ticket: Option<(&'p Slot<T>, usize)>,
@@ -86,17 +87,29 @@ impl<T> Pool<T> {
                 // SAFETY: only this thread could see its own number there, and it has replaced it.
                 unsafe { (*slot.value.get()).take() }
             }
-            None => self
-                .spare
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .pop(),
+            None => self.take_spare(),
         };
         Loan {
-            value: Some(value.unwrap_or_else(create)),
+            value: ManuallyDrop::new(value.unwrap_or_else(create)),
             pool: self,
             ticket: slot.map(|slot| (slot, thread)),
         }
+    }
+
+    #[cold]
+    fn take_spare(&self) -> Option<Box<T>> {
+        self.spare
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .pop()
+    }
+
+    #[cold]
+    fn keep_spare(&self, value: Box<T>) {
+        self.spare
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(value);
     }
 
     /// A slot that bears the number `thread`.
@@ -126,29 +139,22 @@ impl<T> Pool<T> {
 impl<T> Loan<'_, T> {
     #[inline(always)]
     pub fn get(&mut self) -> &mut T {
-        self.value
-            .as_mut()
-            .expect("a loan holds its value until it is dropped")
+        &mut self.value
     }
 }
 
 impl<T> Drop for Loan<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
-        match self.ticket {
-            Some((slot, thread)) => {
-                // SAFETY: the slot says `LENT` until the store below, and this is its only ticket.
-                // It was left empty, so nothing leaks.
-                unsafe { slot.value.get().write(self.value.take()) };
-                slot.owner.store(thread, Release);
-            }
-            None => self
-                .pool
-                .spare
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .extend(self.value.take()),
-        }
+        // SAFETY: the value is not used again.
+        let value = unsafe { ManuallyDrop::take(&mut self.value) };
+        let Some((slot, thread)) = self.ticket else {
+            return self.pool.keep_spare(value);
+        };
+        // SAFETY: the slot says `LENT` until the store below, and this is its only ticket. It was
+        // left empty, so nothing leaks.
+        unsafe { slot.value.get().write(Some(value)) };
+        slot.owner.store(thread, Release);
     }
 }
 

@@ -8,11 +8,12 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::Engine;
 use super::machine::Settings;
+use super::memory::Memory;
+use super::{Engine, Found};
 use crate::alphabet::{self, Traits, Unit, utf8};
 use crate::scan::{ByteSet, RunFinder, Simd, low_bits};
-use crate::syntax::{Assertion, Look, Node, SetId, Syntax, Test};
+use crate::syntax::{Assertion, Look, Node, PatternId, Set, SetId, Syntax, Test};
 
 #[derive(Debug)]
 pub(super) struct Runs {
@@ -97,7 +98,7 @@ impl Runs {
                     word.get(word.partition_point(|range| range.1 < first))
                         .is_some_and(|range| range.0 <= first && last <= range.1)
                 };
-                let is_text = matches!(class, crate::syntax::Set::Chars(_));
+                let is_text = matches!(class, Set::Chars(_));
                 (is_text && class.ranges().all(is_word)).then_some(())?;
                 Some(Boundary {
                     look,
@@ -140,18 +141,35 @@ impl Runs {
             .map_or(floor, |gap| floor + gap + 1)
     }
 
-    /// The first match in `at..end`. `block` is kept between the searches of an iterator that started at `origin`.
+    #[inline(never)]
+    pub fn find_out_of_line(
+        &self,
+        engine: &Engine,
+        haystack: &[u8],
+        span: Range<usize>,
+        memory: &mut Memory,
+    ) -> Option<Found> {
+        self.find(engine, haystack, span, memory)
+    }
+
+    /// The first match in `span`.
     #[inline(always)]
     pub fn find(
         &self,
         engine: &Engine,
         haystack: &[u8],
-        origin: usize,
-        mut at: usize,
-        end: usize,
-        block: &mut Block,
-    ) -> Option<Range<usize>> {
-        let text = &haystack[..end];
+        span: Range<usize>,
+        memory: &mut Memory,
+    ) -> Option<Found> {
+        let Range { start: mut at, end } = span;
+        let (text, origin, block) = (&haystack[..end], memory.origin, &mut memory.block);
+        let found = |start, end| {
+            Some(Found {
+                start,
+                end,
+                pattern: PatternId(0),
+            })
+        };
         loop {
             let mut starts =
                 block.starts & u64::MAX.unbounded_shl(at.wrapping_sub(block.start).min(64) as u32);
@@ -171,6 +189,14 @@ impl Runs {
             if block.tails == 0 && offset + count < block.len {
                 count = count.min(most);
                 at = start + count;
+            } else if most == 1 {
+                (at, count) = (
+                    start + 1 + (block.tails >> offset >> 1).trailing_ones() as usize,
+                    1,
+                );
+            } else if self.min == 1 && self.max == usize::MAX && offset + count < block.len {
+                // The number of characters does not matter.
+                at = start + count;
             } else {
                 (at, count) = self.measure(engine, text, start, most, block);
             }
@@ -178,7 +204,7 @@ impl Runs {
                 continue;
             }
             let Some(Boundary { look, implied }) = self.boundary else {
-                return Some(start..at);
+                return found(start, at);
             };
             // Near the ends of the span, a run may have been cut.
             let sure = implied && start >= origin + 4 && at + 4 <= end;
@@ -187,7 +213,7 @@ impl Runs {
                     || (Traits::word_look_holds(look, haystack, start)
                         && Traits::word_look_holds(look, haystack, at)))
             {
-                return Some(start..at);
+                return found(start, at);
             }
         }
     }

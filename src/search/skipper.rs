@@ -22,6 +22,9 @@ const LONGEST_REST: usize = 1 << 17;
 /// A cell as common as this is not worth starting a needle with.
 const COMMON: f32 = 0.2;
 
+/// A hit is first tried from its own branch's floor if that is guessed to save this many bytes.
+const TRIAL_SAVING: f32 = 16.0;
+
 /// A look-behind that opens a pattern lends it factors if it is at most this long.
 const LONGEST_LAG: usize = 64;
 
@@ -29,6 +32,8 @@ const LONGEST_LAG: usize = 64;
 pub(super) struct Skipper {
     pub scanner: Scanner,
     rewind: Rewind,
+    /// For each needle that is worth a trial, how many bytes its own branch can consume before it.
+    reaches: Vec<Option<u8>>,
     /// A factor may start this far before its match.
     lag: usize,
     /// A factor may lie after its match.
@@ -43,6 +48,16 @@ pub(super) struct Skipper {
 pub(super) struct Stretch {
     pub floor: usize,
     pub until: usize,
+}
+
+impl Stretch {
+    #[inline(always)]
+    pub fn all_from(floor: usize) -> Stretch {
+        Stretch {
+            floor,
+            until: usize::MAX,
+        }
+    }
 }
 
 /// What a search has learnt about skipping in its text.
@@ -106,8 +121,9 @@ impl Skipper {
 
         // Probes share their offsets, so the rare part of each needle should come first.
         let (mut trimmed, mut most_trimmed) = (ByteSet::EMPTY, 0);
-        if cover.needles.len() > 1 {
-            for needle in &mut cover.needles {
+        let mut list: Vec<_> = cover.needles.into_iter().zip(cover.reaches).collect();
+        if list.len() > 1 {
+            for (needle, reach) in &mut list {
                 let common = needle
                     .iter()
                     .position(|&cell| cells.rate(cell) < COMMON)
@@ -117,28 +133,45 @@ impl Skipper {
                         .drain(..common)
                         .fold(trimmed, |set, cell| set.union(&cells.set(cell)));
                     most_trimmed = most_trimmed.max(common);
+                    *reach = reach.saturating_add(common as u8);
                 }
             }
             // A needle that starts with another finds nothing new.
-            cover.needles.sort_unstable();
-            cover
-                .needles
-                .dedup_by(|longer, shorter| longer.starts_with(shorter));
+            list.sort_unstable();
+            list.dedup_by(|longer, shorter| {
+                let redundant = longer.0.starts_with(&shorter.0);
+                shorter.1 = shorter.1.max(if redundant { longer.1 } else { 0 });
+                redundant
+            });
+            // Of the needles at one position the scanner reports the first, whose reach must cover the others'.
+            list.sort_by_key(|&(_, reach)| std::cmp::Reverse(reach));
         }
+        let rewind = cover.rewind.before(&trimmed, most_trimmed);
+        let near = rewind.guessed_length() - TRIAL_SAVING;
+        let is_near = |&reach: &u8| lag == 0 && reach < u8::MAX && f32::from(reach) < near;
+        let reaches = list
+            .iter()
+            .map(|&(_, reach)| Some(reach).filter(is_near))
+            .collect();
         let mut needles = Needles::default();
         needles.cells = cells;
-        cover
-            .needles
-            .into_iter()
-            .for_each(|needle| needles.push(needle));
+        list.into_iter()
+            .for_each(|(needle, _)| needles.push(needle));
         Some(Skipper {
             scanner: Scanner::new(&needles, settings.simd)?,
-            rewind: cover.rewind.before(&trimmed, most_trimmed),
+            rewind,
+            reaches,
             lag,
             looks_ahead: analysis.looks_ahead,
             simd: settings.simd,
             unit: settings.unit,
         })
+    }
+
+    /// Whether every match holds a whole factor.
+    #[inline(always)]
+    pub fn is_within_matches(&self) -> bool {
+        self.lag == 0 && !self.looks_ahead
     }
 
     /// The next stretch of `haystack[at..end]` that may hold the start of a match.
@@ -150,18 +183,73 @@ impl Skipper {
         end: usize,
         progress: &mut Progress,
     ) -> Option<Stretch> {
+        self.next_from(haystack, at, end, progress, |hit, _| hit)
+    }
+
+    /// Like [`Self::next`], but passes over the hits that their own branch refutes. That spares a
+    /// frequent needle the long rewinding of some other branch.
+    ///
+    /// `refute` says up to where no match starts, from a stretch's floor on, if that is past its `until`.
+    #[inline(always)]
+    pub fn next_unrefuted(
+        &self,
+        haystack: &[u8],
+        at: usize,
+        end: usize,
+        progress: &mut Progress,
+        refute: &mut impl FnMut(Stretch) -> Option<usize>,
+    ) -> Option<Stretch> {
+        self.next_from(haystack, at, end, progress, |mut hit, progress| {
+            // No match that starts before `cleared` has a factor of this reach or less at a later hit.
+            let (mut cleared, mut cleared_reach, mut last) = (at, 0, at);
+            while let Hit::Needle {
+                at: position,
+                needle,
+            } = hit
+                && let Some(reach) = self.reaches[needle as usize]
+                && progress.debt <= MOST_CREDIT
+            {
+                if position >= cleared || reach > cleared_reach {
+                    let floor =
+                        self.aligned(haystack, at.max(position.saturating_sub(reach.into())));
+                    let Some(idle) = refute(Stretch {
+                        floor,
+                        until: position,
+                    }) else {
+                        break;
+                    };
+                    (cleared, cleared_reach) = (idle, reach);
+                    progress.debt += (idle - floor) as isize;
+                }
+                progress.debt = (progress.debt + BREAK_EVEN - (position - last) as isize).max(0);
+                last = position;
+                hit = self
+                    .scanner
+                    .find(&haystack[..end], position + 1, &mut progress.pace);
+            }
+            hit
+        })
+    }
+
+    #[inline(always)]
+    fn next_from(
+        &self,
+        haystack: &[u8],
+        at: usize,
+        end: usize,
+        progress: &mut Progress,
+        sift: impl FnOnce(Hit, &mut Progress) -> Hit,
+    ) -> Option<Stretch> {
         if at >= progress.known_end {
             if self.looks_ahead && end < haystack.len() {
-                return Some(Stretch {
-                    floor: at,
-                    until: usize::MAX,
-                });
+                return Some(Stretch::all_from(at));
             }
             let hit = self.scanner.find(
                 &haystack[..end],
                 at.saturating_sub(self.lag),
                 &mut progress.pace,
             );
+            let hit = sift(hit, progress);
             let (Hit::Needle { at: position, .. } | Hit::GaveUp { at: position }) = hit else {
                 return None;
             };
@@ -189,10 +277,15 @@ impl Skipper {
             .rewind
             .floor(self.simd, haystack, at.min(hit), hit)
             .max(at);
+        self.aligned(haystack, floor)
+    }
+
+    #[inline(always)]
+    fn aligned(&self, haystack: &[u8], at: usize) -> usize {
         if self.unit == Unit::Char {
-            utf8::floor(haystack, floor)
+            utf8::floor(haystack, at)
         } else {
-            floor
+            at
         }
     }
 

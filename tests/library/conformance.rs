@@ -37,10 +37,18 @@ fn span(Range { start, end }: Range<usize>) -> Span {
 /// pattern with the longest match first.
 fn overlapping(case: &RegexTest, matches: impl Iterator<Item = Match>) -> TestResult {
     let bounds = case.bounds();
-    let last_start = if case.anchored() { bounds.start } else { bounds.end };
-    let wanted = |m: &Match| (bounds.start..=last_start).contains(&m.span.start) && m.span.end <= bounds.end;
+    let last_start = if case.anchored() {
+        bounds.start
+    } else {
+        bounds.end
+    };
+    let wanted =
+        |m: &Match| (bounds.start..=last_start).contains(&m.span.start) && m.span.end <= bounds.end;
     let mut matches: Vec<_> = matches.filter(wanted).collect();
-    let longest: BTreeMap<_, _> = matches.iter().map(|m| ((m.span.end, m.id), m.span.start)).collect();
+    let longest: BTreeMap<_, _> = matches
+        .iter()
+        .map(|m| ((m.span.end, m.id), m.span.start))
+        .collect();
     matches.sort_by_key(|m| (m.span.end, longest[&(m.span.end, m.id)]));
     TestResult::matches(matches)
 }

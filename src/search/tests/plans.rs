@@ -109,3 +109,15 @@ fn a_thrashing_cache_gives_the_same_answers() {
     });
     check("([01]*)1([01]{24})", &bits.collect::<String>());
 }
+
+#[test]
+fn a_refuted_hit_does_not_hide_a_match_that_starts_before_it() {
+    let pattern = r"(?s:.){0,60}QQQ|key=\d";
+    check(
+        pattern,
+        &format!(
+            "key= key= {0} key=x key=y QQQ {0} key=key=1",
+            "-".repeat(100)
+        ),
+    );
+}
