@@ -1,32 +1,14 @@
 //! From the factors that occur in a haystack to the patterns that may match it.
-//!
-//! Rules often share their longest factor, as user agents share `Mozilla/5.0 (compatible; `. What
-//! many rules share is likely to be in the text too, so each takes a factor that is its own if it
-//! has one.
 
 use std::ops::{ControlFlow, Range};
 use std::panic::AssertUnwindSafe;
 
-use foldhash::HashMap;
-
+use super::choice::Factors;
 use super::{Marks, SetEngine, numbers};
 use crate::scan::{Cell, Cells, Needles, Scanner, Simd};
-use crate::search::factors::{Analysis, Cover, Needle};
 use crate::search::pool::Pool;
 use crate::search::{Config, Input};
 use crate::syntax::{Node, PatternId, Syntax};
-
-/// A pattern whose factor is guessed to cost more cycles a byte than this is left to the shared DFA.
-const MOST_COST: f32 = 2.0;
-
-/// The guessed cost, in cycles a byte, of a factor that every pattern of the set has.
-const SHARED_COST: f32 = 1.0;
-
-/// Other factors are looked for only when this many patterns have chosen the same one.
-const CROWD: u32 = 4;
-
-/// A long literal offers its parts of this length as factors, since one may be its own.
-const PART: usize = 16;
 
 /// The scan pauses after this many bytes to run the patterns that it found. That lets a search
 /// stop early, and tells each pattern a place before which it need not look.
@@ -59,17 +41,16 @@ struct Scratch {
 
 impl Filter {
     /// The filter, if any pattern has a rare factor, and the patterns that have none.
-    pub fn new(syntax: &Syntax, config: &Config) -> (Option<Filter>, Vec<PatternId>) {
-        let mut analysis = Analysis::new(syntax);
-        let covers = choose_covers(syntax, &mut analysis);
+    pub fn new(syntax: &mut Syntax, config: &Config) -> (Option<Filter>, Vec<PatternId>) {
+        let factors = Factors::new(syntax);
         let mut unfiltered = Vec::new();
-        let mut owned: Vec<(&[Cell], Owner)> = Vec::with_capacity(covers.len());
-        for ((pattern, cover), source) in numbers(syntax).zip(&covers).zip(&syntax.patterns) {
-            let Some(cover) = cover else {
+        let mut owned: Vec<(&[Cell], Owner)> = Vec::with_capacity(syntax.patterns.len());
+        for ((pattern, needles), source) in numbers(syntax).zip(&factors.needles).zip(&syntax.patterns) {
+            let Some(needles) = needles else {
                 unfiltered.push(pattern);
                 continue;
             };
-            owned.extend(cover.needles.iter().map(|needle| {
+            owned.extend(needles.iter().map(|needle| {
                 let is_whole =
                     matches!(&source.root, Node::Literal(bytes) if bytes.len() == needle.len());
                 (&needle[..], Owner { pattern, is_whole })
@@ -83,10 +64,10 @@ impl Filter {
         }
         let simd = config.force.level.map_or_else(Simd::detect, Simd::at_most);
         let filter = (!needles.is_empty()).then(|| Filter {
-            scanners: scanners(&needles, 0..needles.len(), &analysis.cells, simd),
+            scanners: scanners(&needles, 0..needles.len(), &factors.cells, simd),
             bounds,
             owners: owned.iter().map(|&(_, owner)| owner).collect(),
-            looks_ahead: analysis.looks_ahead,
+            looks_ahead: factors.looks_ahead,
             pool: AssertUnwindSafe(Pool::default()),
         });
         (filter, unfiltered)
@@ -181,94 +162,4 @@ fn scanners(
         .into_iter()
         .flat_map(|half| scanners(needles, half, cells, simd))
         .collect()
-}
-
-/// The factors of each pattern, unless they are too common to be of use.
-fn choose_covers(syntax: &Syntax, analysis: &mut Analysis<'_>) -> Vec<Option<Cover>> {
-    let mut choices: Vec<Vec<Cover>> = (syntax.patterns.iter())
-        .map(|pattern| Vec::from_iter(analysis.cover(std::slice::from_ref(&pattern.root))))
-        .collect();
-    let mut sharing = HashMap::<Needle, u32>::default();
-    let count = |sharing: &mut HashMap<Needle, u32>, cover: &Cover| {
-        for needle in &cover.needles {
-            *sharing.entry(needle.clone()).or_default() += 1;
-        }
-    };
-    let most_sharing = |sharing: &HashMap<Needle, u32>, cover: &Cover| {
-        cover
-            .needles
-            .iter()
-            .map(|needle| sharing[needle])
-            .max()
-            .unwrap_or(1)
-    };
-    choices
-        .iter()
-        .flatten()
-        .for_each(|cover| count(&mut sharing, cover));
-    for (covers, pattern) in choices.iter_mut().zip(&syntax.patterns) {
-        if covers
-            .first()
-            .is_some_and(|cover| most_sharing(&sharing, cover) >= CROWD)
-        {
-            covers.extend(
-                stretches(&pattern.root, syntax)
-                    .iter()
-                    .filter_map(|nodes| analysis.cover(nodes)),
-            );
-            covers[1..]
-                .iter()
-                .for_each(|cover| count(&mut sharing, cover));
-        }
-    }
-    let cost = |cover: &Cover| {
-        let share = (most_sharing(&sharing, cover) - 1) as f32 / syntax.patterns.len() as f32;
-        cover.cost_of_hits() + SHARED_COST * share
-    };
-    let best = |covers: Vec<Cover>| {
-        covers
-            .into_iter()
-            .min_by(|a, b| cost(a).total_cmp(&cost(b)))
-    };
-    choices
-        .into_iter()
-        .map(|covers| best(covers).filter(|cover| cover.cost_of_hits() <= MOST_COST))
-        .collect()
-}
-
-/// Cuts a pattern into short concatenations, every one of which each match contains a match of.
-fn stretches(root: &Node, syntax: &Syntax) -> Vec<Vec<Node>> {
-    let mut items = Vec::new();
-    flatten(root, &mut items);
-    let (mut stretches, mut length) = (Vec::<Vec<Node>>::new(), PART);
-    for item in items {
-        let lengths = item.lengths(syntax);
-        let is_gap = matches!(item, Node::Repeat(_)) || lengths.max.is_none();
-        match stretches.last_mut() {
-            Some(last) if length < PART && !is_gap => last.push(item),
-            _ => {
-                stretches.push(vec![item]);
-                length = 0;
-            }
-        }
-        length = if is_gap { PART } else { length + lengths.min };
-    }
-    stretches
-}
-
-/// Lists the nodes that `node` concatenates, looking into groups and cutting long literals.
-fn flatten(node: &Node, items: &mut Vec<Node>) {
-    match node {
-        Node::Concat(_) | Node::Group(..) => node
-            .children()
-            .iter()
-            .for_each(|child| flatten(child, items)),
-        Node::Literal(bytes) => items.extend(
-            bytes
-                .rchunks(PART)
-                .rev()
-                .map(|part| Node::Literal(part.into())),
-        ),
-        _ => items.push(node.clone()),
-    }
 }

@@ -5,8 +5,10 @@
 //! on an engine of its own that is built when first needed. The patterns with no rare factor share
 //! one DFA, as do all those of a small set.
 
+mod choice;
 mod filter;
 mod joint;
+mod rare;
 mod select;
 
 use std::ops::ControlFlow;
@@ -45,7 +47,7 @@ pub(crate) struct SetEngine {
 
 impl SetEngine {
     pub fn new(patterns: &[String], config: &Config) -> Result<SetEngine, Error> {
-        let syntax = syntax::parse(patterns, &config.syntax)?;
+        let mut syntax = syntax::parse(patterns, &config.syntax)?;
         // Any selection of the patterns is then within the limit too, so no later build can fail.
         nfa::check_size(
             &syntax,
@@ -58,7 +60,7 @@ impl SetEngine {
         };
         let (filter, unfiltered) = match patterns.len() {
             ..=SMALL_SET => (None, numbers(&syntax).collect()),
-            _ => Filter::new(&syntax, &config),
+            _ => Filter::new(&mut syntax, &config),
         };
         Ok(SetEngine {
             filter,
