@@ -5,7 +5,7 @@
 
 use super::machine::Scratch;
 use super::pool::Loan;
-use super::set::Ends;
+use super::set::{Ends, Repertoire};
 use super::{Anchor, Found, Input, SetEngine};
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::{Earliest, Run, State, Stop, Text};
@@ -16,6 +16,7 @@ use crate::syntax::PatternId;
 pub(crate) struct Overlapping<'e, 'h> {
     set: &'e SetEngine,
     haystack: &'h [u8],
+    repertoire: Repertoire,
     ends: Option<Ends<'e, 'h>>,
     end: usize,
     /// The patterns that are still to be reported at `end`, the next one last.
@@ -39,6 +40,7 @@ impl SetEngine {
         let mut matches = Overlapping {
             set: self,
             haystack,
+            repertoire: Repertoire::of(haystack),
             // Most haystacks match no rule of a large set, and its filter says so fastest.
             ends: self.is_match(input).then(|| self.all().ends(input)),
             end: 0,
@@ -60,7 +62,7 @@ impl SetEngine {
             };
             let waiting = matches.waiting.iter().copied();
             matches.always_empty = waiting
-                .filter(|&pattern| self.member(pattern).is_match(inside))
+                .filter(|&pattern| self.member(pattern, Repertoire::All).is_match(inside))
                 .collect();
         }
         matches
@@ -91,11 +93,12 @@ impl<'e> Overlapping<'e, '_> {
         }
         // No move of an automaton over characters ends inside one.
         let is_inside = utf8::split_char(self.haystack, self.end).is_some();
-        (is_inside && self.set.member(pattern).settings.unit == Unit::Char).then_some(self.end)
+        (is_inside && self.set.member(pattern, self.repertoire).settings.unit == Unit::Char)
+            .then_some(self.end)
     }
 
     fn read_back(&self, pattern: PatternId) -> Starts<'e> {
-        let mut scratch = self.set.member(pattern).lend();
+        let mut scratch = self.set.member(pattern, self.repertoire).lend();
         let Scratch {
             backward, machine, ..
         } = scratch.get();

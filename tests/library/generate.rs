@@ -127,6 +127,7 @@ pub fn text() -> impl Strategy<Value = String> {
     ];
     prop_oneof![
         short_text(),
+        short_text().prop_map(|text| text.replace(|c: char| !c.is_ascii(), "ab")),
         vec(stretch, 1..16).prop_map(|stretches| stretches.concat())
     ]
 }

@@ -1,6 +1,7 @@
 //! Partial matches.
 
 use kleene::Partial::{Complete, Impossible, Incomplete, Undecided};
+use kleene::automata::Nfa;
 use kleene::{Matcher, bytes};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -9,6 +10,26 @@ use crate::generate::{config, pattern, short_text};
 
 proptest! {
     #![proptest_config(config(400))]
+
+    #[test]
+    fn a_partial_match_agrees_with_the_automaton_of_the_pattern(pattern in pattern(), texts in vec(short_text(), 1..6)) {
+        let (matcher, raw) = (Matcher::new(&pattern).unwrap(), bytes::Matcher::new(&pattern).unwrap());
+        let language = Nfa::from_pattern(&pattern).unwrap();
+        let found = texts.iter().flat_map(|text| matcher.find_iter(text)).map(|found| found.as_str().to_owned());
+        for word in found.take(4).chain(language.shortest_word()).map(|word| word + "a") {
+            for prefix in (0..=word.len()).filter_map(|end| word.get(..end)) {
+                let extensions = Nfa::from_pattern(&format!("{}(?s:.+)", kleene::escape(prefix))).unwrap();
+                let expected = match language.disjoint_from(&extensions).unwrap().holds() {
+                    _ if language.accepts(prefix) => Complete,
+                    false => Incomplete,
+                    true => Impossible,
+                };
+                prop_assert_eq!(matcher.partial_match(prefix), expected, "{:?}", prefix);
+                let on_bytes = raw.partial_match(prefix.as_bytes());
+                prop_assert!([expected, Undecided].contains(&on_bytes), "{:?} on bytes", prefix);
+            }
+        }
+    }
 
     #[test]
     fn every_prefix_of_a_whole_match_can_be_completed(pattern in pattern(), texts in vec(short_text(), 1..8)) {

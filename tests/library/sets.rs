@@ -169,6 +169,25 @@ fn rules_that_share_their_longest_text_are_told_apart() {
 }
 
 #[test]
+fn a_large_set_that_ignores_case_matches_the_rare_forms_of_a_letter() {
+    let set = large_set(&["(?i)asks", "(?i)мосты", "(?i)x(?=.*disk)"]);
+    for (haystack, rule) in [
+        ("ASKS", 0),
+        ("aſ\u{212A}s", 0),
+        ("МОСТЫ", 1),
+        ("мᲂᲃᲄы", 1),
+        ("x diſk", 2),
+    ] {
+        assert_eq!(
+            set.matches(haystack).iter().collect::<Vec<_>>(),
+            [rule],
+            "{haystack}"
+        );
+    }
+    assert!(!set.is_match("aſk"));
+}
+
+#[test]
 fn an_empty_match_of_bytes_overlaps_inside_a_character() {
     let set = bytes::MatcherSet::new([r"\w*", r"\b"]).unwrap();
     let found: Vec<_> = set

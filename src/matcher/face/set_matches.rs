@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::slice;
 
 use super::{Match, Text, as_bytes};
-use crate::search::{Found, Input, Overlapping, PatternList, SetEngine};
+use crate::search::{Overlapping, PatternList, SetEngine};
 use crate::syntax::PatternId;
 
 /// Which patterns matched, from [`MatcherSet::matches`](super::MatcherSet::matches).
@@ -122,12 +122,9 @@ impl<'h> Iterator for FirstMatches<'_, 'h> {
 
     fn next(&mut self) -> Option<Match<'h>> {
         let pattern = self.patterns.next()?;
-        let found = self
-            .engine
-            .member(pattern)
-            .find(Input::new(as_bytes(self.haystack)));
+        let found = self.engine.find(pattern, as_bytes(self.haystack));
         let found = found.expect("a pattern that matches has a first match");
-        Some(Match::new(self.haystack, Found { pattern, ..found }))
+        Some(Match::new(self.haystack, found))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

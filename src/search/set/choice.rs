@@ -42,22 +42,43 @@ impl Factors {
         let removal = Removal::new(syntax);
         let mut analysis = Analysis::new(syntax);
         let covers = choose_covers(syntax, &mut analysis);
-        let needles = covers.into_iter().zip(&syntax.patterns).map(|(cover, pattern)| {
-            let common = cover?.needles.into_iter().map(|needle| trimmed(needle, &analysis.cells));
-            let rare = removal.from(&pattern.root).chars();
-            let rare = rare.map(|rare| rare.encode_utf8(&mut [0; 4]).bytes().map(Cell::from).collect());
-            Some(common.chain(rare).collect())
-        });
-        let factors = Factors { needles: needles.collect(), cells: analysis.cells, looks_ahead: analysis.looks_ahead };
+        let needles = covers
+            .into_iter()
+            .zip(&syntax.patterns)
+            .map(|(cover, pattern)| {
+                let common = cover?
+                    .needles
+                    .into_iter()
+                    .map(|needle| trimmed(needle, &analysis.cells));
+                let rare = removal.from(&pattern.root).chars();
+                let rare = rare.map(|rare| {
+                    rare.encode_utf8(&mut [0; 4])
+                        .bytes()
+                        .map(Cell::from)
+                        .collect()
+                });
+                Some(common.chain(rare).collect())
+            });
+        let factors = Factors {
+            needles: needles.collect(),
+            cells: analysis.cells,
+            looks_ahead: analysis.looks_ahead,
+        };
         syntax.sets = sets;
         factors
     }
 }
 
 fn trimmed(needle: Needle, cells: &Cells) -> Needle {
-    let is_narrow = |&cell: &Cell| cell.as_byte().is_some() || cells.set(cell).len() as u32 <= WIDEST_END;
-    match (needle.iter().position(is_narrow), needle.iter().rposition(is_narrow)) {
-        (Some(first), Some(last)) if last - first + 1 >= SHORTEST_TRIMMED => needle[first..=last].into(),
+    let is_narrow =
+        |&cell: &Cell| cell.as_byte().is_some() || cells.set(cell).len() as u32 <= WIDEST_END;
+    match (
+        needle.iter().position(is_narrow),
+        needle.iter().rposition(is_narrow),
+    ) {
+        (Some(first), Some(last)) if last - first + 1 >= SHORTEST_TRIMMED => {
+            needle[first..=last].into()
+        }
         _ => needle,
     }
 }

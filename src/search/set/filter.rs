@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::panic::AssertUnwindSafe;
 
 use super::choice::Factors;
-use super::{Marks, SetEngine, numbers};
+use super::{Marks, Repertoire, SetEngine, numbers};
 use crate::scan::{Cell, Cells, Needles, Scanner, Simd};
 use crate::search::pool::Pool;
 use crate::search::{Config, Input};
@@ -45,7 +45,9 @@ impl Filter {
         let factors = Factors::new(syntax);
         let mut unfiltered = Vec::new();
         let mut owned: Vec<(&[Cell], Owner)> = Vec::with_capacity(syntax.patterns.len());
-        for ((pattern, needles), source) in numbers(syntax).zip(&factors.needles).zip(&syntax.patterns) {
+        for ((pattern, needles), source) in
+            numbers(syntax).zip(&factors.needles).zip(&syntax.patterns)
+        {
             let Some(needles) = needles else {
                 unfiltered.push(pattern);
                 continue;
@@ -133,7 +135,7 @@ impl Filter {
         input: Input<'_>,
         window: usize,
     ) -> bool {
-        let member = set.member(pattern);
+        let member = set.member(pattern, Repertoire::of(input.haystack));
         let reach = member.plan.lengths.max.filter(|_| !self.looks_ahead);
         let start = reach
             .map_or(0, |reach| window.saturating_sub(reach))

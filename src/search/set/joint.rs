@@ -2,7 +2,8 @@
 
 use std::panic::AssertUnwindSafe;
 
-use super::{Marks, PatternList, engine_for};
+use super::select::{Repertoire, select};
+use super::{Marks, PatternList, compile};
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::{Dfa, Earliest, State, Stop, Text};
 use crate::nfa::{Direction, Preference};
@@ -32,7 +33,7 @@ struct Scratch {
 impl Joint {
     pub(super) fn new(syntax: &Syntax, numbers: Vec<PatternId>, config: &Config) -> Joint {
         Joint {
-            engine: engine_for(syntax, &numbers, config),
+            engine: compile(select(syntax, &numbers, Repertoire::All), config),
             numbers,
             pool: AssertUnwindSafe(Pool::default()),
         }

@@ -8,6 +8,7 @@
 mod choice;
 mod filter;
 mod joint;
+mod member;
 mod rare;
 mod select;
 
@@ -16,20 +17,18 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::{Config, Engine, Input};
+use super::{Config, Engine, Found, Input};
 use crate::Error;
 use crate::alphabet::Unit;
 use crate::nfa;
 use crate::syntax::{self, PatternId, Syntax};
 use filter::Filter;
 pub(super) use joint::{Ends, Joint};
-use select::select;
+use member::Member;
+pub(super) use select::Repertoire;
 
 /// Up to this many patterns share one DFA, which then costs less than running a few of them apart.
 const SMALL_SET: usize = if cfg!(fuzzing) { 2 } else { 16 };
-
-/// The members' engines divide the cache limit between them, but each may have this many bytes.
-const SMALLEST_CACHE: usize = 64 << 10;
 
 /// Patterns in increasing order. Few usually match, and those need no allocation.
 pub(crate) type PatternList = SmallVec<[PatternId; 6]>;
@@ -42,7 +41,7 @@ pub(crate) struct SetEngine {
     unfiltered: Option<Joint>,
     /// All the patterns, for overlapping matches, unless `unfiltered` has them all.
     all: OnceLock<Joint>,
-    members: Box<[OnceLock<Box<Engine>>]>,
+    members: Box<[Member]>,
 }
 
 impl SetEngine {
@@ -66,23 +65,9 @@ impl SetEngine {
             filter,
             unfiltered: (!unfiltered.is_empty()).then(|| Joint::new(&syntax, unfiltered, &config)),
             all: OnceLock::new(),
-            members: patterns.iter().map(|_| OnceLock::new()).collect(),
+            members: patterns.iter().map(|_| Member::default()).collect(),
             syntax,
             config,
-        })
-    }
-
-    /// The engine of one pattern, which is its pattern 0.
-    #[inline]
-    pub fn member(&self, pattern: PatternId) -> &Engine {
-        self.members[pattern.0 as usize].get_or_init(|| {
-            let limit = self.config.cache_limit.unwrap_or(super::BASE_CACHE_LIMIT);
-            let share = (limit / self.members.len()).max(SMALLEST_CACHE).min(limit);
-            let config = Config {
-                cache_limit: Some(share),
-                ..self.config.clone()
-            };
-            Box::new(engine_for(&self.syntax, &[pattern], &config))
         })
     }
 
@@ -108,6 +93,14 @@ impl SetEngine {
                 .is_some_and(|joint| joint.is_match(input))
     }
 
+    /// The first match of one pattern.
+    pub fn find(&self, pattern: PatternId, haystack: &[u8]) -> Option<Found> {
+        let found = self
+            .member(pattern, Repertoire::of(haystack))
+            .find(Input::new(haystack))?;
+        Some(Found { pattern, ..found })
+    }
+
     pub fn matches(&self, input: Input<'_>) -> PatternList {
         let mut matched = PatternList::new();
         if let Some(filter) = &self.filter {
@@ -128,9 +121,8 @@ fn numbers(syntax: &Syntax) -> impl Iterator<Item = PatternId> + use<> {
     (0..syntax.patterns.len() as u32).map(PatternId)
 }
 
-fn engine_for(syntax: &Syntax, patterns: &[PatternId], config: &Config) -> Engine {
-    Engine::from_syntax(select(syntax, patterns), config)
-        .expect("the size of the whole set was checked")
+fn compile(selection: Syntax, config: &Config) -> Engine {
+    Engine::from_syntax(selection, config).expect("the size of the whole set was checked")
 }
 
 /// A set of numbers that is emptied in constant time.
