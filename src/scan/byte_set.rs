@@ -52,8 +52,13 @@ impl ByteSet {
         ByteSet(std::array::from_fn(|entry| self.0[entry] & other.0[entry]))
     }
 
-    pub fn minus(&self, other: &ByteSet) -> ByteSet {
-        ByteSet(std::array::from_fn(|entry| self.0[entry] & !other.0[entry]))
+    pub const fn minus(&self, other: &ByteSet) -> ByteSet {
+        let (mut rest, mut entry) = (*self, 0);
+        while entry < 32 {
+            rest.0[entry] &= !other.0[entry];
+            entry += 1;
+        }
+        rest
     }
 
     #[inline]

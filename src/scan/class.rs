@@ -69,12 +69,14 @@ impl<V: Vector> Members<V> {
         // SAFETY: the caller has the instructions, and a whole load is made only where it fits.
         unsafe {
             if at + 64 <= text.len() {
-                for part in (0..64).step_by(V::LANES) {
+                for part in 0..64 / V::LANES {
+                    let part = part * V::LANES;
                     mask |= self.test(V::load(text, at + part)).nonzeros() << part;
                 }
                 return mask;
             }
-            for part in (0..64).step_by(V::LANES) {
+            for part in 0..64 / V::LANES {
+                let part = part * V::LANES;
                 mask |= self.test(V::load_tail(text, at + part)).nonzeros() << part;
             }
         }
@@ -214,7 +216,8 @@ impl Kernel for Masks {
         // SAFETY: the caller has the instructions, and a whole load is made only where it fits.
         unsafe {
             let lookup = Members::<V>::new(set);
-            for part in (0..64).step_by(V::LANES) {
+            for part in 0..64 / V::LANES {
+                let part = part * V::LANES;
                 let bytes = if text.len() >= 64 {
                     V::load(text, part)
                 } else {

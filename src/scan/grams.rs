@@ -24,6 +24,12 @@ const AMPLE_WORDS: usize = 1 << 19;
 /// How many places in a needle are tried for its words.
 const MOST_WINDOWS: usize = 12;
 
+/// Past this many needles for the average word, checking them costs more than a shorter stride.
+const LARGEST_CROWD: usize = 4;
+
+/// A word's hash, its offset in its needle, and that needle.
+type Word = (u64, u16, u32);
+
 const CASE_BITS: u64 = 0x2020_2020_2020_2020;
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
@@ -69,11 +75,16 @@ impl Shape {
 
     /// The shape that asks least of a needle.
     pub fn narrowed(self) -> Shape {
-        let width = self.width.min(4);
+        self.resized(self.width.min(4))
+    }
+
+    /// The shape that samples every position with words of `width` bytes.
+    fn resized(self, width: usize) -> Shape {
+        let byte_mask = u64::from_le_bytes([self.mask as u8; 8]);
         Shape {
             width,
             stride: 1,
-            mask: self.mask & low_bits(8 * width),
+            mask: byte_mask & low_bits(8 * width),
         }
     }
 
@@ -159,8 +170,23 @@ pub(super) struct Grams {
 impl Grams {
     /// Also returns the needles that have no stretch narrow enough to enter.
     pub fn new(needles: &Needles, numbers: &[u32], shape: Shape) -> (Grams, Vec<u32>) {
+        let (words, refused, crowd) = Grams::words(needles, numbers, shape);
+        // A long stride takes most of each needle, so needles that share a part share words.
+        let dense = shape.resized(shape.span().min(8));
+        if crowd > LARGEST_CROWD && shape.stride > 1 {
+            let (dense_words, dense_refused, dense_crowd) = Grams::words(needles, numbers, dense);
+            if dense_crowd < crowd && dense_refused.len() <= refused.len() {
+                return (Grams::index(dense, &dense_words), dense_refused);
+            }
+        }
+        (Grams::index(shape, &words), refused)
+    }
+
+    /// The words to enter, the needles that have none, and how many words the average one meets in the index.
+    fn words(needles: &Needles, numbers: &[u32], shape: Shape) -> (Vec<Word>, Vec<u32>, usize) {
+        let mut meetings = 0;
         let mut refused = Vec::new();
-        let mut words: Vec<(u64, u16, u32)> = Vec::with_capacity(numbers.len() * shape.stride);
+        let mut words: Vec<Word> = Vec::with_capacity(numbers.len() * shape.stride);
         let mut crowding = vec![0u8; (2 * words.capacity()).next_power_of_two().max(2)];
         let crowd_shift = 64 - crowding.len().ilog2();
         for &number in numbers {
@@ -200,16 +226,18 @@ impl Grams {
                     &mut |word| {
                         let hash = word.wrapping_mul(MULTIPLIER);
                         let crowd = &mut crowding[(hash >> crowd_shift) as usize];
+                        meetings += usize::from(*crowd);
                         *crowd = crowd.saturating_add(1);
                         words.push((hash, offset as u16, number));
                     },
                 );
             }
         }
-        (Grams::index(shape, &words), refused)
+        let crowd = meetings / words.len().max(1);
+        (words, refused, crowd)
     }
 
-    fn index(shape: Shape, words: &[(u64, u16, u32)]) -> Grams {
+    fn index(shape: Shape, words: &[Word]) -> Grams {
         let table_bits = (words.len() * BITS_PER_WORD)
             .max(SMALL_TABLE_BITS.min(words.len() * 8 * BITS_PER_WORD));
         let table_bits = table_bits
@@ -285,7 +313,8 @@ impl Grams {
         let mut at = 0;
         while at < count && at + (GROUP - 1) * stride + 8 <= text.len() {
             let mut hits = 0;
-            for sample in (0..GROUP).rev() {
+            for later in 1..GROUP + 1 {
+                let sample = GROUP - later;
                 // SAFETY: the group's last word was checked to fit.
                 let word = unsafe {
                     text.as_ptr()

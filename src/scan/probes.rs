@@ -52,6 +52,7 @@ pub(crate) struct Candidates {
 
 impl Probes {
     pub const MOST_NEEDLES: usize = 64;
+    pub const MOST_EXTRA: u8 = ESCALATIONS as u8 - 1;
 
     pub fn new(needles: &Needles, numbers: &[u32], simd: Simd) -> Probes {
         // Needles that are alike share a bucket, since a bucket passes any mix of its needles' bytes.
@@ -283,20 +284,29 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
         }
     }
 
+    /// Verdicts that pass wherever either does.
+    #[inline(always)]
+    unsafe fn merge(a: V, b: V) -> V {
+        // SAFETY: the caller has the instructions.
+        unsafe { if COMPARE { a.min(b) } else { a.or(b) } }
+    }
+
     /// The first candidates among 128 positions, whose loads must fit.
     #[inline(always)]
     unsafe fn stride(&self, text: &[u8], base: usize) -> Option<Candidates> {
         // SAFETY: the caller has the instructions and has checked the bounds.
         unsafe {
-            let mut verdicts = [self.test::<false>(text, base); 4];
-            let mut any = verdicts[0];
-            for (part, verdict) in verdicts.iter_mut().enumerate().take(128 / V::LANES).skip(1) {
-                *verdict = self.test::<false>(text, base + part * V::LANES);
-                any = if COMPARE {
-                    any.min(*verdict)
-                } else {
-                    any.or(*verdict)
-                };
+            let (a, b) = (
+                self.test::<false>(text, base),
+                self.test::<false>(text, base + V::LANES),
+            );
+            let (mut verdicts, mut any) = ([a, b, a, b], Self::merge(a, b));
+            if V::LANES == 32 {
+                (verdicts[2], verdicts[3]) = (
+                    self.test::<false>(text, base + 64),
+                    self.test::<false>(text, base + 96),
+                );
+                any = Self::merge(any, Self::merge(verdicts[2], verdicts[3]));
             }
             if Self::mask(any) == 0 {
                 return None;
@@ -323,10 +333,10 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
                 let mask = Self::mask(self.test::<true>(text, 0)) & u64::MAX >> (64 - count);
                 return Candidates { base: 0, mask };
             }
-            let furthest = self
-                .offsets
-                .iter()
-                .fold(0, |furthest, &offset| offset.max(furthest));
+            let mut furthest = 0;
+            for offset in self.offsets {
+                furthest = offset.max(furthest);
+            }
             // Every probe can be read at the positions before this.
             let whole = text.len().saturating_sub(furthest).min(count);
             let mut base = 0;
@@ -389,9 +399,13 @@ impl<const N: usize, const COMPARE: bool> Kernel for Using<N, COMPARE> {
         // SAFETY: the caller has the instructions.
         unsafe {
             let mut registers = [[V::splat(0); 2]; N];
-            for (probe, registers) in registers.iter_mut().enumerate() {
+            #[expect(
+                clippy::needless_range_loop,
+                reason = "an iterator is not always inlined here"
+            )]
+            for probe in 0..N {
                 let (mask, value) = probes.bits[probe];
-                *registers = if COMPARE {
+                registers[probe] = if COMPARE {
                     [V::splat(mask), V::splat(value)]
                 } else {
                     V::load_lookup(&probes.lookups[probe])

@@ -22,6 +22,9 @@ const LARGEST_WINDOW: usize = 1 << 14;
 /// One more probe is added when this many false candidates came within this many bytes.
 const PATIENCE: (u32, usize) = (16, 16 * 512);
 
+/// It is dropped again after this many bytes without a candidate.
+const QUIET: usize = 1 << 15;
+
 /// The scanner gives up when it has checked more than this many needles, plus two a byte.
 const FREE_WORK: usize = 512;
 
@@ -324,7 +327,10 @@ impl Scanner {
         let pending = &mut pace.pending;
         pending.mask &= u64::MAX.unbounded_shl(from.wrapping_sub(pending.base).min(64) as u32);
         if pending.mask == 0 && from < end {
-            let found = probes.next(pace.extra_probes, &text[from..], end - from);
+            if pace.extra_probes > 0 {
+                return pace.refill_with_extra_probes(probes, text, from, end);
+            }
+            let found = probes.next(0, &text[from..], end - from);
             *pending = Candidates {
                 base: from + found.base,
                 mask: found.mask,
@@ -405,12 +411,41 @@ impl Pace {
         }
     }
 
+    /// Drops a probe again after each long stretch without a candidate.
+    #[inline(never)]
+    fn refill_with_extra_probes(
+        &mut self,
+        probes: &Probes,
+        text: &[u8],
+        mut from: usize,
+        end: usize,
+    ) -> bool {
+        while from < end {
+            let count = if self.extra_probes > 0 {
+                QUIET.min(end - from)
+            } else {
+                end - from
+            };
+            let found = probes.next(self.extra_probes, &text[from..], count);
+            if found.mask != 0 {
+                self.pending = Candidates {
+                    base: from + found.base,
+                    ..found
+                };
+                return true;
+            }
+            from += count;
+            self.extra_probes = self.extra_probes.saturating_sub(1);
+        }
+        false
+    }
+
     #[inline(always)]
     fn miss(&mut self, at: usize) {
         self.misses += 1;
         if self.misses == PATIENCE.0 {
             if at.wrapping_sub(self.misses_since) < PATIENCE.1 {
-                self.extra_probes = self.extra_probes.saturating_add(1);
+                self.extra_probes = (self.extra_probes + 1).min(Probes::MOST_EXTRA);
             }
             (self.misses, self.misses_since) = (0, at);
         }

@@ -159,7 +159,7 @@ impl Cursor {
             (Strategy::Runs(_), Lead::Match(found)) => read_from(found.start),
             (Strategy::Runs(runs), _) => read_from(runs.trailing_run(text, at)),
             (Strategy::Factors(skipper), Lead::Read(stretch))
-                if stretch.until + skipper.scanner.longest() < text.len() =>
+                if stretch.until + skipper.longest() < text.len() =>
             {
                 Lead::Read(stretch)
             }

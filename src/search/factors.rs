@@ -6,12 +6,13 @@
 
 use smallvec::SmallVec;
 
-use super::rewind::{self, Rewind};
+use super::bytes;
+use super::rewind::Rewind;
 use crate::scan::{ByteSet, Cell, Cells, RunFinder};
 use crate::syntax::{Assertion, Node, Repeat, Set, SetId, Side, Syntax, Test};
 
 /// Longer needles are hardly rarer.
-const LONGEST: usize = RunFinder::LONGEST;
+pub(super) const LONGEST: usize = RunFinder::LONGEST;
 
 /// Alternatives are multiplied out up to this many needles.
 const MOST_PRODUCTS: usize = 16;
@@ -28,6 +29,19 @@ const RUN_COST: f32 = 0.15;
 
 /// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
 const RAREST: f32 = 2e-5;
+
+/// With case ignored, `s` and `k` also match these. They hardly ever occur, but their widths would cut
+/// needles short at every such letter.
+pub(super) const STRAYS: [char; 2] = ['\u{17F}', '\u{212A}'];
+
+fn is_wide_by_strays(set: &Set) -> bool {
+    let is_stray = |member| STRAYS.map(u32::from).contains(&member);
+    set.is_wide()
+        && set.widths().0 == 1
+        && set
+            .ranges()
+            .all(|(first, last)| last < 0x80 || (first == last && is_stray(first)))
+}
 
 pub(super) type Needle = SmallVec<[Cell; 16]>;
 type List = SmallVec<[Needle; 1]>;
@@ -127,6 +141,8 @@ pub(super) struct Analysis<'a> {
     lookahead_budget: usize,
     /// Whether a cover may have needles beyond the end of its match.
     pub looks_ahead: bool,
+    /// Whether needles leave out the [`STRAYS`].
+    drops_strays: bool,
 }
 
 impl<'a> Analysis<'a> {
@@ -134,11 +150,22 @@ impl<'a> Analysis<'a> {
         Analysis {
             syntax,
             cells: Cells::default(),
-            bytes: syntax.sets.iter().map(rewind::bytes_of).collect(),
+            bytes: syntax.sets.iter().map(bytes::all_bytes).collect(),
             of_set: vec![None; syntax.sets.len()],
             lookahead_budget: 64 + 4 * syntax.patterns.len(),
             looks_ahead: false,
+            drops_strays: false,
         }
+    }
+
+    /// An analysis whose covers hold only for matches without [`STRAYS`] in place of a needle. `None`
+    /// if that would change nothing.
+    pub fn without_strays(syntax: &'a Syntax) -> Option<Analysis<'a>> {
+        let helps = syntax.sets.iter().any(is_wide_by_strays);
+        helps.then(|| Analysis {
+            drops_strays: true,
+            ..Analysis::new(syntax)
+        })
     }
 
     /// The cheapest cover of the concatenation of `nodes`, if it has any.
@@ -244,8 +271,11 @@ impl<'a> Analysis<'a> {
             return facts.clone();
         }
         let set = self.syntax.set(id);
-        let facts = if set.is_wide() {
-            let (heads, tails) = outer_bytes(set);
+        let facts = if self.drops_strays && is_wide_by_strays(set) {
+            let ascii = self.bytes[id.0 as usize].minus(&ByteSet::HIGH);
+            Facts::whole(smallvec::smallvec![self.cells.intern(ascii)])
+        } else if set.is_wide() {
+            let (heads, tails) = bytes::by_place(set);
             let [heads, tails] = [heads, tails]
                 .map(|sets| sets.into_iter().map(|set| self.cells.intern(set)).collect());
             let (shortest, longest) = set.widths();
@@ -489,47 +519,4 @@ fn append_heads(needles: &mut List, next: &List) -> bool {
         }
     }
     true
-}
-
-/// The bytes that the members of a wide set can have at each of their first places, and at each of
-/// their last, as far as the shortest member reaches.
-fn outer_bytes(set: &Set) -> (Vec<ByteSet>, Vec<ByteSet>) {
-    /// Larger sets are not spelled out.
-    const MOST_MEMBERS: u32 = 512;
-    let width = set.widths().0;
-    let (mut heads, mut tails) = (vec![ByteSet::EMPTY; width], vec![ByteSet::EMPTY; width]);
-    let mut budget = MOST_MEMBERS;
-    for (first, last) in set.ranges() {
-        let spelled = if last - first < budget {
-            last
-        } else {
-            last.min(0x7F)
-        };
-        for member in (first..=spelled).filter_map(char::from_u32) {
-            let mut buffer = [0; 4];
-            let bytes = member.encode_utf8(&mut buffer).as_bytes();
-            for place in 0..width {
-                heads[place].insert(bytes[place]);
-                tails[place].insert(bytes[bytes.len() - width + place]);
-            }
-        }
-        if spelled < last {
-            let continuations = ByteSet::HIGH.minus(&ByteSet::LEADS);
-            for place in 0..width {
-                heads[place] = heads[place].union(if place == 0 {
-                    &ByteSet::LEADS
-                } else {
-                    &continuations
-                });
-                tails[place] = tails[place].union(if place == 0 && width > 1 {
-                    &ByteSet::HIGH
-                } else {
-                    &continuations
-                });
-            }
-            break;
-        }
-        budget = budget.saturating_sub(last - first + 1);
-    }
-    (heads, tails)
 }

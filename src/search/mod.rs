@@ -1,6 +1,7 @@
 //! Plans a search from the patterns and drives it: scanner, then DFA, then NFA.
 
 mod around;
+mod bytes;
 mod cursor;
 mod drive;
 mod factors;

@@ -4,9 +4,9 @@ use super::literals::Literals;
 use super::machine::Settings;
 use super::runs::Runs;
 use super::skipper::Skipper;
-use super::{Anchor, Input, Tier};
+use super::{Anchor, Input, Tier, bytes};
 use crate::nfa::Origin;
-use crate::scan::Candidates;
+use crate::scan::{ByteSet, Candidates};
 use crate::syntax::{Assertion, Lengths, Look, Node, Side, Syntax, Test};
 
 /// How an unanchored search finds its matches. The DFA can always stand in.
@@ -35,6 +35,8 @@ pub(super) struct Plan {
     pub origin: Origin,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
     longest_span: usize,
+    /// The bytes that the haystack can start and end with, if every match touches that end.
+    ends: [ByteSet; 2],
 }
 
 impl Plan {
@@ -45,6 +47,7 @@ impl Plan {
                 origin: Origin::Anywhere,
                 lengths: Lengths { min: 0, max: None },
                 longest_span: usize::MAX,
+                ends: [ByteSet::FULL; 2],
             };
         }
         let roots = || syntax.patterns.iter().map(|pattern| &pattern.root);
@@ -68,9 +71,17 @@ impl Plan {
             .max
             .filter(|_| from_start && from_end)
             .unwrap_or(usize::MAX);
+        let ends = [(from_start, Side::Behind), (from_end, Side::Ahead)].map(|(touched, side)| {
+            if touched {
+                bytes::outermost(syntax, side)
+            } else {
+                ByteSet::FULL
+            }
+        });
         Plan {
             strategy,
             lengths,
+            ends,
             origin: if from_start {
                 Origin::Here
             } else {
@@ -92,6 +103,14 @@ impl Plan {
                 &skipper.scanner
             }
             Strategy::FromStart if input.start > 0 => return None,
+            Strategy::FromStart | Strategy::FromEnd => {
+                let (Some(&first), Some(&last)) = (input.haystack.first(), input.haystack.last())
+                else {
+                    return Some(Candidates::default());
+                };
+                return (self.ends[0].contains(first) & self.ends[1].contains(last))
+                    .then(Candidates::default);
+            }
             _ => return Some(Candidates::default()),
         };
         scanner.glance(&input.haystack[..input.end], input.start)

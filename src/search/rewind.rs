@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use crate::scan::{ByteSet, Simd, rarity};
-use crate::syntax::{Node, Set, Syntax};
+use crate::syntax::{Node, Syntax};
 
 /// More stretches and more ways give a higher floor, and cost time at every hit.
 const MOST_STRETCHES: usize = 4;
@@ -72,22 +72,8 @@ pub(super) struct Rewind {
     ways: Vec<Way>,
 }
 
-/// The bytes that the members of `set` are made of.
-pub(super) fn bytes_of(set: &Set) -> ByteSet {
-    let limit = if set.is_wide() { 0x7F } else { 0xFF };
-    let narrow = set.ranges().take_while(|&(first, _)| first <= limit);
-    let narrow: ByteSet = narrow
-        .flat_map(|(first, last)| first as u8..=last.min(limit) as u8)
-        .collect();
-    if set.is_wide() {
-        narrow.union(&ByteSet::HIGH)
-    } else {
-        narrow
-    }
-}
-
 impl Rewind {
-    /// Puts the matches of `nodes` in front of every way. `bytes` has [`bytes_of`] each set.
+    /// Puts the matches of `nodes` in front of every way. `bytes` has the bytes of each set.
     pub fn after(&self, nodes: &[Node], syntax: &Syntax, bytes: &[ByteSet]) -> Rewind {
         let mut front = Way::default();
         for node in nodes {

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use super::machine::Settings;
 use super::memory::Memory;
-use super::{Engine, Found};
+use super::{Engine, Found, bytes};
 use crate::alphabet::{self, Traits, Unit, utf8};
 use crate::scan::{ByteSet, RunFinder, Simd, low_bits};
 use crate::syntax::{Assertion, Look, Node, PatternId, Set, SetId, Syntax, Test};
@@ -24,6 +24,9 @@ pub(super) struct Runs {
     wide: Option<OnceLock<Vec<bool>>>,
     /// All bytes of all members.
     bytes: ByteSet,
+    /// The bytes that members start with, and those of them that start a longer one.
+    firsts: ByteSet,
+    leads: ByteSet,
     min: usize,
     max: usize,
     boundary: Option<Boundary>,
@@ -110,7 +113,7 @@ impl Runs {
         if class.is_wide() && settings.unit != Unit::Char {
             return None;
         }
-        let bytes = super::rewind::bytes_of(class);
+        let (bytes, firsts) = (bytes::all_bytes(class), bytes::first_bytes(class));
         let narrow = if class.is_wide() {
             bytes.minus(&ByteSet::HIGH)
         } else {
@@ -125,6 +128,8 @@ impl Runs {
             narrow,
             wide: class.is_wide().then(OnceLock::new),
             bytes,
+            firsts,
+            leads: firsts.minus(&narrow),
             min,
             max,
             boundary,
@@ -231,6 +236,10 @@ impl Runs {
             }
             at += block.len;
             at += self.finder.find(self.simd, &text[at..])?;
+            if self.wide.is_some() {
+                // Any character has continuation bytes, so the lead bytes say more.
+                at += self.simd.find(&self.firsts, &text[at..])?;
+            }
         }
         None
     }
@@ -313,7 +322,7 @@ impl Runs {
                 .collect()
         });
         block.len = utf8::floor(text, block.start + block.len) - block.start;
-        let (mut leads, _) = self.simd.masks(&ByteSet::LEADS, &text[block.start..]);
+        let (mut leads, _) = self.simd.masks(&self.leads, &text[block.start..]);
         leads &= high & low_bits(block.len);
         let (mut members, mut rest) = (0, leads);
         while rest != 0 {

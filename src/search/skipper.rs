@@ -1,6 +1,6 @@
 //! Skipping to where the DFA has to read: scan for the required factors, and rewind from the hit.
 
-use super::factors::{Analysis, Cover};
+use super::factors::{Analysis, Cover, LONGEST, STRAYS};
 use super::machine::Settings;
 use super::rewind::Rewind;
 use crate::alphabet::{Unit, utf8};
@@ -25,6 +25,9 @@ const COMMON: f32 = 0.2;
 /// A hit is first tried from its own branch's floor if that is guessed to save this many bytes.
 const TRIAL_SAVING: f32 = 16.0;
 
+/// What scanning for the strays as well costs, in cycles a byte.
+const STRAY_COST: f32 = 0.15;
+
 /// A look-behind that opens a pattern lends it factors if it is at most this long.
 const LONGEST_LAG: usize = 64;
 
@@ -38,6 +41,8 @@ pub(super) struct Skipper {
     lag: usize,
     /// A factor may lie after its match.
     looks_ahead: bool,
+    /// The lead bytes of the [`STRAYS`], if they are needles that stand in for others.
+    strays: Option<ByteSet>,
     simd: Simd,
     unit: Unit,
 }
@@ -106,13 +111,38 @@ fn cover_of(root: &Node, syntax: &Syntax, analysis: &mut Analysis<'_>) -> Option
 
 impl Skipper {
     pub fn new(syntax: &Syntax, settings: &Settings) -> Option<Skipper> {
-        let mut analysis = Analysis::new(syntax);
-        let (first, others) = syntax.patterns.split_first()?;
-        let (mut cover, mut lag) = cover_of(&first.root, syntax, &mut analysis)?;
-        for pattern in others {
-            let (own, own_lag) = cover_of(&pattern.root, syntax, &mut analysis)?;
-            cover.merge(own);
-            lag = lag.max(own_lag);
+        let covered = |mut analysis| {
+            let mut covers = syntax
+                .patterns
+                .iter()
+                .map(|pattern| cover_of(&pattern.root, syntax, &mut analysis));
+            let (mut cover, mut lag) = covers.next()??;
+            for own in covers {
+                let (own, own_lag) = own?;
+                cover.merge(own);
+                lag = lag.max(own_lag);
+            }
+            Some((cover, lag, analysis))
+        };
+        let narrow = Analysis::without_strays(syntax).and_then(covered);
+        // A few needles are compared faster without the strays' own beside them, if they are rare enough.
+        let exact = narrow
+            .as_ref()
+            .is_none_or(|(cover, ..)| cover.needles.len() <= 8)
+            .then(|| covered(Analysis::new(syntax)))
+            .flatten();
+        let (strays, (mut cover, lag, analysis)) = match (narrow, exact) {
+            (Some(narrow), Some(exact)) if exact.0.cost() < narrow.0.cost() + STRAY_COST => {
+                (false, exact)
+            }
+            (Some(narrow), _) => (true, narrow),
+            (None, exact) => (false, exact?),
+        };
+        if strays {
+            cover
+                .needles
+                .extend(STRAYS.map(|stray| stray.to_string().bytes().map(Into::into).collect()));
+            cover.reaches.extend([u8::MAX; STRAYS.len()]);
         }
         if cover.cost_of_hits() > HOPELESS {
             return None;
@@ -163,6 +193,12 @@ impl Skipper {
             reaches,
             lag,
             looks_ahead: analysis.looks_ahead,
+            strays: strays.then(|| {
+                STRAYS
+                    .iter()
+                    .map(|stray| stray.to_string().as_bytes()[0])
+                    .collect()
+            }),
             simd: settings.simd,
             unit: settings.unit,
         })
@@ -272,7 +308,16 @@ impl Skipper {
 
     /// No match starts in `at..` before the position returned, if no factor does before `hit`.
     #[inline(always)]
-    fn floor(&self, haystack: &[u8], at: usize, hit: usize) -> usize {
+    fn floor(&self, haystack: &[u8], at: usize, mut hit: usize) -> usize {
+        // A factor that holds a stray is hit only there, and may have begun before this hit.
+        if let Some(strays) = &self.strays
+            && self
+                .simd
+                .find(strays, &haystack[hit..haystack.len().min(hit + LONGEST)])
+                .is_some()
+        {
+            hit = hit.saturating_sub(LONGEST);
+        }
         let floor = self
             .rewind
             .floor(self.simd, haystack, at.min(hit), hit)
@@ -289,8 +334,18 @@ impl Skipper {
         }
     }
 
+    /// How many bytes from its start on decide whether a factor is there.
+    pub fn longest(&self) -> usize {
+        self.scanner.longest()
+            + if self.strays.is_some() {
+                char::MAX.len_utf8()
+            } else {
+                0
+            }
+    }
+
     /// Where a match may start whose factor is not yet wholly in `text`.
     pub fn floor_of_unseen(&self, text: &[u8], at: usize) -> usize {
-        self.floor(text, at, text.len().saturating_sub(self.scanner.longest()))
+        self.floor(text, at, text.len().saturating_sub(self.longest()))
     }
 }

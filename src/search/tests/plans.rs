@@ -121,3 +121,18 @@ fn a_refuted_hit_does_not_hide_a_match_that_starts_before_it() {
         ),
     );
 }
+
+#[test]
+fn letters_that_fold_to_ascii_are_found_in_long_lists() {
+    let words: Vec<String> = (0..100).map(|n| format!("kiss{n}task")).collect();
+    let pattern = format!("(?i){}|QQ", words.join("|"));
+    assert_eq!(describe(&engine(&pattern)), "factors grams probes");
+    check(
+        &pattern,
+        "-- \u{212A}iss7task KISS99TAS\u{212A} kis\u{17F}3ta\u{17F}k QQ kiss1task",
+    );
+    check(
+        r"(?i)xQQ-kisses|asks|QQ",
+        "-- xqq-kisse\u{17F} a\u{17F}\u{212A}s",
+    );
+}
