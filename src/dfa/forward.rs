@@ -46,8 +46,8 @@ enum Pause {
     Stop(Stop),
     /// The entry for the next symbol is no state.
     Miss,
-    /// The state has a skip.
-    Skip,
+    /// The state's skip should rest.
+    Unprofitable,
     LogFull,
 }
 
@@ -70,7 +70,7 @@ impl Dfa {
             };
             match pause {
                 Pause::Stop(stop) => return stop,
-                Pause::Skip => run.at = self.skip(run.state, span, run.at),
+
                 _ => {
                     let bounds = Bounds {
                         end,
@@ -96,6 +96,11 @@ impl Dfa {
     ) -> Option<Stop> {
         if matches!(pause, Pause::LogFull) {
             return (!self.make_log_room(run)).then_some(Stop::Lost);
+        }
+        if matches!(pause, Pause::Unprofitable) {
+            self.skips
+                .put_to_rest(&mut self.cache, run.state, self.read);
+            return None;
         }
         if self.is_thrashing() {
             return self.simulate(run, text, bounds);
@@ -146,26 +151,6 @@ impl Dfa {
             }
         }
         true
-    }
-
-    /// Skips a self-loop up to its last step. The loop takes that one, and so notes its position.
-    #[inline(always)]
-    fn skip(&mut self, state: State, text: &[u8], at: usize) -> usize {
-        let cell = self.cache.skip_cell(state);
-        let length = self.skips.measure(
-            &mut self.cache,
-            cell,
-            self.reader.simd,
-            &text[at..],
-            self.read,
-        );
-        self.read += length as u64;
-        let last = at + length.saturating_sub(1);
-        if self.decodes {
-            utf8::floor(text, last)
-        } else {
-            last
-        }
     }
 
     #[inline(never)]
@@ -261,8 +246,19 @@ impl Dfa {
                 break Pause::Stop(Stop::Idle);
             }
             // SAFETY: a row has its header before it.
-            if unsafe { *table.add(row - cache::SKIP) } != 0 {
-                break Pause::Skip;
+            let skip = unsafe { *table.add(row - cache::SKIP) };
+            if skip != 0 {
+                let (length, pays) = self.skips.measure(skip, self.reader.simd, &text[at..]);
+                // The loop takes the last step of the skip, and so notes its position.
+                at += length.saturating_sub(1);
+                if DECODE {
+                    at = utf8::floor(text, at);
+                }
+                if !pays {
+                    break Pause::Unprofitable;
+                }
+                stride_end = at + FIRST_STRIDE;
+                continue;
             }
             stride_end = at + STRIDE;
         };

@@ -8,10 +8,10 @@ use super::cache::Cache;
 use crate::scan::{ByteSet, Simd};
 
 /// A skip pays from about this many bytes on.
-const BREAK_EVEN: i32 = 12;
+const BREAK_EVEN: isize = 12;
 
 /// How many bytes a skip may be in debt, or in credit.
-const MOST_CREDIT: i32 = 256;
+const MOST_CREDIT: isize = 256;
 
 /// How many bytes are read before resting skips are tried again.
 const REST: u64 = 1 << 18;
@@ -21,7 +21,7 @@ struct Skip {
     /// The bytes that leave the state, or are not known to keep it.
     exits: ByteSet,
     state: State,
-    credit: i32,
+    credit: isize,
 }
 
 #[derive(Debug, Default)]
@@ -59,29 +59,19 @@ impl Skips {
         skip.exits = skip.exits.minus(bytes);
     }
 
-    /// How many bytes at the start of `text` keep the DFA in the state whose skip cell is `cell`.
+    /// How many bytes at the start of `text` keep the DFA in the state whose skip cell is `cell`, and
+    /// whether the skip still pays.
     #[inline(always)]
-    pub fn measure(
-        &mut self,
-        cache: &mut Cache,
-        cell: u32,
-        simd: Simd,
-        text: &[u8],
-        read: u64,
-    ) -> usize {
+    pub fn measure(&mut self, cell: u32, simd: Simd, text: &[u8]) -> (usize, bool) {
         let skip = &mut self.skips[cell as usize - 1];
         let length = simd.find(&skip.exits, text).unwrap_or(text.len());
-        let gain = length.min(MOST_CREDIT as usize) as i32 - BREAK_EVEN;
-        skip.credit = (skip.credit + gain).min(MOST_CREDIT);
-        if skip.credit < 0 {
-            self.put_to_rest(cache, cell - 1, read);
-        }
-        length
+        skip.credit = (skip.credit + length as isize - BREAK_EVEN).min(MOST_CREDIT);
+        (length, skip.credit >= 0)
     }
 
-    #[cold]
-    fn put_to_rest(&mut self, cache: &mut Cache, number: u32, read: u64) {
-        cache.set_skip_cell(self.skips[number as usize].state, 0);
+    pub fn put_to_rest(&mut self, cache: &mut Cache, state: State, read: u64) {
+        let number = cache.skip_cell(state) - 1;
+        cache.set_skip_cell(state, 0);
         if self.resting.is_empty() {
             self.wake_at = read + REST;
         }

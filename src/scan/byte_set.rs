@@ -67,12 +67,10 @@ impl ByteSet {
         std::array::from_fn(|word| u64::from_le_bytes(words[word]))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn len(&self) -> usize {
-        self.words()
-            .iter()
-            .map(|word| word.count_ones() as usize)
-            .sum()
+        let [a, b, c, d] = self.words();
+        (a.count_ones() + b.count_ones() + c.count_ones() + d.count_ones()) as usize
     }
 
     /// The members, in no useful order.

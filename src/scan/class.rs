@@ -11,7 +11,13 @@ impl Simd {
     /// The position of the first byte of `text` that is in `set`.
     #[inline(always)]
     pub fn find(self, set: &ByteSet, text: &[u8]) -> Option<usize> {
-        self.entry::<FromStart>().run(set, text, 0)
+        let near = self
+            .entry::<Near>()
+            .run(set, &text[..text.len().min(64)], 0);
+        if near.is_some() || text.len() <= 64 {
+            return near;
+        }
+        self.entry::<Far>().run(set, text, 0)
     }
 
     /// The position of the last byte of `text` that is in `set`.
@@ -91,38 +97,68 @@ fn portable_block(set: &ByteSet, text: &[u8], at: usize) -> u64 {
         .rfold(0, |mask, &byte| mask << 1 | u64::from(set.contains(byte)))
 }
 
-/// Moves on from `at` by whole groups of vectors that hold no member. There must be a vector before `at`.
+/// Finds the first member in a text of at most 64 bytes. Most runs end that soon.
+struct Near;
+
+impl Kernel for Near {
+    type Data = ByteSet;
+    type Output = Option<usize>;
+
+    #[inline(always)]
+    unsafe fn vector<V: Vector>(set: &ByteSet, text: &[u8], _: usize) -> Option<usize> {
+        // SAFETY: the caller has the instructions, and each whole load is checked to fit.
+        let mask = unsafe {
+            let members = Members::<V>::new(set);
+            match text.len().checked_sub(V::LANES) {
+                Some(last) => {
+                    members.test(V::load(text, 0)).nonzeros()
+                        | members.test(V::load(text, last)).nonzeros() << (last % 64)
+                }
+                None => members.test(V::load_tail(text, 0)).nonzeros(),
+            }
+        };
+        Some(mask.trailing_zeros() as usize).filter(|&at| at < text.len())
+    }
+
+    fn portable(set: &ByteSet, text: &[u8], _: usize) -> Option<usize> {
+        let mut members = set.iter();
+        match (
+            members.next(),
+            members.next(),
+            members.next(),
+            members.next(),
+        ) {
+            (None, ..) => None,
+            (Some(a), None, ..) => memchr::memchr(a, text),
+            (Some(a), Some(b), None, _) => memchr::memchr2(a, b, text),
+            (Some(a), Some(b), Some(c), None) => memchr::memchr3(a, b, c, text),
+            _ => text.iter().position(|&byte| set.contains(byte)),
+        }
+    }
+}
+
+/// Finds the first member in a text of more than 64 bytes, whose first 64 hold none.
+struct Far;
+
+/// Moves on from `at` by groups of four vectors that hold none of `bytes`.
 #[inline(always)]
-unsafe fn skip_far<V: Vector>(
-    set: &ByteSet,
-    members: Members<V>,
+unsafe fn pass_bytes<V: Vector, const N: usize>(
+    bytes: [u8; N],
     text: &[u8],
     mut at: usize,
 ) -> usize {
-    at -= (text.as_ptr().addr() + at) % V::LANES;
     // SAFETY: the caller has the instructions, and each load is checked to fit.
     unsafe {
-        if let (Some(only), 1) = (set.iter().next(), set.len()) {
-            // One byte, such as the end of a line, needs no lookup.
-            let only = V::splat(only);
-            while at + 4 * V::LANES <= text.len() {
-                let mut least = V::load(text, at).xor(only);
-                for part in 1..4 {
-                    least = least.min(V::load(text, at + part * V::LANES).xor(only));
-                }
-                if least.zeros() != 0 {
-                    break;
-                }
-                at += 4 * V::LANES;
-            }
-            return at;
-        }
         while at + 4 * V::LANES <= text.len() {
-            let mut any = members.test(V::load(text, at));
-            for part in 1..4 {
-                any = any.or(members.test(V::load(text, at + part * V::LANES)));
+            let mut least = [V::splat(1); 4];
+            for (part, least) in least.iter_mut().enumerate() {
+                let vector = V::load(text, at + part * V::LANES);
+                *least = vector.xor(V::splat(bytes[0]));
+                for &byte in &bytes[1..] {
+                    *least = least.min(vector.xor(V::splat(byte)));
+                }
             }
-            if any.nonzeros() != 0 {
+            if least[0].min(least[1]).min(least[2].min(least[3])).zeros() != 0 {
                 break;
             }
             at += 4 * V::LANES;
@@ -131,48 +167,42 @@ unsafe fn skip_far<V: Vector>(
     at
 }
 
-struct FromStart;
-
-impl Kernel for FromStart {
+impl Kernel for Far {
     type Data = ByteSet;
     type Output = Option<usize>;
 
     #[inline(always)]
-    unsafe fn vector<V: Vector>(set: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
-        // SAFETY: the caller has the instructions, and each whole load is checked to fit.
+    unsafe fn vector<V: Vector>(set: &ByteSet, text: &[u8], _: usize) -> Option<usize> {
+        assert!(text.len() > 64);
+        // SAFETY: the caller has the instructions, and each load is checked to fit.
         unsafe {
             let members = Members::<V>::new(set);
-            let first = |at: usize, mask: u64| at + mask.trailing_zeros() as usize;
-            let Some(last) = text.len().checked_sub(V::LANES) else {
-                return Some(first(0, members.test(V::load_tail(text, 0)).nonzeros()))
-                    .filter(|&at| at < text.len());
-            };
-            let (mut at, mut far) = (0, false);
-            while at < last {
-                let mask = members.test(V::load(text, at)).nonzeros();
+            let mut at = 64 - text.as_ptr().addr() % V::LANES;
+            let mut passed = false;
+            while at + 64 <= text.len() {
+                let mask = members.block(text, at);
                 if mask != 0 {
-                    return Some(first(at, mask));
+                    return Some(at + mask.trailing_zeros() as usize);
                 }
-                at += V::LANES;
-                if at == 3 * V::LANES && !std::mem::replace(&mut far, true) {
-                    at = skip_far(set, members, text, at);
+                at += 64;
+                // One or two bytes, such as the end of a line, need no lookup.
+                if at > 128 && !std::mem::replace(&mut passed, true) && set.len() <= 2 {
+                    let mut bytes = set.iter();
+                    at = match (bytes.next()?, bytes.next()) {
+                        (a, None) => pass_bytes::<V, 1>([a], text, at),
+                        (a, Some(b)) => pass_bytes::<V, 2>([a, b], text, at),
+                    };
                 }
             }
             // This may overlap what was read already, which holds no member.
-            Some(first(last, members.test(V::load(text, last)).nonzeros()))
+            let last = text.len() - 64;
+            Some(last + members.block(text, last).trailing_zeros() as usize)
                 .filter(|&at| at < text.len())
         }
     }
 
-    fn portable(set: &Self::Data, text: &[u8], _: usize) -> Option<usize> {
-        let mut members = set.iter();
-        match [(); 4].map(|()| members.next()) {
-            [None, ..] => None,
-            [Some(a), None, ..] => memchr::memchr(a, text),
-            [Some(a), Some(b), None, _] => memchr::memchr2(a, b, text),
-            [Some(a), Some(b), Some(c), None] => memchr::memchr3(a, b, c, text),
-            _ => text.iter().position(|&byte| set.contains(byte)),
-        }
+    fn portable(set: &ByteSet, text: &[u8], _: usize) -> Option<usize> {
+        Some(64 + Near::portable(set, &text[64..], 0)?)
     }
 }
 

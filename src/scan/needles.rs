@@ -167,70 +167,95 @@ impl Needles {
 #[derive(Clone, Debug)]
 pub(super) struct Verifier {
     heads: Vec<Head>,
-    masks: Vec<u8>,
-    values: Vec<u8>,
-    /// The cells that a mask and a value do not define: their offsets and their places in `sets`.
-    irregular: Vec<(u32, u16)>,
+    /// What the heads leave unchecked.
+    checks: Vec<Check>,
     sets: Vec<ByteSet>,
+}
+
+/// Eight bytes, of which the bits of the mask must have the value.
+#[derive(Clone, Copy, Debug, Default)]
+struct Word {
+    mask: u64,
+    value: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Head {
-    /// Of the first eight bytes.
-    mask: u64,
-    value: u64,
-    start: u32,
+    first: Word,
     len: u32,
-    irregular: (u32, u32),
+    checks: (u32, u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Check {
+    Word(u32, Word),
+    /// A cell that a mask and a value do not define: its offset, and its place among the sets.
+    Member(u32, u16),
 }
 
 /// The eight bytes from `at`, with zeros past the end.
 #[inline(always)]
 pub(super) fn word_at(bytes: &[u8], at: usize) -> u64 {
-    match (bytes[at..].first_chunk(), bytes.last_chunk()) {
-        (Some(&word), _) => u64::from_le_bytes(word),
-        (None, Some(&last)) => {
-            u64::from_le_bytes(last).unbounded_shr(8 * (at + 8 - bytes.len()) as u32)
-        }
-        (None, None) => bytes[at..]
+    match bytes[at..].first_chunk() {
+        Some(&word) => u64::from_le_bytes(word),
+        None => last_word(bytes, at),
+    }
+}
+
+#[inline(never)]
+fn last_word(bytes: &[u8], at: usize) -> u64 {
+    match bytes.last_chunk() {
+        Some(&last) => u64::from_le_bytes(last).unbounded_shr(8 * (at + 8 - bytes.len()) as u32),
+        None => bytes[at..]
             .iter()
             .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
 }
 
+impl Word {
+    fn new(cells: &Cells, needle: &[Cell]) -> Word {
+        needle.iter().take(8).rfold(Word::default(), |word, &cell| {
+            let (mask, value, _) = cells.bits(cell);
+            Word {
+                mask: word.mask << 8 | u64::from(mask),
+                value: word.value << 8 | u64::from(value),
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn stands_at(self, text: &[u8], at: usize) -> bool {
+        word_at(text, at) & self.mask == self.value
+    }
+}
+
 impl Verifier {
     pub fn new(needles: &Needles) -> Verifier {
-        let mut verifier = Verifier {
-            heads: Vec::with_capacity(needles.len()),
-            masks: Vec::with_capacity(needles.flat.len()),
-            values: Vec::with_capacity(needles.flat.len()),
-            irregular: Vec::new(),
-            sets: needles
-                .cells
-                .classes
-                .iter()
-                .map(|class| class.set)
-                .collect(),
-        };
-        for number in needles.numbers() {
-            let (start, first_irregular) = (verifier.masks.len(), verifier.irregular.len() as u32);
-            for (offset, &cell) in (0..).zip(needles.get(number)) {
-                let (mask, value, exact) = needles.cells.bits(cell);
-                verifier.masks.push(mask);
-                verifier.values.push(value);
-                if !exact {
-                    verifier.irregular.push((offset, cell.0 - 256));
-                }
+        let cells = &needles.cells;
+        let mut checks = Vec::new();
+        let heads = needles.numbers().map(|number| {
+            let (needle, first_check) = (needles.get(number), checks.len() as u32);
+            for offset in (8..needle.len()).step_by(8) {
+                // The last word overlaps the one before, so that it is whole.
+                let offset = offset.min(needle.len() - 8);
+                checks.push(Check::Word(
+                    offset as u32,
+                    Word::new(cells, &needle[offset..]),
+                ));
             }
-            verifier.heads.push(Head {
-                mask: word_at(&verifier.masks, start),
-                value: word_at(&verifier.values, start),
-                start: start as u32,
-                len: (verifier.masks.len() - start) as u32,
-                irregular: (first_irregular, verifier.irregular.len() as u32),
-            });
+            let irregular = (0..).zip(needle).filter(|&(_, &cell)| !cells.bits(cell).2);
+            checks.extend(irregular.map(|(offset, cell)| Check::Member(offset, cell.0 - 256)));
+            Head {
+                first: Word::new(cells, needle),
+                len: needle.len() as u32,
+                checks: (first_check, checks.len() as u32),
+            }
+        });
+        Verifier {
+            heads: heads.collect(),
+            checks,
+            sets: cells.classes.iter().map(|class| class.set).collect(),
         }
-        verifier
     }
 
     #[inline(always)]
@@ -238,31 +263,26 @@ impl Verifier {
         self.heads[needle as usize].len as usize
     }
 
-    /// Whether the needle stands at `at`. Adds the work that a refusal took to `work`.
+    /// Whether the needle stands at `at`. Adds the words compared to `work`.
     #[inline(always)]
     pub fn matches(&self, needle: u32, text: &[u8], at: usize, work: &mut usize) -> bool {
         let head = &self.heads[needle as usize];
-        let len = head.len as usize;
         *work += 1;
-        if word_at(text, at) & head.mask != head.value || len > text.len() - at {
+        if !head.first.stands_at(text, at) || head.len as usize > text.len() - at {
             return false;
         }
-        (len <= 8 && head.irregular.0 == head.irregular.1)
-            || self.rest_matches(head, &text[at..at + len], work)
-    }
-
-    fn rest_matches(&self, head: &Head, text: &[u8], work: &mut usize) -> bool {
-        let start = head.start as usize;
-        let words_match = (8..text.len()).step_by(8).all(|offset| {
-            let offset = offset.min(text.len() - 8);
+        for check in &self.checks[head.checks.0 as usize..head.checks.1 as usize] {
             *work += 1;
-            word_at(text, offset) & word_at(&self.masks, start + offset)
-                == word_at(&self.values, start + offset)
-        });
-        let irregular = &self.irregular[head.irregular.0 as usize..head.irregular.1 as usize];
-        words_match
-            && irregular
-                .iter()
-                .all(|&(offset, set)| self.sets[usize::from(set)].contains(text[offset as usize]))
+            let passes = match *check {
+                Check::Word(offset, word) => word.stands_at(text, at + offset as usize),
+                Check::Member(offset, set) => {
+                    self.sets[usize::from(set)].contains(text[at + offset as usize])
+                }
+            };
+            if !passes {
+                return false;
+            }
+        }
+        true
     }
 }

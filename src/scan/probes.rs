@@ -183,9 +183,10 @@ impl Probes {
     /// The needles that may stand at `at`.
     #[inline(always)]
     pub fn suspects(&self, text: &[u8], at: usize) -> impl Iterator<Item = u32> {
-        let mut suspects = 1;
-        if self.numbers.len() > 1 {
-            let mut passing = self.passing(text, at, 3);
+        // Telling a few needles apart costs more than checking them all.
+        let mut suspects = low_bits(self.numbers.len());
+        if self.numbers.len() > 3 {
+            let mut passing = self.passing::<3>(text, at);
             suspects = 0;
             while passing != 0 {
                 suspects |= self.buckets[passing.trailing_zeros() as usize];
@@ -199,13 +200,16 @@ impl Probes {
         })
     }
 
-    /// The buckets that pass the first `probes` probes. Past the end of the text anything passes.
+    /// The buckets that pass the first `N` probes. Past the end of the text anything passes.
     #[inline(always)]
-    fn passing(&self, text: &[u8], at: usize, probes: usize) -> u8 {
-        let probes = self.lookups.iter().zip(self.offsets).take(probes);
-        probes.fold(0xFF, |passing, (lookup, offset)| {
-            passing & text.get(at + offset).map_or(0xFF, |&byte| lookup.get(byte))
-        })
+    fn passing<const N: usize>(&self, text: &[u8], at: usize) -> u8 {
+        let mut passing = 0xFF;
+        for probe in 0..N {
+            if let Some(&byte) = text.get(at + self.offsets[probe]) {
+                passing &= self.lookups[probe].get(byte);
+            }
+        }
+        passing
     }
 }
 
@@ -418,7 +422,7 @@ impl<const N: usize, const COMPARE: bool> Kernel for Using<N, COMPARE> {
     fn portable(probes: &Probes, text: &[u8], count: usize) -> Candidates {
         let found = match &probes.portable {
             Some(portable) => portable.find(text, count),
-            None => (0..count).find(|&at| probes.passing(text, at, N) != 0),
+            None => (0..count).find(|&at| probes.passing::<N>(text, at) != 0),
         };
         found.map_or(Candidates::default(), |base| Candidates { base, mask: 1 })
     }

@@ -84,9 +84,7 @@ impl Lookup {
 
     #[inline(always)]
     pub fn get(&self, byte: u8) -> u8 {
-        self.low[usize::from(byte & 15)]
-            & self.high[usize::from(byte >> 4)]
-            & self.folded[usize::from(byte & 127)]
+        self.folded[usize::from(byte & 127)]
     }
 }
 

@@ -72,7 +72,16 @@ impl Cover {
 
     /// The guessed cost of a search, in cycles a byte.
     pub fn cost(&self) -> f32 {
-        cost(self.rate, self.scanning, self.rewind.guessed_length())
+        self.cost_among(0.0)
+    }
+
+    fn cost_among(&self, others: f32) -> f32 {
+        cost(
+            self.rate,
+            self.scanning,
+            self.rewind.guessed_length(),
+            others,
+        )
     }
 
     /// The cost of the hits alone, which is all that grows with a long list of needles.
@@ -89,8 +98,10 @@ impl Cover {
     }
 }
 
-fn cost(rate: f32, scanning: f32, rewound: f32) -> f32 {
-    scanning + rate.max(RAREST) * (HIT_COST + REWIND_COST * rewound)
+fn cost(rate: f32, scanning: f32, rewound: f32, others: f32) -> f32 {
+    scanning
+        + rate.max(RAREST) * (HIT_COST + REWIND_COST * rewound)
+        + others * REWIND_COST * rewound
 }
 
 /// What all matches of a node have in common.
@@ -143,6 +154,8 @@ pub(super) struct Analysis<'a> {
     pub looks_ahead: bool,
     /// Whether needles leave out the [`STRAYS`].
     drops_strays: bool,
+    /// The guessed rate of the other branches' hits, which all pay for one branch's rewinding.
+    pub others: f32,
 }
 
 impl<'a> Analysis<'a> {
@@ -155,6 +168,7 @@ impl<'a> Analysis<'a> {
             lookahead_budget: 64 + 4 * syntax.patterns.len(),
             looks_ahead: false,
             drops_strays: false,
+            others: 0.0,
         }
     }
 
@@ -182,7 +196,9 @@ impl<'a> Analysis<'a> {
             .weigh(&facts.heads)
             .map(|weight| Cover::new(facts.heads, weight));
         match (heads, facts.inner) {
-            (Some(heads), Some(inner)) if heads.cost() <= inner.cost() => Some(heads),
+            (Some(heads), Some(inner)) if heads.cost() <= inner.cost_among(self.others) => {
+                Some(heads)
+            }
             (heads, inner) => inner.map(|inner| *inner).or(heads),
         }
     }
@@ -216,7 +232,7 @@ impl<'a> Analysis<'a> {
                 .map(|&cell| self.cells.rate(cell))
                 .product::<f32>()
                 .sqrt();
-            rate += root * root.sqrt();
+            rate += root * root.sqrt().sqrt();
             scanning += if Cells::is_run(needle) {
                 RUN_COST
             } else {
@@ -468,6 +484,7 @@ impl Choice<'_> {
             } else {
                 self.rewound.1
             },
+            analysis.others,
         ) >= to_beat
         {
             return;
@@ -485,6 +502,7 @@ impl Choice<'_> {
             rate,
             scanning,
             cover.rewind.guessed_length() + if behind == 0 { 0.0 } else { self.rewound.1 },
+            analysis.others,
         );
         if cost < to_beat {
             self.best = Some((cost, behind, cover));

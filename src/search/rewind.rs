@@ -32,7 +32,8 @@ impl Stretch {
     }
 
     fn guessed_length(&self) -> f32 {
-        (1.0 / rarity::of_set(&self.stops))
+        // Runs are longer than chance would make them.
+        (2.0 / rarity::of_set(&self.stops))
             .min(FAR)
             .min(self.most as f32)
     }
@@ -161,10 +162,20 @@ impl Rewind {
             let mut at = hit;
             for stretch in way.0.iter().rev() {
                 let furthest = limit.max(at.saturating_sub(stretch.most));
-                at = furthest
-                    + simd
-                        .rfind(&stretch.stops, &text[furthest..at])
-                        .map_or(0, |stop| stop + 1);
+                let passable = |back: usize| {
+                    at - furthest > back && !stretch.stops.contains(text[at - 1 - back])
+                };
+                // Most stretches are empty or one byte long.
+                at = if !passable(0) {
+                    at
+                } else if !passable(1) {
+                    at - 1
+                } else {
+                    furthest
+                        + simd
+                            .rfind(&stretch.stops, &text[furthest..at])
+                            .map_or(0, |stop| stop + 1)
+                };
             }
             floor = floor.min(at);
         }

@@ -25,6 +25,9 @@ const COMMON: f32 = 0.2;
 /// A hit is first tried from its own branch's floor if that is guessed to save this many bytes.
 const TRIAL_SAVING: f32 = 16.0;
 
+/// The guessed share of positions where the factor of an unknown branch occurs.
+const BRANCH_RATE: f32 = 5e-5;
+
 /// What scanning for the strays as well costs, in cycles a byte.
 const STRAY_COST: f32 = 0.15;
 
@@ -110,8 +113,21 @@ fn cover_of(root: &Node, syntax: &Syntax, analysis: &mut Analysis<'_>) -> Option
 }
 
 impl Skipper {
-    pub fn new(syntax: &Syntax, settings: &Settings) -> Option<Skipper> {
-        let covered = |mut analysis| {
+    pub fn new<'a>(syntax: &'a Syntax, settings: &Settings) -> Option<Skipper> {
+        let branches = |root: &Node| {
+            if let Node::Alternate(nodes) = root {
+                nodes.len()
+            } else {
+                1
+            }
+        };
+        let branches: usize = syntax
+            .patterns
+            .iter()
+            .map(|pattern| branches(&pattern.root))
+            .sum();
+        let covered = |mut analysis: Analysis<'a>| {
+            analysis.others = BRANCH_RATE * branches.saturating_sub(1).min(100) as f32;
             let mut covers = syntax
                 .patterns
                 .iter()
