@@ -27,6 +27,10 @@ const CANDIDATE_COST: f32 = 30.0;
 const NEEDLE_COST: f32 = 0.002;
 const RUN_COST: f32 = 0.15;
 
+/// What a needle of one, two or three bytes adds, in proportion to the other branches' hits. It
+/// cannot be hashed with theirs, and spoils the probes of its bucket.
+const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 200.0, 10.0];
+
 /// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
 const RAREST: f32 = 2e-5;
 
@@ -233,6 +237,7 @@ impl<'a> Analysis<'a> {
                 .product::<f32>()
                 .sqrt();
             rate += root * root.sqrt().sqrt();
+            scanning += self.others * SHORT_NEEDLE_COSTS.get(needle.len() - 1).unwrap_or(&0.0);
             scanning += if Cells::is_run(needle) {
                 RUN_COST
             } else {

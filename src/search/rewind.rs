@@ -4,14 +4,16 @@
 //! so the text from that start to the hit is a prefix of what its branch consumes before the factor.
 //! Stepping back over all that such a prefix could be gives a floor for every start.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use crate::scan::{ByteSet, Simd, rarity};
 use crate::syntax::{Node, Syntax};
 
 /// More stretches and more ways give a higher floor, and cost time at every hit.
-const MOST_STRETCHES: usize = 4;
-const MOST_WAYS: usize = 4;
+const MOST_STRETCHES: usize = 6;
+const MOST_WAYS: usize = 10;
 
 /// What stepping back over anything at all is guessed to cover, in bytes.
 const FAR: f32 = 2000.0;
@@ -39,20 +41,29 @@ impl Stretch {
     }
 }
 
+fn least(places: Range<usize>, key: impl Fn(usize) -> f32) -> Option<usize> {
+    places.min_by_key(|&place| key(place).to_bits())
+}
+
 /// What one branch consumes before its factor, in the text's order.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Way(SmallVec<[Stretch; 2]>);
 
 impl Way {
     fn push(&mut self, next: Stretch) {
-        let full = self.0.len() == MOST_STRETCHES;
         match self.0.last_mut() {
             _ if next.most == 0 => {}
             // Joining loses little where both are short.
-            Some(last) if full || last.stops == next.stops || last.most.max(next.most) < 16 => {
+            Some(last) if last.stops == next.stops || last.most.max(next.most) < 16 => {
                 *last = last.joined(next)
             }
             _ => self.0.push(next),
+        }
+        if self.0.len() > MOST_STRETCHES {
+            let loss = |first: usize| self.0[first].joined(self.0[first + 1]).guessed_length();
+            let first = least(0..MOST_STRETCHES, loss).unwrap_or(0);
+            let second = self.0.remove(first + 1);
+            self.0[first] = self.0[first].joined(second);
         }
     }
 
@@ -130,21 +141,27 @@ impl Rewind {
             if self.ways.contains(&way) {
                 continue;
             }
-            // A bounded way joined with an unbounded one would have the bytes of one and the length of the other.
-            let is_bounded = |way: &Way| way.flattened().most != usize::MAX;
-            let alike = self
-                .ways
-                .iter()
-                .rposition(|own| is_bounded(own) == is_bounded(&way));
-            match alike {
-                Some(own) if is_bounded(&way) || self.ways.len() >= MOST_WAYS => {
-                    let (a, b) = (self.ways[own].flattened(), way.flattened());
-                    self.ways[own] = Way(SmallVec::from_slice(&[Stretch {
-                        most: a.most.max(b.most),
-                        ..a.joined(b)
-                    }]));
+            let flat = way.flattened();
+            let either = |own: usize| {
+                let own = self.ways[own].flattened();
+                Stretch {
+                    most: own.most.max(flat.most),
+                    ..own.joined(flat)
                 }
-                _ => self.ways.push(way),
+            };
+            // A bounded way joined with an unbounded one would have the bytes of one and the length of the other.
+            let partner = if flat.most < usize::MAX {
+                self.ways
+                    .iter()
+                    .position(|own| own.flattened().most < usize::MAX)
+            } else if self.ways.len() >= MOST_WAYS {
+                least(0..self.ways.len(), |own| either(own).guessed_length())
+            } else {
+                None
+            };
+            match partner {
+                Some(own) => self.ways[own] = Way(SmallVec::from_slice(&[either(own)])),
+                None => self.ways.push(way),
             }
         }
     }

@@ -26,7 +26,7 @@ const COMMON: f32 = 0.2;
 const TRIAL_SAVING: f32 = 16.0;
 
 /// The guessed share of positions where the factor of an unknown branch occurs.
-const BRANCH_RATE: f32 = 5e-5;
+const BRANCH_RATE: f32 = 2e-5;
 
 /// What scanning for the strays as well costs, in cycles a byte.
 const STRAY_COST: f32 = 0.15;
