@@ -35,9 +35,7 @@ impl Stretch {
 
     fn guessed_length(&self) -> f32 {
         // Runs are longer than chance would make them.
-        (2.0 / rarity::of_set(&self.stops))
-            .min(FAR)
-            .min(self.most as f32)
+        (2.0 / rarity::of_set(&self.stops).max(2.0 / FAR)).min(self.most as f32)
     }
 }
 
