@@ -1,7 +1,7 @@
 //! The members of one class of the abstract syntax: `.`, `\w`, `\pL` or `[…]`.
 //!
-//! `regex-syntax` works them out, except that Unicode case folding is done here, where its cost
-//! does not grow with the size of the class.
+//! `regex-syntax` gives the members of each named class. Unicode brackets and case folding are
+//! worked out here, where a long list is sorted once and all the work is counted against a limit.
 
 use regex_syntax::ast::{self, Ast, ClassSet, ClassSetBinaryOpKind, ClassSetItem};
 use regex_syntax::hir::translate::TranslatorBuilder;
@@ -12,15 +12,26 @@ use regex_syntax::hir::{
 use super::Config;
 use super::config::Flags;
 use super::fault::{Fault, place};
-use super::sets::{fold, singleton};
+use super::sets::{Sets, singleton};
 
-pub(super) fn members(ast: &Ast, flags: Flags, config: &Config) -> Result<Class, Fault> {
-    if flags.unicode && flags.case_insensitive {
-        match ast {
-            Ast::ClassBracketed(class) => return folded_brackets(class).map(Class::Unicode),
-            Ast::ClassUnicode(class) => return folded_property(class).map(Class::Unicode),
-            _ => {}
+pub(super) fn members(
+    ast: &Ast,
+    flags: Flags,
+    config: &Config,
+    sets: &mut Sets,
+) -> Result<Class, Fault> {
+    let mut unicode = UnicodeClasses {
+        ignore_case: flags.case_insensitive,
+        sets,
+    };
+    match ast {
+        Ast::ClassBracketed(class) if flags.unicode => {
+            return unicode.brackets(class).map(Class::Unicode);
         }
+        Ast::ClassUnicode(class) if flags.unicode => {
+            return unicode.named(ast, class.is_negated()).map(Class::Unicode);
+        }
+        _ => {}
     }
     let mut options = TranslatorBuilder::new();
     options
@@ -61,13 +72,110 @@ pub(super) fn only_char(bytes: &[u8]) -> Option<char> {
     chars.next().filter(|_| chars.next().is_none())
 }
 
-/// The members of a class with Unicode on and case respected.
-fn exact(ast: Ast) -> Result<ClassUnicode, Fault> {
-    Ok(match translate(&ast, &TranslatorBuilder::new())? {
-        Class::Unicode(class) => class,
-        // The form that an empty class takes.
-        Class::Bytes(_) => ClassUnicode::empty(),
-    })
+struct UnicodeClasses<'s> {
+    ignore_case: bool,
+    sets: &'s mut Sets,
+}
+
+impl UnicodeClasses<'_> {
+    /// A class such as `\pL` or `[[:^alpha:]]`.
+    fn named(&mut self, ast: &Ast, negated: bool) -> Result<ClassUnicode, Fault> {
+        let mut class = match translate(ast, &TranslatorBuilder::new())? {
+            Class::Unicode(class) => class,
+            // The form that an empty class takes.
+            Class::Bytes(_) => ClassUnicode::empty(),
+        };
+        if self.ignore_case {
+            // Folding comes before negation: `(?i)\P{Lu}` lacks `a`.
+            class = negate_if(negated, class);
+            self.sets.fold(&mut class);
+            class = negate_if(negated, class);
+        }
+        self.sets.charge(class.ranges().len(), ast.span())?;
+        Ok(class)
+    }
+
+    fn brackets(&mut self, class: &ast::ClassBracketed) -> Result<ClassUnicode, Fault> {
+        Ok(negate_if(class.negated, self.set(&class.kind)?))
+    }
+
+    fn set(&mut self, set: &ClassSet) -> Result<ClassUnicode, Fault> {
+        let class = match set {
+            ClassSet::Item(item) => {
+                let mut ranges = Vec::new();
+                self.add(item, &mut ranges)?;
+                let mut class = ClassUnicode::new(ranges);
+                if self.ignore_case {
+                    self.sets.fold(&mut class);
+                }
+                class
+            }
+            ClassSet::BinaryOp(op) => self.operation(op)?,
+        };
+        self.sets.charge(class.ranges().len(), set.span())?;
+        Ok(class)
+    }
+
+    fn operation(&mut self, op: &ast::ClassSetBinaryOp) -> Result<ClassUnicode, Fault> {
+        let (mut left, right) = (self.set(&op.lhs)?, self.set(&op.rhs)?);
+        match op.kind {
+            ClassSetBinaryOpKind::Intersection => left.intersect(&right),
+            ClassSetBinaryOpKind::Difference => left.difference(&right),
+            ClassSetBinaryOpKind::SymmetricDifference => left.symmetric_difference(&right),
+        }
+        Ok(left)
+    }
+
+    fn add(
+        &mut self,
+        item: &ClassSetItem,
+        ranges: &mut Vec<ClassUnicodeRange>,
+    ) -> Result<(), Fault> {
+        match item {
+            ClassSetItem::Bracketed(inner) => ranges.extend(self.brackets(inner)?.ranges()),
+            ClassSetItem::Union(union) => {
+                for item in &union.items {
+                    self.add(item, ranges)?;
+                }
+            }
+            leaf => self.add_leaf(leaf, ranges)?,
+        }
+        Ok(())
+    }
+
+    /// Kept apart, so that its large frame is no part of the recursion.
+    #[inline(never)]
+    fn add_leaf(
+        &mut self,
+        item: &ClassSetItem,
+        ranges: &mut Vec<ClassUnicodeRange>,
+    ) -> Result<(), Fault> {
+        let mut add_named = |ast: Ast, negated| {
+            ranges.extend(self.named(&ast, negated)?.ranges());
+            Ok(())
+        };
+        let (start, end) = match item {
+            ClassSetItem::Literal(literal) => (literal.c, literal.c),
+            ClassSetItem::Range(range) => (range.start.c, range.end.c),
+            ClassSetItem::Perl(class) => {
+                return add_named(Ast::class_perl(class.clone()), class.negated);
+            }
+            ClassSetItem::Unicode(class) => {
+                return add_named(Ast::class_unicode(class.clone()), class.is_negated());
+            }
+            ClassSetItem::Ascii(class) => {
+                let alone = ast::ClassBracketed {
+                    span: class.span,
+                    negated: false,
+                    kind: ClassSet::Item(item.clone()),
+                };
+                return add_named(Ast::class_bracketed(alone), class.negated);
+            }
+            _ => return Ok(()),
+        };
+        ranges.push(ClassUnicodeRange::new(start, end));
+        Ok(())
+    }
 }
 
 fn negate_if(negated: bool, mut class: ClassUnicode) -> ClassUnicode {
@@ -75,69 +183,4 @@ fn negate_if(negated: bool, mut class: ClassUnicode) -> ClassUnicode {
         class.negate();
     }
     class
-}
-
-/// Folds a class whose members are given after its negation. Folding comes first: `(?i)[^a]` lacks `A`.
-fn fold_inside(negated: bool, class: ClassUnicode) -> ClassUnicode {
-    let mut class = negate_if(negated, class);
-    fold(&mut class);
-    negate_if(negated, class)
-}
-
-fn folded_property(class: &ast::ClassUnicode) -> Result<ClassUnicode, Fault> {
-    let members = exact(Ast::class_unicode(class.clone()))?;
-    Ok(fold_inside(class.is_negated(), members))
-}
-
-fn folded_brackets(class: &ast::ClassBracketed) -> Result<ClassUnicode, Fault> {
-    Ok(negate_if(class.negated, folded_set(&class.kind)?))
-}
-
-fn folded_set(set: &ClassSet) -> Result<ClassUnicode, Fault> {
-    match set {
-        ClassSet::Item(item) => {
-            let mut class = ClassUnicode::empty();
-            add_item(item, &mut class)?;
-            fold(&mut class);
-            Ok(class)
-        }
-        ClassSet::BinaryOp(op) => {
-            let (mut left, right) = (folded_set(&op.lhs)?, folded_set(&op.rhs)?);
-            match op.kind {
-                ClassSetBinaryOpKind::Intersection => left.intersect(&right),
-                ClassSetBinaryOpKind::Difference => left.difference(&right),
-                ClassSetBinaryOpKind::SymmetricDifference => left.symmetric_difference(&right),
-            }
-            Ok(left)
-        }
-    }
-}
-
-fn add_item(item: &ClassSetItem, class: &mut ClassUnicode) -> Result<(), Fault> {
-    match item {
-        ClassSetItem::Empty(_) => {}
-        ClassSetItem::Literal(literal) => class.push(ClassUnicodeRange::new(literal.c, literal.c)),
-        ClassSetItem::Range(range) => {
-            class.push(ClassUnicodeRange::new(range.start.c, range.end.c))
-        }
-        ClassSetItem::Ascii(ascii) => class.union(&folded_ascii(ascii)?),
-        ClassSetItem::Unicode(property) => class.union(&folded_property(property)?),
-        ClassSetItem::Perl(perl) => class.union(&exact(Ast::class_perl(perl.clone()))?),
-        ClassSetItem::Bracketed(inner) => class.union(&folded_brackets(inner)?),
-        ClassSetItem::Union(union) => {
-            for item in &union.items {
-                add_item(item, class)?;
-            }
-        }
-    }
-    Ok(())
-}
-
-fn folded_ascii(class: &ast::ClassAscii) -> Result<ClassUnicode, Fault> {
-    let members = exact(Ast::class_bracketed(ast::ClassBracketed {
-        span: class.span,
-        negated: false,
-        kind: ClassSet::Item(ClassSetItem::Ascii(class.clone())),
-    }))?;
-    Ok(fold_inside(class.negated, members))
 }

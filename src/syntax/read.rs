@@ -109,6 +109,10 @@ impl Reader {
                      flatten its groups or raise the limit"
                 ),
             ),
+            ErrorKind::DecimalInvalid => Fault::new(
+                place,
+                format_args!("the count is over the limit of {}", u32::MAX),
+            ),
             ErrorKind::NestLimitExceeded(_) => Fault::too_deep(place),
             ref kind => Fault::new(place, kind),
         }

@@ -5,12 +5,15 @@ use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use regex_syntax::ast::Span;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
+use super::fault::{Fault, place};
 use super::{Set, SetId};
 
-/// The most ranges in all the distinct sets together: 32 MiB, or about 5,000 variations on `\w`.
-pub(super) const MAX_RANGES: usize = 1 << 22;
+/// The most ranges that are handled for all the different classes together, which bounds both time
+/// and memory. It allows about 7,000 variations on `\w`.
+const MAX_RANGES: usize = 1 << 24;
 
 /// Folding visits each member, so a class with more than this is first cut down to its cased ones.
 const FOLD_DIRECTLY: usize = 512;
@@ -56,8 +59,40 @@ impl Sets {
         id
     }
 
-    pub fn is_over_limit(&self) -> bool {
-        self.ranges > MAX_RANGES
+    /// Counts ranges that were handled for the text at `span`, and checks the total.
+    pub fn charge(&mut self, ranges: usize, span: &Span) -> Result<(), Fault> {
+        self.ranges += ranges;
+        if self.ranges <= MAX_RANGES {
+            return Ok(());
+        }
+        Err(Fault::new(
+            place(span),
+            format_args!(
+                "working out the different classes exceeds the limit of {MAX_RANGES} ranges; \
+                 use fewer variations on large Unicode classes"
+            ),
+        ))
+    }
+
+    /// Closes `class` under Unicode's simple case folding. Each character visited counts as a range.
+    pub fn fold(&mut self, class: &mut ClassUnicode) {
+        static CASED: LazyLock<ClassUnicode> =
+            LazyLock::new(|| named(r"\p{Changes_When_Casemapped}"));
+
+        let mut fold_each = |class: &mut ClassUnicode| {
+            self.ranges += members(class);
+            class.case_fold_simple();
+        };
+        if members(class) <= FOLD_DIRECTLY {
+            return fold_each(class);
+        }
+        let mut cased = CASED.clone();
+        cased.intersect(class);
+        // A class that has every cased character, as `\w` has, is closed already.
+        if cased != *CASED {
+            fold_each(&mut cased);
+            class.union(&cased);
+        }
     }
 
     pub fn into_vec(self) -> Vec<Set> {
@@ -78,18 +113,6 @@ pub(super) fn named(pattern: &'static str) -> ClassUnicode {
     }
 }
 
-/// Closes `class` under Unicode's simple case folding.
-pub(super) fn fold(class: &mut ClassUnicode) {
-    static CASED: LazyLock<ClassUnicode> = LazyLock::new(|| named(r"\p{Changes_When_Casemapped}"));
-
-    if class.iter().map(ClassUnicodeRange::len).sum::<usize>() <= FOLD_DIRECTLY {
-        return class.case_fold_simple();
-    }
-    let mut cased = CASED.clone();
-    cased.intersect(class);
-    // A class that has every cased character, as `\w` has, is closed already.
-    if cased != *CASED {
-        cased.case_fold_simple();
-        class.union(&cased);
-    }
+fn members(class: &ClassUnicode) -> usize {
+    class.iter().map(ClassUnicodeRange::len).sum()
 }

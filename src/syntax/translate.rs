@@ -8,11 +8,13 @@ use super::build::{self, Builder, Sequence};
 use super::config::Flags;
 use super::fault::{Fault, place};
 use super::read::{Opener, Reader};
-use super::sets::MAX_RANGES;
 use super::{Config, Node, Pattern, Repeat, class, plain};
 
 /// The node of each class met so far, by its text and the flags on it.
 type Classes<'p> = HashMap<(&'p str, Flags), Node>;
+
+/// The names of a pattern's groups, from number 1 on.
+type Names = Vec<Option<Box<str>>>;
 
 /// What the patterns of one list share while they are translated.
 pub(super) struct Translator<'p> {
@@ -48,11 +50,7 @@ impl<'p> Translator<'p> {
     }
 
     /// The tree and the names of its groups, by way of the parser.
-    pub fn parse(
-        &mut self,
-        text: &'p str,
-        builder: &mut Builder,
-    ) -> Result<(Node, Vec<Option<Box<str>>>), Fault> {
+    pub fn parse(&mut self, text: &'p str, builder: &mut Builder) -> Result<(Node, Names), Fault> {
         let (ast, openers) = self.reader.read(text)?;
         let mut walk = Walk {
             text,
@@ -90,7 +88,7 @@ struct Walk<'a, 'p, 'c> {
     classes: &'a mut Classes<'p>,
     builder: &'a mut Builder<'c>,
     flags: Flags,
-    names: Vec<Option<Box<str>>>,
+    names: Names,
     in_look_around: bool,
 }
 
@@ -147,24 +145,11 @@ impl Walk<'_, '_, '_> {
         if let Some(node) = self.classes.get(&key) {
             return Ok(node.clone());
         }
-        let members = class::members(ast, self.flags, self.builder.config)?;
+        let members = class::members(ast, self.flags, self.builder.config, &mut self.builder.sets)?;
         let node = self.builder.class(members);
-        self.check_sets(ast.span())?;
+        self.builder.sets.charge(0, ast.span())?;
         self.classes.insert(key, node.clone());
         Ok(node)
-    }
-
-    fn check_sets(&self, span: &ast::Span) -> Result<(), Fault> {
-        if !self.builder.sets.is_over_limit() {
-            return Ok(());
-        }
-        Err(Fault::new(
-            place(span),
-            format_args!(
-                "the different classes together exceed the limit of {MAX_RANGES} ranges; \
-                 use fewer variations on large Unicode classes"
-            ),
-        ))
     }
 
     fn alternation(&mut self, alternation: &ast::Alternation) -> Result<Node, Fault> {
@@ -173,7 +158,7 @@ impl Walk<'_, '_, '_> {
             branches.push(self.node(ast)?);
         }
         let node = self.builder.alternate(branches);
-        self.check_sets(&alternation.span)?;
+        self.builder.sets.charge(0, &alternation.span)?;
         Ok(node)
     }
 
@@ -245,7 +230,7 @@ impl Walk<'_, '_, '_> {
         let body = self.node(&group.ast)?;
         self.in_look_around = outer;
         let node = self.builder.look_around(opener.side, opener.negated, body);
-        self.check_sets(&group.span)?;
+        self.builder.sets.charge(0, &group.span)?;
         Ok(node)
     }
 }
