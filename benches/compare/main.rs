@@ -16,6 +16,8 @@ mod peers;
 mod rebar;
 mod report;
 mod scaling;
+mod sets;
+mod streams;
 mod workload;
 
 use std::process::ExitCode;
@@ -39,6 +41,8 @@ fn entries() -> Result<Vec<Entry>> {
     };
     entries.extend(everyday::entries());
     entries.extend(lookaround::entries());
+    entries.extend(sets::entries());
+    entries.extend(streams::entries());
     Ok(entries)
 }
 

@@ -33,6 +33,7 @@ const FIGURES: &[Figure] = &[
         growth(r"a(?=.*b)", |len| "a".repeat(len) + "b", options)
     }),
     ("two-threads", two_threads),
+    ("heap/reader", |_| crate::streams::reader_memory()),
     ("heap/counted-class", |_| {
         let (matcher, bytes) = heap::peak(|| Matcher::new(r"\w{200}"));
         matcher?;
