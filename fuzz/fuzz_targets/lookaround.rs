@@ -1,0 +1,24 @@
+//! Look-around against its brute-force definition and a backtracking engine.
+
+#![no_main]
+
+#[path = "../../tests/lookaround/check.rs"]
+mod check;
+#[path = "../../tests/lookaround/definition.rs"]
+mod definition;
+#[path = "../../tests/lookaround/expression.rs"]
+mod expression;
+
+use expression::{Expression, random_text};
+use kleene_fuzz::dice;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let mut dice = dice::Dice(data);
+    let expression = Expression::random(&mut dice);
+    let longest_run = if dice.one_in(16) { 80 } else { 3 };
+    let text = random_text(&mut dice, 16, longest_run);
+    check::against_definition(&expression, &text);
+    if text.len() < 40 {
+        check::against_backtracking(&expression, &text);
+    }
+});

@@ -1,0 +1,7 @@
+//! What the fuzz targets share: cases made from the fuzzer's bytes, and the oracle's answers.
+
+pub mod case;
+#[path = "../../tests/lookaround/dice.rs"]
+pub mod dice;
+pub mod oracle;
+pub mod pattern;
