@@ -25,7 +25,11 @@ const PATIENCE: (u32, usize) = (16, 16 * 512);
 /// It is dropped again after this many bytes without a candidate.
 const QUIET: usize = 1 << 15;
 
-/// The scanner gives up when it has checked more than this many needles, plus two a byte.
+/// Work is counted in bytes that the DFA could have read instead. A false candidate costs this much,
+/// and each word compared one more.
+const CANDIDATE_WORK: usize = 6;
+
+/// The scanner gives up when its work exceeds this, plus its tolerance for each byte that it passed.
 const FREE_WORK: usize = 512;
 
 #[derive(Clone, Debug)]
@@ -43,6 +47,7 @@ pub(crate) struct Scanner {
     parts: Vec<Part>,
     verifier: Verifier,
     simd: Simd,
+    tolerance: usize,
     shortest: usize,
     longest: usize,
 }
@@ -70,6 +75,8 @@ pub(crate) struct Pace {
     extra_probes: u8,
     misses: u32,
     misses_since: usize,
+    /// The work of the last scan.
+    pub work: usize,
 }
 
 /// Who hears of needles.
@@ -167,9 +174,18 @@ impl Scanner {
             parts,
             verifier: Verifier::new(needles),
             simd,
+            tolerance: 4,
             shortest,
             longest,
         })
+    }
+
+    /// Makes the scanner give up as soon as the DFA would be faster, where a DFA is needed anyway.
+    pub fn impatient(self) -> Scanner {
+        Scanner {
+            tolerance: 1,
+            ..self
+        }
     }
 
     /// The length of the longest needle.
@@ -350,25 +366,28 @@ impl Scanner {
         pace: &mut Pace,
         sink: &mut S,
     ) -> Option<usize> {
-        let mut work = 0;
-        loop {
+        let work = &mut 0;
+        let gave_up = loop {
             let at = pace.pending.base + pace.pending.mask.trailing_zeros() as usize;
             for needle in probes.suspects(text, at) {
-                if self.verifier.matches(needle, text, at, &mut work) {
+                if self.verifier.matches(needle, text, at, work) {
                     sink.report(at, needle);
                 }
             }
             if sink.horizon() <= at {
-                return None;
+                break None;
             }
             pace.miss(at);
-            if S::GIVES_UP && work > FREE_WORK + 2 * (at - from) {
-                return Some(at);
+            *work += CANDIDATE_WORK;
+            if S::GIVES_UP && *work > FREE_WORK + self.tolerance * (at - from) {
+                break Some(at);
             }
             if !self.refill(probes, text, at + 1, end, pace) {
-                return None;
+                break None;
             }
-        }
+        };
+        pace.work = *work;
+        gave_up
     }
 
     fn scan_grams<S: Sink>(
@@ -393,7 +412,7 @@ impl Scanner {
                     sink.report(at, needle);
                 }
             });
-            if S::GIVES_UP && work > FREE_WORK + 2 * (sample - from) {
+            if S::GIVES_UP && work > FREE_WORK + 2 * self.tolerance * (sample - from) {
                 return Some(sample.saturating_sub(grams.reach).max(from));
             }
             next = sample + grams.stride();

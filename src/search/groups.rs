@@ -21,7 +21,7 @@ impl Engine {
         input: &Input<'_>,
         slots: &mut [Slot],
     ) -> Option<Found> {
-        if self.slot_count == 2 || !self.is_plain(input) || memory.is_wary() {
+        if self.plan.offsets.is_some() || !self.is_plain(input) || memory.is_wary() {
             return self.search_then_trace(memory, supply, input, slots);
         }
         match self.first_lead(memory, input) {
@@ -42,11 +42,8 @@ impl Engine {
         slots: &mut [Slot],
     ) -> Option<Found> {
         let found = self.search(memory, supply, input)?;
-        if self.syntax.patterns[found.pattern.0 as usize]
-            .groups
-            .is_empty()
-        {
-            slots[..2].copy_from_slice(&[Slot::new(found.start), Slot::new(found.end)]);
+        if let Some(offsets) = &self.plan.offsets {
+            offsets.fill(found, slots);
             return Some(found);
         }
         Some(supply.with(|scratch| trace(scratch, input, found, slots)))

@@ -10,6 +10,7 @@ mod groups;
 mod literals;
 mod machine;
 mod memory;
+mod offsets;
 mod overlapping;
 mod partial;
 mod plan;

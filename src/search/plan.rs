@@ -2,6 +2,7 @@
 
 use super::literals::Literals;
 use super::machine::Settings;
+use super::offsets::Offsets;
 use super::runs::Runs;
 use super::skipper::Skipper;
 use super::{Anchor, Input, Tier, bytes};
@@ -31,6 +32,7 @@ pub(super) enum Strategy {
 pub(super) struct Plan {
     pub strategy: Strategy,
     pub lengths: Lengths,
+    pub offsets: Option<Offsets>,
     /// Where an unanchored search lets matches start.
     pub origin: Origin,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
@@ -44,6 +46,7 @@ impl Plan {
         if settings.tier != Tier::Planned {
             return Plan {
                 strategy: Strategy::Everywhere,
+                offsets: None,
                 origin: Origin::Anywhere,
                 lengths: Lengths { min: 0, max: None },
                 longest_span: usize::MAX,
@@ -81,6 +84,7 @@ impl Plan {
         Plan {
             strategy,
             lengths,
+            offsets: Offsets::new(syntax),
             ends,
             origin: if from_start {
                 Origin::Here
@@ -98,7 +102,7 @@ impl Plan {
         let scanner = match &self.strategy {
             Strategy::Literals(literals) if input.anchor == Anchor::None => &literals.scanner,
             Strategy::Factors(skipper)
-                if input.anchor == Anchor::None && skipper.is_within_matches() =>
+                if input.anchor == Anchor::None && skipper.is_worth_a_glance() =>
             {
                 &skipper.scanner
             }

@@ -8,16 +8,18 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+
 use super::machine::Settings;
 use super::memory::Memory;
 use super::{Engine, Found, bytes};
 use crate::alphabet::{self, Traits, Unit, utf8};
 use crate::scan::{ByteSet, RunFinder, Simd, low_bits};
-use crate::syntax::{Assertion, Look, Node, PatternId, Set, SetId, Syntax, Test};
+use crate::syntax::{Assertion, Look, Node, PatternId, Set, Syntax, Test};
 
 #[derive(Debug)]
 pub(super) struct Runs {
-    set: SetId,
+    class: Set,
     /// The members of one byte.
     narrow: ByteSet,
     /// If there are longer members: whether each symbol is in the class.
@@ -79,21 +81,22 @@ impl Runs {
             },
             body => (body, None),
         };
-        let (set, min, max) = match body {
-            Node::Set(id) => (*id, 1, 1),
-            Node::Repeat(repeat) if repeat.min > 0 && (repeat.greedy || look.is_some()) => {
-                match repeat.body {
-                    Node::Set(id) => (
-                        id,
-                        repeat.min as usize,
-                        repeat.max.map_or(usize::MAX, |max| max as usize),
-                    ),
-                    _ => return None,
-                }
+        let (body, min, max) = match body {
+            Node::Repeat(repeat) if repeat.min > 0 && (repeat.greedy || look.is_some()) => (
+                &repeat.body,
+                repeat.min as usize,
+                repeat.max.map_or(usize::MAX, |max| max as usize),
+            ),
+            body => (body, 1, 1),
+        };
+        let class = match body {
+            Node::Set(id) => syntax.set(*id),
+            Node::Literal(bytes) if bytes.len() == 1 && bytes.is_ascii() => {
+                let only = char::from(bytes[0]);
+                &Set::Chars(ClassUnicode::new([ClassUnicodeRange::new(only, only)]))
             }
             _ => return None,
         };
-        let class = syntax.set(set);
         let boundary = match look {
             Some(look) => {
                 let word = alphabet::word_ranges(look);
@@ -124,7 +127,7 @@ impl Runs {
             min.saturating_mul(class.widths().0).min(RunFinder::LONGEST),
         );
         Some(Runs {
-            set,
+            class: class.clone(),
             narrow,
             wide: class.is_wide().then(OnceLock::new),
             bytes,
@@ -235,8 +238,10 @@ impl Runs {
                 return Some(());
             }
             at += block.len;
-            at += self.finder.find(self.simd, &text[at..])?;
-            if self.wide.is_some() {
+            if self.min > 1 {
+                at += self.finder.find(self.simd, &text[at..])?;
+            }
+            if self.min == 1 || self.wide.is_some() {
                 // Any character has continuation bytes, so the lead bytes say more.
                 at += self.simd.find(&self.firsts, &text[at..])?;
             }
@@ -314,9 +319,7 @@ impl Runs {
     ) {
         let reader = &engine.machine().reader;
         let is_member = wide.get_or_init(|| {
-            let symbols = reader
-                .alphabet
-                .symbols_in(engine.syntax.set(self.set).ranges());
+            let symbols = reader.alphabet.symbols_in(self.class.ranges());
             (0..symbols.len())
                 .map(|symbol| symbols.contains(symbol))
                 .collect()

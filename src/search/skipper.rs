@@ -5,14 +5,19 @@ use super::machine::Settings;
 use super::rewind::Rewind;
 use crate::alphabet::{Unit, utf8};
 use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd};
-use crate::syntax::{Assertion, Node, Side, Syntax, Test};
+use crate::syntax::{Assertion, Look, Node, Side, Syntax, Test};
 
 /// The DFA alone takes about five cycles a byte. The guess may be far off for the text at hand and
 /// the scanner is rested when it does not pay, so it is left out only when it is hopeless.
 const HOPELESS: f32 = 25.0;
 
+/// Factors that are guessed to cost more than this are not tried on short spans, which end before
+/// the scanner could be found not to pay.
+const DOUBTFUL: f32 = 3.0;
+const SHORT_SPAN: usize = if cfg!(any(test, fuzzing)) { 16 } else { 256 };
+
 /// A hit pays for itself if it lets the DFA skip this many bytes.
-const BREAK_EVEN: isize = 12;
+const BREAK_EVEN: isize = 20;
 const MOST_CREDIT: isize = 512;
 
 /// A scanner that does not pay rests for this many bytes, and twice as many each further time.
@@ -31,8 +36,11 @@ const BRANCH_RATE: f32 = 2e-5;
 /// What scanning for the strays as well costs, in cycles a byte.
 const STRAY_COST: f32 = 0.15;
 
-/// A look-behind that opens a pattern lends it factors if it is at most this long.
+/// A look-behind or `(?m:^)` that opens a pattern lends it factors if it is at most this long.
 const LONGEST_LAG: usize = 64;
+
+/// What lagging costs, in cycles a byte: short texts can no longer be rejected at a glance.
+const LAG_COST: f32 = 0.05;
 
 #[derive(Debug)]
 pub(super) struct Skipper {
@@ -40,6 +48,8 @@ pub(super) struct Skipper {
     rewind: Rewind,
     /// For each needle that is worth a trial, how many bytes its own branch can consume before it.
     reaches: Vec<Option<u8>>,
+    /// Shorter spans are left to the DFA.
+    shortest_span: usize,
     /// A factor may start this far before its match.
     lag: usize,
     /// A factor may lie after its match.
@@ -87,29 +97,28 @@ fn cover_of(root: &Node, syntax: &Syntax, analysis: &mut Analysis<'_>) -> Option
     let Node::Concat(nodes) = root else {
         return own;
     };
-    let Some(Node::Assert(Assertion {
-        test: Test::Around(id),
-        negated: false,
-    })) = nodes.first()
-    else {
-        return own;
+    let behind = match nodes.first() {
+        Some(&Node::Assert(Assertion {
+            test,
+            negated: false,
+        })) => match test {
+            Test::Look(Look::StartLF) => &Node::Literal([syntax.line_terminator].into()),
+            Test::Around(id) if syntax.around(id).side == Side::Behind => &syntax.around(id).body,
+            _ => return own,
+        },
+        _ => return own,
     };
-    let around = syntax.around(*id);
-    let lag = around
-        .body
-        .lengths(syntax)
-        .max
-        .filter(|&lag| around.side == Side::Behind && lag <= LONGEST_LAG);
-    // The body and the match are adjacent, so together they are a match of their concatenation.
+    let lag = behind.lengths(syntax).max.filter(|&lag| lag <= LONGEST_LAG);
+    // That text and the match are adjacent, so together they are a match of their concatenation.
     let joined = lag.and_then(|lag| {
         Some((
-            analysis.cover(&[std::slice::from_ref(&around.body), &nodes[1..]].concat())?,
+            analysis.cover(&[std::slice::from_ref(behind), &nodes[1..]].concat())?,
             lag,
         ))
     });
     own.into_iter()
         .chain(joined)
-        .min_by(|a, b| a.0.cost().total_cmp(&b.0.cost()))
+        .min_by_key(|(cover, lag)| (cover.cost() + if *lag > 0 { LAG_COST } else { 0.0 }).to_bits())
 }
 
 impl Skipper {
@@ -163,6 +172,11 @@ impl Skipper {
         if cover.cost_of_hits() > HOPELESS {
             return None;
         }
+        let shortest_span = if cover.cost_of_hits() > DOUBTFUL {
+            SHORT_SPAN
+        } else {
+            0
+        };
         let cells = analysis.cells;
 
         // Probes share their offsets, so the rare part of each needle should come first.
@@ -204,7 +218,8 @@ impl Skipper {
         list.into_iter()
             .for_each(|(needle, _)| needles.push(needle));
         Some(Skipper {
-            scanner: Scanner::new(&needles, settings.simd)?,
+            scanner: Scanner::new(&needles, settings.simd)?.impatient(),
+            shortest_span,
             rewind,
             reaches,
             lag,
@@ -220,10 +235,10 @@ impl Skipper {
         })
     }
 
-    /// Whether every match holds a whole factor.
+    /// Whether a span without a factor has no match, and spans often are without one.
     #[inline(always)]
-    pub fn is_within_matches(&self) -> bool {
-        self.lag == 0 && !self.looks_ahead
+    pub fn is_worth_a_glance(&self) -> bool {
+        self.lag == 0 && !self.looks_ahead && self.shortest_span == 0
     }
 
     /// The next stretch of `haystack[at..end]` that may hold the start of a match.
@@ -293,8 +308,12 @@ impl Skipper {
         sift: impl FnOnce(Hit, &mut Progress) -> Hit,
     ) -> Option<Stretch> {
         if at >= progress.known_end {
-            if self.looks_ahead && end < haystack.len() {
+            if end - at < self.shortest_span || (self.looks_ahead && end < haystack.len()) {
                 return Some(Stretch::all_from(at));
+            }
+            if at == 0 && self.lag > 0 {
+                // The first line has no terminator before it.
+                return Some(Stretch { floor: 0, until: 0 });
             }
             let hit = self.scanner.find(
                 &haystack[..end],
@@ -307,7 +326,8 @@ impl Skipper {
             };
             progress.floor = self.floor(haystack, at, position);
             progress.known_end = position + self.lag + 1;
-            progress.debt = (progress.debt + BREAK_EVEN - (progress.floor - at) as isize).max(0);
+            let cost = BREAK_EVEN + std::mem::take(&mut progress.pace.work) as isize;
+            progress.debt = (progress.debt + cost - (progress.floor - at) as isize).max(0);
             if progress.debt > MOST_CREDIT || matches!(hit, Hit::GaveUp { .. }) {
                 progress.rest = (2 * progress.rest).clamp(FIRST_REST, LONGEST_REST);
                 progress.known_end += progress.rest;

@@ -136,3 +136,22 @@ fn letters_that_fold_to_ascii_are_found_in_long_lists() {
         "-- xqq-kisse\u{17F} a\u{17F}\u{212A}s",
     );
 }
+
+#[test]
+fn groups_at_fixed_distances_from_the_ends_are_not_traced() {
+    for (pattern, fixed) in [
+        (r#"é="((.*?))"(;)"#, true),
+        (r"\b(\w+)\b", true),
+        (r"(\w+) (\w+)", false),
+        ("a(b)?c", false),
+        ("(a)+", false),
+    ] {
+        assert_eq!(engine(pattern).plan.offsets.is_some(), fixed, "{pattern}");
+        check(pattern, r#"é="ac aa"; abc é="";"#);
+    }
+}
+
+#[test]
+fn the_first_line_needs_no_terminator_before_it() {
+    check("(?m)^[a-z]x", &format!("ax{0}\nbx{0} cx", " ".repeat(100)));
+}
