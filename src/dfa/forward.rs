@@ -9,6 +9,7 @@ use std::hint::select_unpredictable as select;
 
 use super::cache::{self, Entry};
 use super::miss::Bounds;
+use super::pairs::{self, Pairs};
 use super::{Dfa, Run, State, Stop, Text};
 use crate::alphabet::{Symbol, utf8};
 
@@ -16,6 +17,11 @@ use crate::alphabet::{Symbol, utf8};
 /// sooner, and cost more on text that has neither.
 const STRIDE: usize = 8;
 const FIRST_STRIDE: usize = 4;
+
+/// A run goes this far before it tries two steps at a time, and twice as far each time that those
+/// end within a few strides, as they do among dense matches and in text that needs decoding.
+pub(super) const SHORTEST_DELAY: usize = if cfg!(any(test, fuzzing)) { 2 } else { 16 };
+const LONGEST_DELAY: usize = if cfg!(any(test, fuzzing)) { 16 } else { 4096 };
 
 /// What a run is after. Each goal gets a loop of its own.
 pub(crate) trait Goal {
@@ -48,6 +54,8 @@ enum Pause {
     Miss,
     /// The state's skip should rest.
     Unprofitable,
+    /// The run has gone far without a match.
+    Far,
     LogFull,
 }
 
@@ -70,6 +78,7 @@ impl Dfa {
             };
             match pause {
                 Pause::Stop(stop) => return stop,
+                Pause::Far => self.take_pairs(run, span, leave_after),
 
                 _ => {
                     let bounds = Bounds {
@@ -83,6 +92,24 @@ impl Dfa {
                 }
             }
         }
+    }
+
+    #[inline(never)]
+    fn take_pairs(&mut self, run: &mut Run, text: &[u8], leave_after: usize) {
+        if self.pairs.is_none() {
+            self.pairs = Pairs::new(&self.reader, self.options.limit);
+        }
+        let Some(pairs) = &mut self.pairs else {
+            self.pairs_delay = isize::MAX as usize;
+            return;
+        };
+        let from = run.at;
+        pairs.run(&self.cache, run, text, leave_after);
+        self.read += (run.at - from) as u64;
+        self.pairs_delay = match run.at - from >= 2 * pairs::STRIDE {
+            true => SHORTEST_DELAY.max(self.pairs_delay / 4),
+            false => LONGEST_DELAY.min(2 * self.pairs_delay),
+        };
     }
 
     /// Does what the inner loop could not. Returns why the run stops, if it does.
@@ -260,6 +287,13 @@ impl Dfa {
                 stride_end = at + FIRST_STRIDE;
                 continue;
             }
+            if !G::TRACED
+                && at - run.at > self.pairs_delay
+                && accept == State::NONE
+                && text.len() - at >= 2 * pairs::STRIDE
+            {
+                break Pause::Far;
+            }
             stride_end = at + STRIDE;
         };
         self.read += (at - run.at) as u64;
@@ -282,7 +316,7 @@ impl Dfa {
 /// Hides how a column's address was computed. The compiler would otherwise add the symbol to the
 /// state, which puts the addition on the path from one load to the next.
 #[inline(always)]
-fn opaque(column: *const u32) -> *const u32 {
+pub(super) fn opaque<T>(column: *const T) -> *const T {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
     {
         let mut address = column.addr();

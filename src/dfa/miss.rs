@@ -45,6 +45,9 @@ impl Dfa {
         self.starts = [[State::NONE; 257]; 3];
         self.cache.clear();
         self.skips.clear();
+        if let Some(pairs) = &mut self.pairs {
+            pairs.clear();
+        }
         self.links.clear();
     }
 

@@ -8,6 +8,7 @@ mod backward;
 mod cache;
 mod forward;
 mod miss;
+mod pairs;
 mod skip;
 
 use std::sync::Arc;
@@ -22,6 +23,7 @@ use crate::nfa::{
 };
 use crate::scan::{ByteSet, Simd};
 use cache::Cache;
+use pairs::Pairs;
 use skip::Skips;
 
 /// How the automata of one list of patterns read text.
@@ -77,6 +79,10 @@ pub(crate) struct Dfa {
     options: Options,
     cache: Cache,
     skips: Skips,
+    /// Made when a run first goes far.
+    pairs: Option<Box<Pairs>>,
+    /// How far a run goes before it tries them.
+    pairs_delay: usize,
     links: Links,
     /// The cells of the side table of some steps, and their positions.
     log: Vec<(u32, usize)>,
@@ -176,6 +182,8 @@ impl Dfa {
         Dfa {
             cache: Cache::new(reader.alphabet.len(), nfa.contexts().len(), options.traced),
             skips: Skips::default(),
+            pairs: None,
+            pairs_delay: forward::SHORTEST_DELAY,
             links: Links::default(),
             log: Vec::new(),
             stepper: Stepper::new(&nfa, options.preference),

@@ -27,7 +27,7 @@ const QUIET: usize = 1 << 15;
 
 /// Work is counted in bytes that the DFA could have read instead. A false candidate costs this much,
 /// and each word compared one more.
-const CANDIDATE_WORK: usize = 6;
+const CANDIDATE_WORK: usize = 10;
 
 /// The scanner gives up when its work exceeds this, plus its tolerance for each byte that it passed.
 const FREE_WORK: usize = 512;
@@ -174,7 +174,7 @@ impl Scanner {
             parts,
             verifier: Verifier::new(needles),
             simd,
-            tolerance: 4,
+            tolerance: 8,
             shortest,
             longest,
         })

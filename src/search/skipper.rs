@@ -17,7 +17,7 @@ const DOUBTFUL: f32 = 3.0;
 const SHORT_SPAN: usize = if cfg!(any(test, fuzzing)) { 16 } else { 256 };
 
 /// A hit pays for itself if it lets the DFA skip this many bytes.
-const BREAK_EVEN: isize = 20;
+const BREAK_EVEN: isize = 28;
 const MOST_CREDIT: isize = 512;
 
 /// A scanner that does not pay rests for this many bytes, and twice as many each further time.
@@ -39,8 +39,8 @@ const STRAY_COST: f32 = 0.15;
 /// A look-behind or `(?m:^)` that opens a pattern lends it factors if it is at most this long.
 const LONGEST_LAG: usize = 64;
 
-/// What lagging costs, in cycles a byte: short texts can no longer be rejected at a glance.
-const LAG_COST: f32 = 0.05;
+/// What reaching outside the match costs, in cycles a byte: short texts can no longer be rejected at a glance.
+const REACHING_COST: f32 = 0.05;
 
 #[derive(Debug)]
 pub(super) struct Skipper {
@@ -54,6 +54,8 @@ pub(super) struct Skipper {
     lag: usize,
     /// A factor may lie after its match.
     looks_ahead: bool,
+    /// The last line's factor may lack its terminator.
+    ends_line: bool,
     /// The lead bytes of the [`STRAYS`], if they are needles that stand in for others.
     strays: Option<ByteSet>,
     simd: Simd,
@@ -89,36 +91,80 @@ pub(super) struct Progress {
     rest: usize,
 }
 
-/// The cheapest cover of a pattern, and how far it may lag behind the match.
-fn cover_of(root: &Node, syntax: &Syntax, analysis: &mut Analysis<'_>) -> Option<(Cover, usize)> {
-    let own = analysis
-        .cover(std::slice::from_ref(root))
-        .map(|cover| (cover, 0));
-    let Node::Concat(nodes) = root else {
-        return own;
-    };
-    let behind = match nodes.first() {
-        Some(&Node::Assert(Assertion {
-            test,
-            negated: false,
-        })) => match test {
-            Test::Look(Look::StartLF) => &Node::Literal([syntax.line_terminator].into()),
-            Test::Around(id) if syntax.around(id).side == Side::Behind => &syntax.around(id).body,
-            _ => return own,
-        },
-        _ => return own,
-    };
-    let lag = behind.lengths(syntax).max.filter(|&lag| lag <= LONGEST_LAG);
-    // That text and the match are adjacent, so together they are a match of their concatenation.
-    let joined = lag.and_then(|lag| {
-        Some((
-            analysis.cover(&[std::slice::from_ref(behind), &nodes[1..]].concat())?,
-            lag,
-        ))
-    });
-    own.into_iter()
-        .chain(joined)
-        .min_by_key(|(cover, lag)| (cover.cost() + if *lag > 0 { LAG_COST } else { 0.0 }).to_bits())
+/// A cover whose needles may reach outside the match, into what its assertions require there.
+struct Reaching {
+    cover: Cover,
+    /// A factor may start this far before its match.
+    lag: usize,
+    /// A factor may end with a line terminator that the end of the text stands in for.
+    ends_line: bool,
+}
+
+impl Reaching {
+    /// The cheapest cover of a pattern.
+    fn new(root: &Node, syntax: &Syntax, analysis: &mut Analysis<'_>) -> Option<Reaching> {
+        let own = analysis
+            .cover(std::slice::from_ref(root))
+            .map(|cover| Reaching {
+                cover,
+                lag: 0,
+                ends_line: false,
+            });
+        let Node::Concat(nodes) = root else {
+            return own;
+        };
+        let terminator = Node::Literal([syntax.line_terminator].into());
+        let test = |node: Option<&Node>| match node {
+            Some(&Node::Assert(Assertion {
+                test,
+                negated: false,
+            })) => Some(test),
+            _ => None,
+        };
+        let behind = match test(nodes.first()) {
+            Some(Test::Look(Look::StartLF)) => Some(&terminator),
+            Some(Test::Around(id)) if syntax.around(id).side == Side::Behind => {
+                Some(&syntax.around(id).body)
+            }
+            _ => None,
+        };
+        let behind = behind.and_then(|node| {
+            Some((
+                node,
+                node.lengths(syntax).max.filter(|&lag| lag <= LONGEST_LAG)?,
+            ))
+        });
+        let ends_line = test(nodes.last()) == Some(Test::Look(Look::EndLF));
+        if behind.is_none() && !ends_line {
+            return own;
+        }
+        // Those texts and the match are adjacent, so together they are a match of their concatenation.
+        let joined = behind
+            .map(|(node, _)| node)
+            .into_iter()
+            .chain(nodes)
+            .chain(ends_line.then_some(&terminator));
+        let cover = analysis.cover(&joined.cloned().collect::<Vec<_>>());
+        // The DFA skips to a lone byte faster by itself.
+        let cover = cover.filter(|cover| cover.needles.iter().all(|needle| needle.len() > 1));
+        match (own, cover) {
+            (Some(own), Some(cover)) if own.cover.cost() <= cover.cost() + REACHING_COST => {
+                Some(own)
+            }
+            (own, None) => own,
+            (_, Some(cover)) => Some(Reaching {
+                cover,
+                lag: behind.map_or(0, |(_, lag)| lag),
+                ends_line,
+            }),
+        }
+    }
+
+    fn merge(&mut self, other: Reaching) {
+        self.cover.merge(other.cover);
+        self.lag = self.lag.max(other.lag);
+        self.ends_line |= other.ends_line;
+    }
 }
 
 impl Skipper {
@@ -140,24 +186,34 @@ impl Skipper {
             let mut covers = syntax
                 .patterns
                 .iter()
-                .map(|pattern| cover_of(&pattern.root, syntax, &mut analysis));
-            let (mut cover, mut lag) = covers.next()??;
+                .map(|pattern| Reaching::new(&pattern.root, syntax, &mut analysis));
+            let mut all = covers.next()??;
             for own in covers {
-                let (own, own_lag) = own?;
-                cover.merge(own);
-                lag = lag.max(own_lag);
+                all.merge(own?);
             }
-            Some((cover, lag, analysis))
+            Some((all, analysis))
         };
         let narrow = Analysis::without_strays(syntax).and_then(covered);
         // A few needles are compared faster without the strays' own beside them, if they are rare enough.
         let exact = narrow
             .as_ref()
-            .is_none_or(|(cover, ..)| cover.needles.len() <= 8)
+            .is_none_or(|(all, _)| all.cover.needles.len() <= 8)
             .then(|| covered(Analysis::new(syntax)))
             .flatten();
-        let (strays, (mut cover, lag, analysis)) = match (narrow, exact) {
-            (Some(narrow), Some(exact)) if exact.0.cost() < narrow.0.cost() + STRAY_COST => {
+        let (
+            strays,
+            (
+                Reaching {
+                    mut cover,
+                    lag,
+                    ends_line,
+                },
+                analysis,
+            ),
+        ) = match (narrow, exact) {
+            (Some(narrow), Some(exact))
+                if exact.0.cover.cost() < narrow.0.cover.cost() + STRAY_COST =>
+            {
                 (false, exact)
             }
             (Some(narrow), _) => (true, narrow),
@@ -223,7 +279,8 @@ impl Skipper {
             rewind,
             reaches,
             lag,
-            looks_ahead: analysis.looks_ahead,
+            looks_ahead: analysis.looks_ahead || ends_line,
+            ends_line,
             strays: strays.then(|| {
                 STRAYS
                     .iter()
@@ -309,7 +366,10 @@ impl Skipper {
     ) -> Option<Stretch> {
         if at >= progress.known_end {
             if end - at < self.shortest_span || (self.looks_ahead && end < haystack.len()) {
-                return Some(Stretch::all_from(at));
+                return Some(Stretch {
+                    floor: at,
+                    until: end,
+                });
             }
             if at == 0 && self.lag > 0 {
                 // The first line has no terminator before it.
@@ -322,9 +382,21 @@ impl Skipper {
             );
             let hit = sift(hit, progress);
             let (Hit::Needle { at: position, .. } | Hit::GaveUp { at: position }) = hit else {
-                return None;
+                self.ends_line.then_some(())?;
+                (progress.floor, progress.known_end) =
+                    (self.floor_of_unseen(haystack, at), end + 1);
+                return Some(Stretch {
+                    floor: progress.floor,
+                    until: end,
+                });
             };
-            progress.floor = self.floor(haystack, at, position);
+            // The factor that lacks its terminator may start before a hit near the end.
+            let earliest = if self.ends_line {
+                position.min(end.saturating_sub(self.longest()))
+            } else {
+                position
+            };
+            progress.floor = self.floor(haystack, at, earliest);
             progress.known_end = position + self.lag + 1;
             let cost = BREAK_EVEN + std::mem::take(&mut progress.pace.work) as isize;
             progress.debt = (progress.debt + cost - (progress.floor - at) as isize).max(0);

@@ -8,8 +8,26 @@ use proptest::test_runner::{Config as Trials, RngSeed, TestRunner};
 
 use super::*;
 
-const WORDS: [&str; 16] = [
-    "a", "b", "ab", "aba", "Qx", "xyzzy", "K", "é", "Шер", "шер", "☃", "0", "42", " ", "@", "\n",
+const WORDS: [&str; 19] = [
+    "ask",
+    "aſ\u{212A}",
+    "\u{212A}",
+    "a",
+    "b",
+    "ab",
+    "aba",
+    "Qx",
+    "xyzzy",
+    "K",
+    "é",
+    "Шер",
+    "шер",
+    "☃",
+    "0",
+    "42",
+    " ",
+    "@",
+    "\n",
 ];
 const CLASSES: [&str; 12] = [
     ".",
@@ -73,7 +91,8 @@ fn pattern() -> BoxedStrategy<String> {
         select(&["{}", "({})", r"\b{}\b", r"(?-u:\b){}(?-u:\b)"][..]),
     );
     prop_oneof![
-        8 => nested,
+        8 => nested.clone(),
+ 1 => (nested, select(&["(?m:^){}", "{}(?m:$)", "(?m:^){}(?m:$)"][..])).prop_map(|(inner, frame)| frame.replace("{}", &inner)),
         1 => list.prop_map(|(words, frame)| frame.replace("{}", &words.join("|"))),
         2 => run.prop_map(|(run, frame)| frame.replace("{}", &run)),
     ]

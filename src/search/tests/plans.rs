@@ -155,3 +155,16 @@ fn groups_at_fixed_distances_from_the_ends_are_not_traced() {
 fn the_first_line_needs_no_terminator_before_it() {
     check("(?m)^[a-z]x", &format!("ax{0}\nbx{0} cx", " ".repeat(100)));
 }
+
+#[test]
+fn the_last_line_needs_no_terminator_after_it() {
+    assert_eq!(describe(&engine("(?m)^$")), "factors probes");
+    for pattern in ["(?m)[a-z];$", "(?m)^$", "(?m)[ ;]+$", "(?m) c;$|c;"] {
+        check(pattern, &format!("a;{0}\n\nb;\n{0} c;", " ".repeat(100)));
+        check(pattern, &format!("{}\n", "a;".repeat(100)));
+    }
+    let list = ["(?m)[a-z][a-z]b;;$", ";;"].map(String::from);
+    Bench::new(&list, true, Preference::First)
+        .unwrap()
+        .check(Input::new(format!("{:>99}", "aab;;").as_bytes()));
+}

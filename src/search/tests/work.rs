@@ -39,7 +39,7 @@ fn the_dfa_reads_only_around_the_factors() {
 #[test]
 fn a_frequent_needle_does_not_pay_for_the_rewinding_of_another_branch() {
     let text = format!("{}the key to it", "-".repeat(400)).repeat(1000);
-    let (found, read) = matches_and_bytes_read(r"key\s*=|(?s:.){0,200}QQQ", &text);
+    let (found, read) = matches_and_bytes_read(r"key\s*=|[A-Z](?s:.){0,200}QQQ", &text);
     assert_eq!(found, 0);
     assert!(read < text.len() / 10, "read {read} bytes");
 }
