@@ -14,7 +14,7 @@ use crate::scan::Hit;
 use crate::syntax::PatternId;
 
 /// How far the DFA reads for a list of literals whose scanner gave up, before that gets another try.
-const RELIEF: usize = 1 << 16;
+pub(super) const RELIEF: usize = 1 << 16;
 
 /// A trial that has not refuted its hit after so many bytes probably never will.
 const LONGEST_TRIAL: usize = 128;
@@ -79,7 +79,7 @@ impl Engine {
 
     /// The lead from `at` on, now that a DFA is at hand to try hits with.
     #[inline(never)]
-    fn next_lead<G: Goal>(
+    pub(super) fn next_lead<G: Goal>(
         &self,
         memory: &mut Memory,
         dfa: &mut Dfa,

@@ -27,7 +27,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use crate::nfa::{Preference, Slot};
-pub(crate) use cursor::{Cursor, More, Unstreamable};
+pub(crate) use cursor::{Cursor, More};
 pub(crate) use finder::Finder;
 pub(crate) use overlapping::Overlapping;
 pub use partial::Partial;

@@ -68,21 +68,13 @@ impl Stream {
             matches!(self.more, More::Follows),
             "a finished stream was fed"
         );
-        StreamMatches {
-            stream: self,
-            chunk,
-            place: Place::Held { copied: 0 },
-        }
+        StreamMatches::new(self, chunk)
     }
 
     /// Ends the input, and gives the remaining matches.
     pub fn finish(&mut self) -> StreamMatches<'_> {
         self.more = More::Ended;
-        StreamMatches {
-            stream: self,
-            chunk: &[],
-            place: Place::Held { copied: 0 },
-        }
+        StreamMatches::new(self, &[])
     }
 }
 
@@ -112,9 +104,29 @@ enum Place {
     Chunk,
     /// In the stream, and this chunk has no more to give.
     Done,
+    /// Nowhere: the stream has failed, which is still to be reported.
+    Failed,
 }
 
-impl StreamMatches<'_> {
+impl<'a> StreamMatches<'a> {
+    fn new(stream: &'a mut Stream, chunk: &'a [u8]) -> StreamMatches<'a> {
+        let place = match stream.failure {
+            None => Place::Held { copied: 0 },
+            Some(_) => Place::Failed,
+        };
+        StreamMatches {
+            stream,
+            chunk,
+            place,
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self) -> Option<StreamError> {
+        self.place = Place::Done;
+        self.stream.failure.clone()
+    }
+
     /// Gives the search more text, after it found nothing in what it had.
     fn extend(&mut self) -> Result<(), StreamError> {
         let Stream {
@@ -153,7 +165,7 @@ impl StreamMatches<'_> {
                     };
                 }
             }
-            Place::Held { .. } | Place::Done => {}
+            Place::Held { .. } | Place::Done | Place::Failed => {}
         }
         Ok(())
     }
@@ -162,31 +174,23 @@ impl StreamMatches<'_> {
 impl Iterator for StreamMatches<'_> {
     type Item = Result<StreamMatch, StreamError>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let Stream {
-                window,
-                held,
-                more,
-                failure,
-                ..
+                window, held, more, ..
             } = &mut *self.stream;
-            let text = match (self.place, failure) {
-                (Place::Chunk, _) => self.chunk,
-                (Place::Held { .. }, None) => held,
-                (Place::Held { .. }, Some(error)) => {
-                    self.place = Place::Done;
-                    return Some(Err(error.clone()));
-                }
-                (Place::Done, _) => return None,
+            let text = match self.place {
+                Place::Chunk => self.chunk,
+                Place::Held { .. } => held,
+                Place::Failed => return self.fail().map(Err),
+                Place::Done => return None,
             };
             if let Some(found) = window.next(text, *more) {
                 return Some(Ok(StreamMatch::new(text, window.base, found)));
             }
             if let Err(error) = self.extend() {
-                self.stream.failure = Some(error.clone());
-                return Some(Err(error));
+                (self.stream.failure, self.place) = (Some(error), Place::Failed);
             }
         }
     }
@@ -198,10 +202,9 @@ impl Drop for StreamMatches<'_> {
     /// Keeps what has not been searched, so that stopping early loses nothing.
     fn drop(&mut self) {
         let rest = match self.place {
-            _ if self.stream.failure.is_some() => return,
             Place::Held { copied } => &self.chunk[copied..],
             Place::Chunk => self.chunk,
-            Place::Done => return,
+            Place::Done | Place::Failed => return,
         };
         self.stream.held.extend_from_slice(rest);
     }

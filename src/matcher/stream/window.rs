@@ -36,14 +36,14 @@ impl Window {
     }
 
     /// The next match that no further text can change.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, text: &[u8], more: More) -> Option<Found> {
         self.cursor.next(&self.compiled.engine, text, more)
     }
 
     /// To be called when [`Self::next`] found nothing. It may read all that is pending.
     pub fn spent(&mut self, text: &[u8]) -> Result<Spent, StreamError> {
-        let settled = self.cursor.settled(&self.compiled.engine, text);
+        let settled = self.cursor.settled(text);
         let limit = self.compiled.stream_limit;
         if text.len() - settled > limit {
             return Err(StreamError::LimitExceeded {

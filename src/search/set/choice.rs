@@ -6,9 +6,8 @@
 
 use foldhash::HashMap;
 
-use super::rare::Removal;
 use crate::scan::{Cell, Cells};
-use crate::search::factors::{Analysis, Cover, Needle};
+use crate::search::factors::{Analysis, Cover, Needle, STRAYS};
 use crate::syntax::{Node, Syntax};
 
 /// A pattern whose factor is guessed to cost more cycles a byte than this is left to the shared DFA.
@@ -37,35 +36,37 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    pub fn new(syntax: &mut Syntax) -> Factors {
-        let sets = syntax.sets.clone();
-        let removal = Removal::new(syntax);
-        let mut analysis = Analysis::new(syntax);
+    pub fn new(syntax: &Syntax) -> Factors {
+        let (mut analysis, strays) = match Analysis::without_strays(syntax) {
+            Some(analysis) => (analysis, &STRAYS[..]),
+            None => (Analysis::new(syntax), &[][..]),
+        };
+        let strays: Vec<Needle> = strays
+            .iter()
+            .map(|stray| stray.to_string().bytes().map(Cell::from).collect())
+            .collect();
         let covers = choose_covers(syntax, &mut analysis);
         let needles = covers
             .into_iter()
             .zip(&syntax.patterns)
             .map(|(cover, pattern)| {
-                let common = cover?
+                let own = cover?
                     .needles
                     .into_iter()
                     .map(|needle| trimmed(needle, &analysis.cells));
-                let rare = removal.from(&pattern.root).chars();
-                let rare = rare.map(|rare| {
-                    rare.encode_utf8(&mut [0; 4])
-                        .bytes()
-                        .map(Cell::from)
-                        .collect()
-                });
-                Some(common.chain(rare).collect())
+                // A match may have a stray in place of a needle, unless the pattern is plain text.
+                let strays = if matches!(pattern.root, Node::Literal(_)) {
+                    &[]
+                } else {
+                    &strays[..]
+                };
+                Some(own.chain(strays.iter().cloned()).collect())
             });
-        let factors = Factors {
+        Factors {
             needles: needles.collect(),
             cells: analysis.cells,
             looks_ahead: analysis.looks_ahead,
-        };
-        syntax.sets = sets;
-        factors
+        }
     }
 }
 

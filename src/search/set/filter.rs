@@ -41,7 +41,7 @@ struct Scratch {
 
 impl Filter {
     /// The filter, if any pattern has a rare factor, and the patterns that have none.
-    pub fn new(syntax: &mut Syntax, config: &Config) -> (Option<Filter>, Vec<PatternId>) {
+    pub fn new(syntax: &Syntax, config: &Config) -> (Option<Filter>, Vec<PatternId>) {
         let factors = Factors::new(syntax);
         let mut unfiltered = Vec::new();
         let mut owned: Vec<(&[Cell], Owner)> = Vec::with_capacity(syntax.patterns.len());

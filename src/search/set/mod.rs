@@ -9,7 +9,6 @@ mod choice;
 mod filter;
 mod joint;
 mod member;
-mod rare;
 mod select;
 
 use std::ops::ControlFlow;
@@ -46,7 +45,7 @@ pub(crate) struct SetEngine {
 
 impl SetEngine {
     pub fn new(patterns: &[String], config: &Config) -> Result<SetEngine, Error> {
-        let mut syntax = syntax::parse(patterns, &config.syntax)?;
+        let syntax = syntax::parse(patterns, &config.syntax)?;
         // Any selection of the patterns is then within the limit too, so no later build can fail.
         nfa::check_size(
             &syntax,
@@ -59,7 +58,7 @@ impl SetEngine {
         };
         let (filter, unfiltered) = match patterns.len() {
             ..=SMALL_SET => (None, numbers(&syntax).collect()),
-            _ => Filter::new(&mut syntax, &config),
+            _ => Filter::new(&syntax, &config),
         };
         Ok(SetEngine {
             filter,

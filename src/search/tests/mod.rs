@@ -186,7 +186,7 @@ fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
             });
         }
         let spent = cursor
-            .settled(engine, buffer)
+            .settled(buffer)
             .saturating_sub(Cursor::CONTEXT);
         cursor.discard(spent);
         base += spent;
