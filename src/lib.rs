@@ -71,4 +71,6 @@ mod manual {
     mod library {}
     #[doc = include_str!("../docs/from-regex.md")]
     mod from_regex {}
+    #[doc = include_str!("../docs/syntax.md")]
+    mod syntax {}
 }
