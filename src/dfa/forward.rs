@@ -228,8 +228,8 @@ impl Dfa {
                 };
                 // SAFETY: a row has a cell for each symbol, and every plain entry is a row.
                 let cell = unsafe { *opaque(table.add(symbol.index())).add(row) };
-                // SAFETY: a traced DFA's side table is as long as its table.
                 let links = if G::TRACED {
+                    // SAFETY: a traced DFA's side table is as long as its table.
                     unsafe { *side.add(row + symbol.index()) }
                 } else {
                     0

@@ -124,10 +124,6 @@ impl Nfa {
         &self.conditions[id.0 as usize]
     }
 
-    pub fn conditions(&self) -> &[Condition] {
-        &self.conditions
-    }
-
     #[inline(always)]
     pub fn contexts(&self) -> &Contexts {
         &self.contexts

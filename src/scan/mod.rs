@@ -9,6 +9,8 @@ mod grams;
 #[cfg(test)]
 mod model;
 mod needles;
+mod pace;
+mod parts;
 mod portable;
 mod probes;
 pub(crate) mod rarity;
@@ -22,6 +24,7 @@ mod x86;
 pub(crate) use byte_set::ByteSet;
 pub(crate) use class::RunFinder;
 pub(crate) use needles::{Cell, Cells, Needles};
+pub(crate) use pace::Pace;
 pub(crate) use probes::Candidates;
-pub(crate) use scanner::{Hit, Pace, Scanner};
+pub(crate) use scanner::{Hit, Scanner};
 pub(crate) use vector::{Level, Simd, low_bits};

@@ -1,29 +1,15 @@
 //! Finds the first of many needles, or all of them, with whichever kernels suit them.
 
-use super::grams::{Grams, Shape};
-use super::needles::{Cells, Needles, Verifier};
+use super::grams::Grams;
+use super::needles::{Needles, Verifier};
+use super::parts::{self, Part};
 use super::probes::{Candidates, Probes};
-use super::{RunFinder, Simd};
-
-/// Each run is a pass of its own over the text, so further ones go to the other kernels.
-const MOST_RUNS: usize = 2;
-
-/// Needles shorter than this would slow the hash kernel down for all the others.
-const SHORTEST_HASHED: usize = 4;
-
-/// Past this many passes over the text, the DFA is faster.
-const MOST_PARTS: usize = 6;
+use super::{Pace, Simd};
 
 /// Several kernels take turns on a window that starts this small and doubles, so that none reads
 /// far beyond another's hit.
 const FIRST_WINDOW: usize = 256;
 const LARGEST_WINDOW: usize = 1 << 14;
-
-/// One more probe is added when this many false candidates came within this many bytes.
-const PATIENCE: (u32, usize) = (16, 16 * 512);
-
-/// It is dropped again after this many bytes without a candidate.
-const QUIET: usize = 1 << 15;
 
 /// Work is counted in bytes that the DFA could have read instead. A false candidate costs this much,
 /// and each word compared one more.
@@ -32,12 +18,8 @@ const CANDIDATE_WORK: usize = 10;
 /// The scanner gives up when its work exceeds this, plus its tolerance for each byte that it passed.
 const FREE_WORK: usize = 512;
 
-#[derive(Clone, Debug)]
-enum Part {
-    Probes(Box<Probes>),
-    Grams(Grams),
-    Run(RunFinder, u32),
-}
+/// The usual tolerance. Giving up may mean building a large automaton.
+const TOLERANCE: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scanner {
@@ -65,18 +47,6 @@ pub(crate) enum Hit {
     GaveUp {
         at: usize,
     },
-}
-
-/// What a scanner has learnt about one text. It serves successive scans that move forward in it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Pace {
-    /// The candidates that are still to be checked, in the last block that had any.
-    pending: Candidates,
-    extra_probes: u8,
-    misses: u32,
-    misses_since: usize,
-    /// The work of the last scan.
-    pub work: usize,
 }
 
 /// Who hears of needles.
@@ -148,35 +118,21 @@ impl<F: FnMut(usize, u32)> Sink for Every<F> {
 impl Scanner {
     /// `None` if the needles would take too many passes.
     pub fn new(needles: &Needles, simd: Simd) -> Option<Scanner> {
-        let mut parts = Vec::new();
-        let mut rest = Vec::with_capacity(needles.len());
-        let (mut shortest, mut longest) = (usize::MAX, 0);
-        for number in needles.numbers() {
-            let needle = needles.get(number);
-            (shortest, longest) = (shortest.min(needle.len()), longest.max(needle.len()));
-            if Cells::is_run(needle) && parts.len() < MOST_RUNS {
-                parts.push(Part::Run(
-                    RunFinder::new(needles.cells.set(needle[0]), needle.len()),
-                    number,
-                ));
-            } else {
-                rest.push(number);
-            }
-        }
-        share_out(needles, rest, simd, &mut parts);
+        let mut parts = parts::parts(needles, simd)?;
+        let lengths = || needles.numbers().map(|number| needles.get(number).len());
         let alone = parts.len() == 1;
         let lone = match parts.pop_if(|part| alone && matches!(part, Part::Probes(_))) {
             Some(Part::Probes(probes)) => Some(probes),
             _ => None,
         };
-        (parts.len() <= MOST_PARTS).then(|| Scanner {
+        Some(Scanner {
             lone,
             parts,
             verifier: Verifier::new(needles),
             simd,
-            tolerance: 8,
-            shortest,
-            longest,
+            tolerance: TOLERANCE,
+            shortest: lengths().min().unwrap_or(usize::MAX),
+            longest: lengths().max().unwrap_or(0),
         })
     }
 
@@ -245,7 +201,7 @@ impl Scanner {
             return self.find_in_windows(text, at, end, pace);
         };
 
-        if !self.refill(probes, text, at, end, pace) {
+        if !pace.refill(probes, text, at, end) {
             return Hit::None;
         }
         self.find_among_candidates(probes, text, at, end, pace)
@@ -271,7 +227,7 @@ impl Scanner {
         let mut sink = Every(visit);
         let (end, pace) = (self.starts_end(text), &mut Pace::default());
         if let Some(probes) = &self.lone
-            && self.refill(probes, text, 0, end, pace)
+            && pace.refill(probes, text, 0, end)
         {
             self.check_candidates(probes, text, 0, end, pace, &mut sink);
         }
@@ -316,7 +272,7 @@ impl Scanner {
         match part {
             Part::Probes(probes) => {
                 pace.pending = Candidates::default();
-                self.refill(probes, text, at, end, pace)
+                pace.refill(probes, text, at, end)
                     .then(|| self.check_candidates(probes, text, at, end, pace, sink))?
             }
             Part::Grams(grams) => self.scan_grams(grams, text, at, end, sink),
@@ -328,31 +284,6 @@ impl Scanner {
                 None
             }
         }
-    }
-
-    /// Makes the first candidates in `from..end` the pending ones, and says whether there are any.
-    #[inline(always)]
-    fn refill(
-        &self,
-        probes: &Probes,
-        text: &[u8],
-        from: usize,
-        end: usize,
-        pace: &mut Pace,
-    ) -> bool {
-        let pending = &mut pace.pending;
-        pending.mask &= u64::MAX.unbounded_shl(from.wrapping_sub(pending.base).min(64) as u32);
-        if pending.mask == 0 && from < end {
-            if pace.extra_probes > 0 {
-                return pace.refill_with_extra_probes(probes, text, from, end);
-            }
-            let found = probes.next(0, &text[from..], end - from);
-            *pending = Candidates {
-                base: from + found.base,
-                mask: found.mask,
-            };
-        }
-        pending.mask != 0
     }
 
     /// Checks the pending candidates, of which there must be some, and those after them.
@@ -382,7 +313,7 @@ impl Scanner {
             if S::GIVES_UP && *work > FREE_WORK + self.tolerance * (at - from) {
                 break Some(at);
             }
-            if !self.refill(probes, text, at + 1, end, pace) {
+            if !pace.refill(probes, text, at + 1, end) {
                 break None;
             }
         };
@@ -419,95 +350,4 @@ impl Scanner {
         }
         None
     }
-}
-
-impl Pace {
-    #[inline(always)]
-    pub fn after(glance: Candidates) -> Pace {
-        Pace {
-            pending: glance,
-            ..Pace::default()
-        }
-    }
-
-    /// Drops a probe again after each long stretch without a candidate.
-    #[inline(never)]
-    fn refill_with_extra_probes(
-        &mut self,
-        probes: &Probes,
-        text: &[u8],
-        mut from: usize,
-        end: usize,
-    ) -> bool {
-        while from < end {
-            let count = if self.extra_probes > 0 {
-                QUIET.min(end - from)
-            } else {
-                end - from
-            };
-            let found = probes.next(self.extra_probes, &text[from..], count);
-            if found.mask != 0 {
-                self.pending = Candidates {
-                    base: from + found.base,
-                    ..found
-                };
-                return true;
-            }
-            from += count;
-            self.extra_probes = self.extra_probes.saturating_sub(1);
-        }
-        false
-    }
-
-    #[inline(always)]
-    fn miss(&mut self, at: usize) {
-        self.misses += 1;
-        if self.misses == PATIENCE.0 {
-            if at.wrapping_sub(self.misses_since) < PATIENCE.1 {
-                self.extra_probes = (self.extra_probes + 1).min(Probes::MOST_EXTRA);
-            }
-            (self.misses, self.misses_since) = (0, at);
-        }
-    }
-}
-
-/// Gives needles to the probe and hash kernels, whichever is guessed to be cheaper.
-fn share_out(needles: &Needles, numbers: Vec<u32>, simd: Simd, parts: &mut Vec<Part>) {
-    if numbers.is_empty() {
-        return;
-    }
-    let probes = |numbers: &[u32]| Box::new(Probes::new(needles, numbers, simd));
-    let all_probed = (numbers.len() <= Probes::MOST_NEEDLES).then(|| probes(&numbers));
-    if numbers.len() <= 8 {
-        return parts.extend(all_probed.map(Part::Probes));
-    }
-    let (mut short, long): (Vec<u32>, Vec<u32>) = numbers
-        .iter()
-        .partition(|&&number| needles.get(number).len() < SHORTEST_HASHED);
-    let shape = Shape::new(needles, &long);
-    if let Some(all) = all_probed.filter(|all| long.len() <= 8 || all.cost < shape.cost()) {
-        return parts.push(Part::Probes(all));
-    }
-    let mut hash = |numbers: &[u32], shape| {
-        let (grams, refused) = Grams::new(needles, numbers, shape);
-        if refused.len() < numbers.len() {
-            parts.push(Part::Grams(grams));
-        }
-        refused
-    };
-    let mut rest = hash(&long, shape);
-    if short.len() > Probes::MOST_NEEDLES {
-        short = hash(&short, Shape::new(needles, &short));
-    }
-    rest.extend(short);
-    if rest.len() > Probes::MOST_NEEDLES {
-        // Shorter words have fewer variants.
-        let shape = Shape::new(needles, &rest).narrowed();
-        rest = hash(&rest, shape);
-    }
-    parts.extend(
-        rest.chunks(Probes::MOST_NEEDLES)
-            .take(MOST_PARTS + 1)
-            .map(|chunk| Part::Probes(probes(chunk))),
-    );
 }

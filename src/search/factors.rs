@@ -4,9 +4,8 @@
 //! contain. A concatenation joins one child's endings to the next one's beginnings. Of all the
 //! candidates, the one that is guessed to make the search cheapest is kept.
 
-use smallvec::SmallVec;
-
 use super::bytes;
+use super::cover::{self, Cover, List, Needle, cost};
 use super::rewind::Rewind;
 use crate::scan::{ByteSet, Cell, Cells, RunFinder};
 use crate::syntax::{Assertion, Node, Repeat, Set, SetId, Side, Syntax, Test};
@@ -16,23 +15,6 @@ pub(super) const LONGEST: usize = RunFinder::LONGEST;
 
 /// Alternatives are multiplied out up to this many needles.
 const MOST_PRODUCTS: usize = 16;
-
-/// In cycles: what a hit costs, each byte that the DFA reads after rewinding, and a position that
-/// passes the probes.
-const HIT_COST: f32 = 120.0;
-const REWIND_COST: f32 = 5.0;
-const CANDIDATE_COST: f32 = 30.0;
-
-/// In cycles a byte: what each needle adds, and a pass for a run.
-const NEEDLE_COST: f32 = 0.002;
-const RUN_COST: f32 = 0.15;
-
-/// What a needle of one, two or three bytes adds, in proportion to the other branches' hits. It
-/// cannot be hashed with theirs, and spoils the probes of its bucket.
-const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 200.0, 10.0];
-
-/// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
-const RAREST: f32 = 2e-5;
 
 /// With case ignored, `s` and `k` also match these. They hardly ever occur, but their widths would cut
 /// needles short at every such letter.
@@ -45,67 +27,6 @@ fn is_wide_by_strays(set: &Set) -> bool {
         && set
             .ranges()
             .all(|(first, last)| last < 0x80 || (first == last && is_stray(first)))
-}
-
-pub(super) type Needle = SmallVec<[Cell; 16]>;
-type List = SmallVec<[Needle; 1]>;
-
-/// Needles of which every match contains one, and what a match can consume before it.
-#[derive(Clone, Debug)]
-pub(super) struct Cover {
-    pub needles: List,
-    pub rewind: Rewind,
-    /// For each needle, how many bytes its own branch can consume before it. The maximum means more.
-    pub reaches: SmallVec<[u8; 8]>,
-    /// The guessed share of positions that are hits.
-    rate: f32,
-    /// The guessed cost of scanning, in cycles a byte.
-    scanning: f32,
-}
-
-impl Cover {
-    fn new(needles: List, (rate, scanning): (f32, f32)) -> Cover {
-        Cover {
-            reaches: smallvec::smallvec![0; needles.len()],
-            needles,
-            rewind: Rewind::default(),
-            rate,
-            scanning,
-        }
-    }
-
-    /// The guessed cost of a search, in cycles a byte.
-    pub fn cost(&self) -> f32 {
-        self.cost_among(0.0)
-    }
-
-    fn cost_among(&self, others: f32) -> f32 {
-        cost(
-            self.rate,
-            self.scanning,
-            self.rewind.guessed_length(),
-            others,
-        )
-    }
-
-    /// The cost of the hits alone, which is all that grows with a long list of needles.
-    pub fn cost_of_hits(&self) -> f32 {
-        self.rate * HIT_COST
-    }
-
-    pub fn merge(&mut self, other: Cover) {
-        self.needles.extend(other.needles);
-        self.reaches.extend(other.reaches);
-        self.rewind.merge(other.rewind);
-        self.rate += other.rate;
-        self.scanning += other.scanning;
-    }
-}
-
-fn cost(rate: f32, scanning: f32, rewound: f32, others: f32) -> f32 {
-    scanning
-        + rate.max(RAREST) * (HIT_COST + REWIND_COST * rewound)
-        + others * REWIND_COST * rewound
 }
 
 /// What all matches of a node have in common.
@@ -225,26 +146,8 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// The rate of hits and the cost of scanning, unless a needle is empty.
     fn weigh(&self, needles: &[Needle]) -> Option<(f32, f32)> {
-        let (mut rate, mut scanning) = (0.0, 0.0);
-        for needle in needles {
-            needle.first()?;
-            // Text is far more predictable than its bytes' rates suggest.
-            let root = needle
-                .iter()
-                .map(|&cell| self.cells.rate(cell))
-                .product::<f32>()
-                .sqrt();
-            rate += root * root.sqrt().sqrt();
-            scanning += self.others * SHORT_NEEDLE_COSTS.get(needle.len() - 1).unwrap_or(&0.0);
-            scanning += if Cells::is_run(needle) {
-                RUN_COST
-            } else {
-                NEEDLE_COST + CANDIDATE_COST * self.cells.probe_rate(needle)
-            };
-        }
-        Some((rate, scanning))
+        cover::weigh(needles, &self.cells, self.others)
     }
 
     fn facts(&mut self, node: &Node) -> Facts {

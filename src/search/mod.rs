@@ -2,6 +2,7 @@
 
 mod around;
 mod bytes;
+mod cover;
 mod cursor;
 mod drive;
 mod factors;
@@ -15,6 +16,7 @@ mod overlapping;
 mod partial;
 mod plan;
 mod pool;
+mod reaching;
 mod rewind;
 mod runs;
 mod set;

@@ -1,11 +1,12 @@
 //! Skipping to where the DFA has to read: scan for the required factors, and rewind from the hit.
 
-use super::factors::{Analysis, Cover, LONGEST, STRAYS};
+use super::factors::{LONGEST, STRAYS};
 use super::machine::Settings;
+use super::reaching::{self, Reaching};
 use super::rewind::Rewind;
 use crate::alphabet::{Unit, utf8};
 use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd};
-use crate::syntax::{Assertion, Look, Node, Side, Syntax, Test};
+use crate::syntax::Syntax;
 
 /// The DFA alone takes about five cycles a byte. The guess may be far off for the text at hand and
 /// the scanner is rested when it does not pay, so it is left out only when it is hopeless.
@@ -29,18 +30,6 @@ const COMMON: f32 = 0.2;
 
 /// A hit is first tried from its own branch's floor if that is guessed to save this many bytes.
 const TRIAL_SAVING: f32 = 16.0;
-
-/// The guessed share of positions where the factor of an unknown branch occurs.
-const BRANCH_RATE: f32 = 2e-5;
-
-/// What scanning for the strays as well costs, in cycles a byte.
-const STRAY_COST: f32 = 0.15;
-
-/// A look-behind or `(?m:^)` that opens a pattern lends it factors if it is at most this long.
-const LONGEST_LAG: usize = 64;
-
-/// What reaching outside the match costs, in cycles a byte: short texts can no longer be rejected at a glance.
-const REACHING_COST: f32 = 0.05;
 
 #[derive(Debug)]
 pub(super) struct Skipper {
@@ -91,140 +80,17 @@ pub(super) struct Progress {
     rest: usize,
 }
 
-/// A cover whose needles may reach outside the match, into what its assertions require there.
-struct Reaching {
-    cover: Cover,
-    /// A factor may start this far before its match.
-    lag: usize,
-    /// A factor may end with a line terminator that the end of the text stands in for.
-    ends_line: bool,
-}
-
-impl Reaching {
-    /// The cheapest cover of a pattern.
-    fn new(root: &Node, syntax: &Syntax, analysis: &mut Analysis<'_>) -> Option<Reaching> {
-        let own = analysis
-            .cover(std::slice::from_ref(root))
-            .map(|cover| Reaching {
-                cover,
-                lag: 0,
-                ends_line: false,
-            });
-        let Node::Concat(nodes) = root else {
-            return own;
-        };
-        let terminator = Node::Literal([syntax.line_terminator].into());
-        let test = |node: Option<&Node>| match node {
-            Some(&Node::Assert(Assertion {
-                test,
-                negated: false,
-            })) => Some(test),
-            _ => None,
-        };
-        let behind = match test(nodes.first()) {
-            Some(Test::Look(Look::StartLF)) => Some(&terminator),
-            Some(Test::Around(id)) if syntax.around(id).side == Side::Behind => {
-                Some(&syntax.around(id).body)
-            }
-            _ => None,
-        };
-        let behind = behind.and_then(|node| {
-            Some((
-                node,
-                node.lengths(syntax).max.filter(|&lag| lag <= LONGEST_LAG)?,
-            ))
-        });
-        let ends_line = test(nodes.last()) == Some(Test::Look(Look::EndLF));
-        if behind.is_none() && !ends_line {
-            return own;
-        }
-        // Those texts and the match are adjacent, so together they are a match of their concatenation.
-        let joined = behind
-            .map(|(node, _)| node)
-            .into_iter()
-            .chain(nodes)
-            .chain(ends_line.then_some(&terminator));
-        let cover = analysis.cover(&joined.cloned().collect::<Vec<_>>());
-        // The DFA skips to a lone byte faster by itself.
-        let cover = cover.filter(|cover| cover.needles.iter().all(|needle| needle.len() > 1));
-        match (own, cover) {
-            (Some(own), Some(cover)) if own.cover.cost() <= cover.cost() + REACHING_COST => {
-                Some(own)
-            }
-            (own, None) => own,
-            (_, Some(cover)) => Some(Reaching {
-                cover,
-                lag: behind.map_or(0, |(_, lag)| lag),
-                ends_line,
-            }),
-        }
-    }
-
-    fn merge(&mut self, other: Reaching) {
-        self.cover.merge(other.cover);
-        self.lag = self.lag.max(other.lag);
-        self.ends_line |= other.ends_line;
-    }
-}
-
 impl Skipper {
-    pub fn new<'a>(syntax: &'a Syntax, settings: &Settings) -> Option<Skipper> {
-        let branches = |root: &Node| {
-            if let Node::Alternate(nodes) = root {
-                nodes.len()
-            } else {
-                1
-            }
-        };
-        let branches: usize = syntax
-            .patterns
-            .iter()
-            .map(|pattern| branches(&pattern.root))
-            .sum();
-        let covered = |mut analysis: Analysis<'a>| {
-            analysis.others = BRANCH_RATE * branches.saturating_sub(1).min(100) as f32;
-            let mut covers = syntax
-                .patterns
-                .iter()
-                .map(|pattern| Reaching::new(&pattern.root, syntax, &mut analysis));
-            let mut all = covers.next()??;
-            for own in covers {
-                all.merge(own?);
-            }
-            Some((all, analysis))
-        };
-        let narrow = Analysis::without_strays(syntax).and_then(covered);
-        // A few needles are compared faster without the strays' own beside them, if they are rare enough.
-        let exact = narrow
-            .as_ref()
-            .is_none_or(|(all, _)| all.cover.needles.len() <= 8)
-            .then(|| covered(Analysis::new(syntax)))
-            .flatten();
+    pub fn new(syntax: &Syntax, settings: &Settings) -> Option<Skipper> {
         let (
+            Reaching {
+                cover,
+                lag,
+                ends_line,
+            },
+            analysis,
             strays,
-            (
-                Reaching {
-                    mut cover,
-                    lag,
-                    ends_line,
-                },
-                analysis,
-            ),
-        ) = match (narrow, exact) {
-            (Some(narrow), Some(exact))
-                if exact.0.cover.cost() < narrow.0.cover.cost() + STRAY_COST =>
-            {
-                (false, exact)
-            }
-            (Some(narrow), _) => (true, narrow),
-            (None, exact) => (false, exact?),
-        };
-        if strays {
-            cover
-                .needles
-                .extend(STRAYS.map(|stray| stray.to_string().bytes().map(Into::into).collect()));
-            cover.reaches.extend([u8::MAX; STRAYS.len()]);
-        }
+        ) = reaching::cover_all(syntax)?;
         if cover.cost_of_hits() > HOPELESS {
             return None;
         }

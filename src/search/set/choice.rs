@@ -7,7 +7,8 @@
 use foldhash::HashMap;
 
 use crate::scan::{Cell, Cells};
-use crate::search::factors::{Analysis, Cover, Needle, STRAYS};
+use crate::search::cover::{Cover, Needle};
+use crate::search::factors::{Analysis, STRAYS};
 use crate::syntax::{Node, Syntax};
 
 /// A pattern whose factor is guessed to cost more cycles a byte than this is left to the shared DFA.

@@ -185,9 +185,7 @@ fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
                 ..found
             });
         }
-        let spent = cursor
-            .settled(buffer)
-            .saturating_sub(Cursor::CONTEXT);
+        let spent = cursor.settled(buffer).saturating_sub(Cursor::CONTEXT);
         cursor.discard(spent);
         base += spent;
     }
