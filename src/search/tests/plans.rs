@@ -163,8 +163,48 @@ fn the_last_line_needs_no_terminator_after_it() {
         check(pattern, &format!("a;{0}\n\nb;\n{0} c;", " ".repeat(100)));
         check(pattern, &format!("{}\n", "a;".repeat(100)));
     }
-    let list = ["(?m)[a-z][a-z]b;;$", ";;"].map(String::from);
+    let list = ["(?m)[a-z][a-z];$", r";\s*x"].map(String::from);
     Bench::new(&list, true, Preference::First)
         .unwrap()
-        .check(Input::new(format!("{:>99}", "aab;;").as_bytes()));
+        .check(Input::new(format!("{:>99}", "ab;").as_bytes()));
+}
+
+#[test]
+fn a_trial_refutes_only_the_branches_whose_starts_it_covers() {
+    let cases = [
+        // A later hit, within the stretch that the first one's trial read.
+        (r"abc\w*=", "-[a-z]{3,9}ZZZ", "-xxabcdZZZ"),
+        // Two needles at one position.
+        (r"abcX=\s*;", "-[0-9]{0,9}abc[XY]", "-12abcX=?"),
+        // One needle that starts with the other.
+        (r"abcX\s*;", "-[0-9]{0,9}abcXY", "-12abcXY"),
+    ];
+    for (refuted, matching, sample) in cases {
+        let patterns = [refuted, matching, "[A-P](?s:.){0,200}QQQ"].map(String::from);
+        let text = format!("QQQ{0}{sample}{0}", " ".repeat(300));
+        let bench = Bench::new(&patterns, true, Preference::First).unwrap();
+        assert_eq!(bench.expected(Input::new(text.as_bytes())).len(), 1);
+        bench.check(Input::new(text.as_bytes()));
+    }
+}
+
+#[test]
+fn a_branch_joins_no_earlier_one_past_a_rival() {
+    check("[ab]x|b|[ab]y|c|dd|ee|ff|gg|hh", "by");
+}
+
+#[test]
+fn a_run_that_the_span_cuts_is_no_word() {
+    let bench = Bench::new(&[r"\b\w+\b".to_string()], false, Preference::First).unwrap();
+    let haystack = "first слово and last".as_bytes();
+    for cut in 0..=haystack.len() {
+        bench.check(Input {
+            start: cut,
+            ..Input::new(haystack)
+        });
+        bench.check(Input {
+            end: cut,
+            ..Input::new(haystack)
+        });
+    }
 }
