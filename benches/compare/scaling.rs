@@ -10,8 +10,9 @@ use crate::report::Report;
 use crate::workload::{Model, Query, Workload};
 use crate::{Result, corpus, heap};
 
-/// The length of the shorter text in a test of growth.
-const SHORT: usize = 100_000;
+/// The shorter text in a test of growth. Like the longer, it outgrows the inner CPU caches, and
+/// overflows the DFA's cache if the pattern can.
+const SHORT: usize = 1_000_000;
 
 /// A name, and how to measure the figure and put it into words.
 type Figure = (&'static str, fn(&Options) -> Result<String>);
@@ -72,7 +73,7 @@ fn growth(pattern: &str, text: fn(usize) -> String, options: &Options) -> Result
     });
     let times = time_in_turns(&mut [short?, long?], options);
     Ok(format!(
-        "`{pattern}` takes {:.1} times as long on ten times the text ({} for 1 MB)",
+        "`{pattern}` takes {:.1} times as long on ten times the text ({} for 10 MB)",
         times[1] / times[0],
         crate::report::duration(times[1]),
     ))
