@@ -72,9 +72,11 @@ impl Dfa {
     ) -> Stop {
         let span = &text.bytes[..end];
         loop {
-            let pause = match self.decodes {
-                false => self.walk::<G, false>(run, span, leave_after),
-                true => self.walk::<G, true>(run, span, leave_after),
+            let pause = match (self.decodes, G::TRACED && self.uneventful) {
+                (false, false) => self.walk::<G, false, false>(run, span, leave_after),
+                (false, true) => self.walk::<G, false, true>(run, span, leave_after),
+                (true, false) => self.walk::<G, true, false>(run, span, leave_after),
+                (true, true) => self.walk::<G, true, true>(run, span, leave_after),
             };
             match pause {
                 Pause::Stop(stop) => return stop,
@@ -181,7 +183,7 @@ impl Dfa {
     }
 
     #[inline(never)]
-    fn walk<G: Goal, const DECODE: bool>(
+    fn walk<G: Goal, const DECODE: bool, const UNEVENTFUL: bool>(
         &mut self,
         run: &mut Run,
         text: &[u8],
@@ -249,20 +251,24 @@ impl Dfa {
                     break 'walk Pause::Stop(Stop::Dead);
                 };
                 row = state.row();
-                fresh = select(state.is_fresh(), at, fresh);
                 if G::TRACED {
-                    accept_links = select(state.accepts(), links, accept_links);
                     // SAFETY: the log had room for a stride of steps when this stride began.
                     unsafe { log.add(logged).write((links, at)) };
                     logged += (links & 1) as usize;
                 }
-                if !G::EARLIEST {
-                    accept = select(state.accepts(), state, accept);
-                    accept_at = select(state.accepts(), at, accept_at);
-                } else if state.accepts() {
-                    (accept, accept_at) = (state, at);
-                    at += width;
-                    break 'walk Pause::Stop(Stop::Accepted);
+                if !UNEVENTFUL {
+                    fresh = select(state.is_fresh(), at, fresh);
+                    if !G::EARLIEST {
+                        accept = select(state.accepts(), state, accept);
+                        accept_at = select(state.accepts(), at, accept_at);
+                    } else if state.accepts() {
+                        (accept, accept_at) = (state, at);
+                        at += width;
+                        break 'walk Pause::Stop(Stop::Accepted);
+                    }
+                    if G::TRACED {
+                        accept_links = select(state.accepts(), links, accept_links);
+                    }
                 }
                 at += width;
             }

@@ -183,6 +183,7 @@ impl Dfa {
         }
         let next = self.next.view();
         let state = self.cache.intern(next);
+        self.uneventful &= next.is_dead() || !(state.is_fresh() || state.accepts());
         self.cache.set_entry(
             place,
             if next.is_dead() {

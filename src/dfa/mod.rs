@@ -98,6 +98,8 @@ pub(crate) struct Dfa {
     starts: [[State; 257]; 3],
     forward: bool,
     decodes: bool,
+    /// No step that a run survives is fresh or accepts, as when a pattern is anchored at both ends.
+    uneventful: bool,
 }
 
 /// A search under way. It is valid until another run uses the same [`Dfa`].
@@ -191,6 +193,7 @@ impl Dfa {
             starts: [[State::NONE; 257]; 3],
             forward: nfa.direction() == Direction::Forward,
             decodes: reader.classifier.unit() == Unit::Char,
+            uneventful: true,
             read: 0,
             read_at_flush: 0,
             simulate_until: if options.simulate { u64::MAX } else { 0 },

@@ -13,7 +13,8 @@ const QUIET: usize = 1 << 15;
 pub(crate) struct Pace {
     /// The candidates that are still to be checked, in the last block that had any.
     pub(super) pending: Candidates,
-    extra_probes: u8,
+    /// A word, since padding would make every lone search stall on zeroing this.
+    extra_probes: u32,
     misses: u32,
     misses_since: usize,
     /// The work of the last scan.
@@ -21,10 +22,16 @@ pub(crate) struct Pace {
 }
 
 impl Pace {
+    /// Starts from what a glance at the text has seen.
     #[inline(always)]
-    pub fn after(glance: Candidates) -> Pace {
+    pub fn adopt(&mut self, glance: Candidates) {
+        self.pending = glance;
+    }
+
+    /// The pace for more text of the same kind.
+    pub fn without_candidates(self) -> Pace {
         Pace {
-            pending: glance,
+            extra_probes: self.extra_probes,
             ..Pace::default()
         }
     }

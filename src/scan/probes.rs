@@ -52,7 +52,7 @@ pub(crate) struct Candidates {
 
 impl Probes {
     pub const MOST_NEEDLES: usize = 64;
-    pub const MOST_EXTRA: u8 = ESCALATIONS as u8 - 1;
+    pub const MOST_EXTRA: u32 = ESCALATIONS as u32 - 1;
 
     pub fn new(needles: &Needles, numbers: &[u32], simd: Simd) -> Probes {
         // Needles that are alike share a bucket, since a bucket passes any mix of its needles' bytes.
@@ -176,8 +176,8 @@ impl Probes {
     /// The first candidates among the first `count` positions of `text`, by the usual probes and
     /// up to `extra` more.
     #[inline(always)]
-    pub fn next(&self, extra: u8, text: &[u8], count: usize) -> Candidates {
-        self.kernels[usize::from(extra).min(ESCALATIONS - 1)].run(self, text, count)
+    pub fn next(&self, extra: u32, text: &[u8], count: usize) -> Candidates {
+        self.kernels[(extra as usize).min(ESCALATIONS - 1)].run(self, text, count)
     }
 
     /// The needles that may stand at `at`.

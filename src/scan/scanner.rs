@@ -176,7 +176,7 @@ impl Scanner {
     }
 
     /// `None` if a quick look shows that no needle starts at or after `at`, as in most short texts.
-    /// Otherwise what it saw, for [`Pace::after`].
+    /// Otherwise what it saw, for [`Pace::adopt`].
     #[inline(always)]
     pub fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
         let Some(probes) = &self.lone else {

@@ -8,7 +8,7 @@ use super::plan::Strategy;
 use super::skipper::Stretch;
 use super::{Anchor, Engine, Found, Input};
 use crate::alphabet::{Unit, utf8};
-use crate::dfa::{Dfa, Earliest, Goal, Last, Run, Stop, Text};
+use crate::dfa::{Dfa, Earliest, Goal, Last, Run, State, Stop, Text};
 use crate::nfa::{Direction, Origin, Preference};
 use crate::scan::Hit;
 use crate::syntax::PatternId;
@@ -113,6 +113,7 @@ impl Engine {
     }
 
     /// Alternates between the forward DFA and the strategy until one of them has the answer.
+    /// The last run is left in `run`, since returning it would stall on the copy.
     #[inline(always)]
     pub(super) fn drive<G: Goal>(
         &self,
@@ -120,7 +121,8 @@ impl Engine {
         scratch: &mut Scratch,
         input: &Input<'_>,
         mut stretch: Stretch,
-    ) -> (Outcome, Run) {
+        run: &mut Run,
+    ) -> Outcome {
         let origin = self.origin(input.anchor);
         let dfa = scratch.usual.dfa(&scratch.machine, G::TRACED);
         let text = &mut Text {
@@ -128,8 +130,8 @@ impl Engine {
             oracle: &mut scratch.arounds,
         };
         loop {
-            let mut run = dfa.start(origin, input.haystack, stretch.floor);
-            let outcome = match dfa.forward::<G>(&mut run, text, input.end, stretch.until) {
+            *run = dfa.start(origin, input.haystack, stretch.floor);
+            return match dfa.forward::<G>(run, text, input.end, stretch.until) {
                 Stop::Idle => match self.next_lead::<G>(memory, dfa, text, run.fresh, input.end) {
                     Lead::Nothing => Outcome::Nothing,
                     Lead::Match(found) => Outcome::Match(found),
@@ -139,11 +141,10 @@ impl Engine {
                     }
                 },
                 Stop::Lost => Outcome::Lost,
-                Stop::End if !dfa.finish::<G>(&mut run, text) => Outcome::Lost,
+                Stop::End if !dfa.finish::<G>(run, text) => Outcome::Lost,
                 _ if run.accepted() => Outcome::Accepted,
                 _ => Outcome::Nothing,
             };
-            return (outcome, run);
         }
     }
 
@@ -211,33 +212,51 @@ impl Engine {
         input: &Input<'_>,
     ) -> Option<Found> {
         if !self.is_plain(input) {
-            return supply.with(|scratch| self.search_with_care(memory, scratch, input));
+            return supply
+                .with(|scratch| self.search_with_care(memory, scratch, input))
+                .map(Found::unpacked);
         }
         if memory.doomed.is_some() {
-            return supply.with(|scratch| self.search_warily(memory, scratch, input));
+            return supply
+                .with(|scratch| self.search_warily(memory, scratch, input))
+                .map(Found::unpacked);
         }
         match self.first_lead(memory, input) {
             Lead::Nothing => None,
             Lead::Match(found) => Some(found),
-            Lead::Read(stretch) => {
-                supply.with(|scratch| self.search_with_dfa(memory, scratch, input, stretch))
-            }
+            Lead::Read(stretch) => supply.with(
+                #[inline(always)]
+                |scratch| self.search_with_dfa(memory, scratch, input, stretch),
+            ),
         }
     }
 
-    #[inline(never)]
-    pub(super) fn search_with_dfa(
+    #[inline(always)]
+    fn search_with_dfa(
         &self,
         memory: &mut Memory,
         scratch: &mut Scratch,
         input: &Input<'_>,
         stretch: Stretch,
     ) -> Option<Found> {
-        match self.drive::<Last>(memory, scratch, input, stretch) {
-            (Outcome::Match(found), _) => Some(found),
-            (Outcome::Accepted, run) => Some(self.conclude(memory, scratch, input.haystack, &run)),
-            (Outcome::Nothing | Outcome::Lost, _) => None,
+        let mut run = Run::new(State::NONE, 0);
+        match self.drive::<Last>(memory, scratch, input, stretch, &mut run) {
+            Outcome::Match(found) => Some(found),
+            Outcome::Accepted => Some(self.conclude(memory, scratch, input.haystack, &run)),
+            Outcome::Nothing | Outcome::Lost => None,
         }
+    }
+
+    /// One copy of the DFA's search for the rare paths.
+    #[inline(never)]
+    pub(super) fn search_from(
+        &self,
+        memory: &mut Memory,
+        scratch: &mut Scratch,
+        input: &Input<'_>,
+        stretch: Stretch,
+    ) -> Option<Found> {
+        self.search_with_dfa(memory, scratch, input, stretch)
     }
 
     /// A search that carries the doomed threads, if there are any, for as long as they live.
@@ -269,7 +288,7 @@ impl Engine {
             }
             rest.start = flight.run.fresh;
         }
-        self.search_with_dfa(
+        self.search_from(
             memory,
             scratch,
             &rest,
@@ -352,14 +371,15 @@ impl Engine {
                 .with(|scratch| self.search_with_care(memory, scratch, input))
                 .map(|found| found.end);
         }
+        let mut run = Run::new(State::NONE, 0);
         match self.first_lead(memory, input) {
             Lead::Nothing => None,
             Lead::Match(found) => Some(found.end),
             Lead::Read(stretch) => supply.with(|scratch| {
-                match self.drive::<Earliest>(memory, scratch, input, stretch) {
-                    (Outcome::Match(found), _) => Some(found.end),
-                    (Outcome::Accepted, run) => Some(run.accept_at),
-                    (Outcome::Nothing | Outcome::Lost, _) => None,
+                match self.drive::<Earliest>(memory, scratch, input, stretch, &mut run) {
+                    Outcome::Match(found) => Some(found.end),
+                    Outcome::Accepted => Some(run.accept_at),
+                    Outcome::Nothing | Outcome::Lost => None,
                 }
             }),
         }

@@ -12,7 +12,8 @@ use super::pool::Loan;
 use super::runs::Runs;
 use super::{Anchor, Engine, Found, Input, Slot};
 use crate::alphabet::utf8;
-use crate::scan::{Candidates, Hit, Pace};
+use crate::nfa::Origin;
+use crate::scan::{Candidates, Hit};
 
 /// Borrows scratch for one search.
 struct Once<'e>(&'e Engine);
@@ -100,6 +101,11 @@ impl<'e, 'h> Finder<'e, 'h> {
     #[inline]
     pub fn next_captures(&mut self, slots: &mut [Slot]) -> Option<Found> {
         super::clear(slots);
+        let plan = &self.borrower.engine.plan;
+        if plan.origin == Origin::Here && !(plan.admits(&self.input) && plan.fits_ends(&self.input))
+        {
+            return None;
+        }
         self.next_with_groups(slots)
     }
 
@@ -197,6 +203,7 @@ impl Iterator for Finder<'_, '_> {
         match &plan.strategy {
             Strategy::Runs(runs) if direct => self.next_run(runs),
             Strategy::Literals(literals) if direct => self.next_literal(literals),
+            Strategy::FromStart if !plan.fits_ends(&self.input) => None,
             _ => self.next_match(),
         }
     }
@@ -204,16 +211,11 @@ impl Iterator for Finder<'_, '_> {
 
 impl FusedIterator for Finder<'_, '_> {}
 
-#[inline(always)]
-fn memory_after(glance: Candidates, input: &Input<'_>) -> Memory {
-    let mut memory = Memory::new(input.start);
-    memory.progress.pace = Pace::after(glance);
-    memory
-}
-
 /// The first match.
 pub(super) fn first(engine: &Engine, input: &Input<'_>, glance: Candidates) -> Option<Found> {
-    let found = engine.search(&mut memory_after(glance, input), &mut Once(engine), input)?;
+    let mut memory = Memory::default();
+    memory.begin(input.start, glance);
+    let found = engine.search(&mut memory, &mut Once(engine), input)?;
     if engine.drops(input.haystack, &found, usize::MAX) {
         first_kept(engine, input, None)
     } else {
@@ -228,12 +230,9 @@ pub(super) fn first_with_groups(
     glance: Candidates,
     slots: &mut [Slot],
 ) -> Option<Found> {
-    let found = engine.search_groups(
-        &mut memory_after(glance, input),
-        &mut Once(engine),
-        input,
-        slots,
-    )?;
+    let mut memory = Memory::default();
+    memory.begin(input.start, glance);
+    let found = engine.search_groups(&mut memory, &mut Once(engine), input, slots)?;
     if engine.drops(input.haystack, &found, usize::MAX) {
         first_kept(engine, input, Some(slots))
     } else {
@@ -243,7 +242,9 @@ pub(super) fn first_with_groups(
 
 /// The end of some match.
 pub(super) fn earliest(engine: &Engine, input: &Input<'_>, glance: Candidates) -> Option<usize> {
-    let end = engine.search_earliest(&mut memory_after(glance, input), &mut Once(engine), input)?;
+    let mut memory = Memory::default();
+    memory.begin(input.start, glance);
+    let end = engine.search_earliest(&mut memory, &mut Once(engine), input)?;
     if engine.splits_character(input.haystack, end) {
         first_kept(engine, input, None).map(|found| found.end)
     } else {

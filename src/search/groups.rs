@@ -8,7 +8,7 @@ use super::machine::Scratch;
 use super::memory::Memory;
 use super::skipper::Stretch;
 use super::{Anchor, Engine, Found, Input, Slot};
-use crate::dfa::{Text, Traced};
+use crate::dfa::{Run, State, Text, Traced};
 use crate::nfa::{Direction, Subject};
 
 impl Engine {
@@ -22,14 +22,21 @@ impl Engine {
         slots: &mut [Slot],
     ) -> Option<Found> {
         if self.plan.offsets.is_some() || !self.is_plain(input) || memory.is_wary() {
-            return self.search_then_trace(memory, supply, input, slots);
+            return self
+                .search_then_trace(memory, supply, input, slots)
+                .map(Found::unpacked);
         }
         match self.first_lead(memory, input) {
             Lead::Nothing => None,
-            Lead::Match(found) => Some(supply.with(|scratch| trace(scratch, input, found, slots))),
-            Lead::Read(stretch) => {
-                supply.with(|scratch| self.search_and_trace(memory, scratch, input, stretch, slots))
-            }
+            Lead::Match(found) => Some(
+                supply
+                    .with(|scratch| trace(scratch, input, found, slots))
+                    .unpacked(),
+            ),
+            Lead::Read(stretch) => supply.with(
+                #[inline(always)]
+                |scratch| self.search_and_trace(memory, scratch, input, stretch, slots),
+            ),
         }
     }
 
@@ -49,7 +56,7 @@ impl Engine {
         Some(supply.with(|scratch| trace(scratch, input, found, slots)))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn search_and_trace(
         &self,
         memory: &mut Memory,
@@ -58,10 +65,11 @@ impl Engine {
         stretch: Stretch,
         slots: &mut [Slot],
     ) -> Option<Found> {
-        let found = match self.drive::<Traced>(memory, scratch, input, stretch) {
-            (Outcome::Nothing, _) => return None,
-            (Outcome::Match(found), _) => found,
-            (Outcome::Accepted, run) => {
+        let mut run = Run::new(State::NONE, 0);
+        let found = match self.drive::<Traced>(memory, scratch, input, stretch, &mut run) {
+            Outcome::Nothing => return None,
+            Outcome::Match(found) => found,
+            Outcome::Accepted => {
                 memory.note_overrun(&run);
                 let dfa = scratch.usual.dfa(&scratch.machine, true);
                 let start = dfa.groups(&run, slots);
@@ -71,13 +79,13 @@ impl Engine {
                     pattern: dfa.verdict(run.accept).0,
                 });
             }
-            (Outcome::Lost, _) => {
+            Outcome::Lost => {
                 // The strategy may have moved on, and is asked again from the start.
                 memory.forget_text();
-                self.search_with_dfa(memory, scratch, input, stretch)?
+                self.search_from(memory, scratch, input, stretch)?
             }
         };
-        Some(trace(scratch, input, found, slots))
+        Some(trace(scratch, input, found, slots).unpacked())
     }
 }
 

@@ -7,6 +7,7 @@ use super::runs::Block;
 use super::skipper::{Progress, Stretch};
 use crate::dfa::{Dfa, Goal, Run, State, Stop, Text};
 use crate::nfa::Origin;
+use crate::scan::Candidates;
 
 /// A search reads a symbol or two past its match before it knows that the match is over.
 const FREE_OVERRUN: usize = if cfg!(any(test, fuzzing)) { 0 } else { 8 };
@@ -49,9 +50,18 @@ impl Memory {
         }
     }
 
+    /// Readies an empty memory for a lone search. Doing so in place spares a copy that would stall.
+    #[inline(always)]
+    pub fn begin(&mut self, origin: usize, glance: Candidates) {
+        (self.origin, self.reckoned_at) = (origin, origin);
+        self.progress.pace.adopt(glance);
+    }
+
     /// Forgets what the strategy has seen of the text.
     pub fn forget_text(&mut self) {
+        let pace = self.progress.pace.without_candidates();
         (self.progress, self.block) = Default::default();
+        self.progress.pace = pace;
     }
 
     /// Notes that the text has lost its first `count` bytes.

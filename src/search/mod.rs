@@ -120,6 +120,19 @@ pub(crate) struct Found {
     pub pattern: PatternId,
 }
 
+impl Found {
+    /// The same match, read field by field. Where a rare path hands one back in memory, this keeps
+    /// the usual path from passing through that memory too.
+    #[inline(always)]
+    fn unpacked(self) -> Found {
+        Found {
+            start: std::hint::black_box(self.start),
+            end: self.end,
+            pattern: self.pattern,
+        }
+    }
+}
+
 /// A compiled list of patterns. It never changes, and each thread searches with scratch of its own.
 pub(crate) struct Engine {
     syntax: Arc<Syntax>,

@@ -106,18 +106,26 @@ impl Plan {
             {
                 &skipper.scanner
             }
-            Strategy::FromStart if input.start > 0 => return None,
             Strategy::FromStart | Strategy::FromEnd => {
-                let (Some(&first), Some(&last)) = (input.haystack.first(), input.haystack.last())
-                else {
-                    return Some(Candidates::default());
-                };
-                return (self.ends[0].contains(first) & self.ends[1].contains(last))
-                    .then(Candidates::default);
+                return self.fits_ends(input).then(Candidates::default);
             }
             _ => return Some(Candidates::default()),
         };
         scanner.glance(&input.haystack[..input.end], input.start)
+    }
+
+    /// Whether the ends of the haystack allow a match that must touch them.
+    #[inline(always)]
+    pub fn fits_ends(&self, input: &Input<'_>) -> bool {
+        if self.origin == Origin::Here && input.start > 0 {
+            return false;
+        }
+        match (input.haystack.first(), input.haystack.last()) {
+            (Some(&first), Some(&last)) => {
+                self.ends[0].contains(first) & self.ends[1].contains(last)
+            }
+            _ => true,
+        }
     }
 
     /// Whether the span's length allows a match.
