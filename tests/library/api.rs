@@ -89,7 +89,7 @@ macro_rules! program {
             ),
             format!(
                 "{:?}",
-                shareable(RegexBuilder::new(r"\141"))
+                shareable(RegexBuilder::new(&format!(r"\{:o}", b'a')))
                     .octal(true)
                     .build()
                     .unwrap()
