@@ -57,7 +57,7 @@ pub fn check(mut command: Command) -> Result<Option<Output>> {
 pub fn time(mut command: Command) -> Result<Run> {
     let mut buffer = vec![0; 256 * 1024];
     let started = Instant::now();
-    let (mut child, mut stdout) = start(&mut command)?;
+    let (child, mut stdout) = start(&mut command)?;
     while stdout.read(&mut buffer)? > 0 {}
     let peak_memory = child.wait4()?.rusage.maxrss;
     let wall = started.elapsed();

@@ -232,6 +232,12 @@ fn a_file_that_turns_binary_late() {
 }
 
 #[test]
+fn line_numbers_after_windows_that_are_all_line_ends() {
+    let sandbox = Sandbox::with(&[("blank", &("\n".repeat(3_000_001) + "x"))]);
+    assert_eq!(Trial::new(&sandbox).agree(&["-n", "x", "blank"]), 0);
+}
+
+#[test]
 fn corners_of_the_posix_grammars() {
     const PATTERNS: &[&str] = &[
         "*a",

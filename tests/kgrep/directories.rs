@@ -64,6 +64,26 @@ fn gitignore_counts_only_in_a_repository() {
 }
 
 #[test]
+fn rules_may_begin_above_the_operand_or_far_below_it() {
+    let sandbox = Sandbox::with(&[
+        ("up/.rgignore", "b\n"),
+        ("up/down/a", "x\n"),
+        ("up/down/b", "x\n"),
+        ("work/.hidden", "x\n"),
+        ("work/b", "x\n"),
+        ("work/repo/.git/HEAD", ""),
+        ("work/repo/.gitignore", "b\n"),
+        ("work/repo/src/a", "x\n"),
+        ("work/repo/src/b", "x\n"),
+    ]);
+    assert_eq!(listed(&sandbox, &["."]), "up/down/a work/b work/repo/src/a");
+    assert_eq!(
+        listed(&sandbox, &["up/down", "work/repo/src"]),
+        "up/down/a work/repo/src/a"
+    );
+}
+
+#[test]
 fn globs_and_types_narrow_the_search() {
     let sandbox = project();
     assert_eq!(listed(&sandbox, &["-g", "*.py", "."]), "src/tool.py");

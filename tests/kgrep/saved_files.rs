@@ -151,7 +151,7 @@ fn accidents_in_pattern_files_are_named() {
     with_list(b"caf\xE9\n", &[]).says(1, "list: warning: this file is not UTF-8");
     with_list(&utf16("two\n", u16::to_le_bytes), &[]).says(1, "--encoding=utf-16le");
     with_list(b"one\rtwo\r", &[]).says(1, "CR alone");
-    with_list(b"zzz\none \n", &[]).says(1, "list:2: warning: no match, and the white space");
+    with_list(b"two\none \n", &[]).says(0, "list:2: warning: the white space");
 
     sandbox.write("text", b"caf\xE9\n");
     for list in [&b"caf\xE9\n"[..], "café\n".as_bytes()] {
@@ -169,6 +169,7 @@ fn a_named_file_that_gives_no_match_may_get_advice() {
     search(&utf16(TEXT, u16::to_le_bytes), "two").says(1, "--encoding=utf-16le");
     search(&utf16("три слова тут\n", u16::to_be_bytes), "три").says(1, "--encoding=utf-16be");
     search(b"\xFF\xFE\0\0a\0\0\0b\0\0\0", "ab").says(1, "UTF-32");
+    search(&utf16("日本語のテキストです\n", u16::to_le_bytes), "日本").says(1, "utf-16le");
     search(b"a\rb\r", "^b").says(1, "CR alone");
     search(b"caf\xE9\n", "café").says(1, "f: warning: no match, but the pattern is not ASCII");
     let late = [&b"plain\n".repeat(600_000), &b"caf\xE9\n"[..]].concat();
@@ -177,6 +178,9 @@ fn a_named_file_that_gives_no_match_may_get_advice() {
     sandbox.kgrep(&["café", "."]).finds_nothing();
 
     search(b"caf\xE9\n", "tea").finds_nothing();
+    for binary in ["foo\0bar\n", "a\0b\n", "some\n\0more text\n", "a\r\0\0b"] {
+        search(binary.as_bytes(), "tea").finds_nothing();
+    }
     search(b"\xE9\ncaf\xC3\xA9\n", "café").prints("café\n");
     search(TEXT.repeat(100_000).as_bytes(), "thé").finds_nothing();
     search(b"\x7FELF\x02\x01\x01\0\0\0\0\0\xE9\0", "thé").finds_nothing();

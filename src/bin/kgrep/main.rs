@@ -79,13 +79,6 @@ fn search(options: &Options, sink: Sink) -> Result<ExitCode, Fault> {
     sink.flush();
 
     let selected = stats.matched_lines > 0;
-    if !selected
-        && !search.silent
-        && let Some(place) = query.patterns.first_padded()
-    {
-        let advice = "no match, and the white space around this pattern is part of it";
-        fault::tell(format!("{place}: warning: {advice}"));
-    }
     Ok(match selected {
         true if search.report == Report::Nothing => ExitCode::SUCCESS,
         _ if sink.has_failed() => ExitCode::from(TROUBLE),

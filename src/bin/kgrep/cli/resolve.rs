@@ -188,6 +188,7 @@ fn search(flags: &Flags, is_selective: bool, to_terminal: bool) -> SearchOptions
         framing: Framing {
             terminator: if reading.null_data { 0 } else { b'\n' },
             nul_is_binary: !reading.null_data && binary_files != Some(BinaryFiles::Text),
+            counts_lines: prints_lines && (flags.lines.line_number || json),
         },
         decoding: reading.encoding.unwrap_or(Decoding::Detect),
         binary_if_named,
@@ -195,7 +196,7 @@ fn search(flags: &Flags, is_selective: bool, to_terminal: bool) -> SearchOptions
             None if is_selective => Binary::Omit,
             _ => binary_if_named,
         },
-        counts_lines: prints_lines && (flags.lines.line_number || json),
+
         keeps_stats: flags.report.stats || json,
         line_buffered: flags.lines.line_buffered || to_terminal,
         silent: flags.report.no_messages,

@@ -19,6 +19,8 @@ pub struct Block<'b> {
     pub offset: u64,
     /// Where in the input the window's first NUL was, if NULs mark a binary file.
     pub nul: Option<u64>,
+    /// How many lines it has. It is 0 if lines are not counted, or no block follows.
+    pub lines: u64,
     pub end: End,
 }
 
@@ -31,15 +33,29 @@ pub enum End {
     Unterminated,
 }
 
-/// What ends a line.
+/// What ends a line, and whether lines are numbered.
 #[derive(Clone, Copy, Debug)]
 pub struct Framing {
     pub terminator: u8,
     /// A NUL marks the file as binary, and ends a line too, which keeps its lines short.
     pub nul_is_binary: bool,
+    pub counts_lines: bool,
 }
 
 impl Framing {
+    /// Does [`Framing::replace_nuls`] to a new window, and finds [`Block::lines`] on the way.
+    pub fn take_in(self, window: &mut [u8], is_last: bool) -> (Option<usize>, u64) {
+        if is_last || !self.counts_lines {
+            return (self.replace_nuls(window), 0);
+        }
+        match census(window, self.terminator) {
+            (_, true) if self.nul_is_binary => {
+                (self.replace_nuls(window), self.count_lines(window))
+            }
+            (lines, _) => (None, lines),
+        }
+    }
+
     /// Turns NULs into terminators, if they are to be, and returns the place of the first.
     pub fn replace_nuls(self, bytes: &mut [u8]) -> Option<usize> {
         if !self.nul_is_binary {
@@ -75,6 +91,26 @@ impl Framing {
     pub fn count_lines(self, lines: &[u8]) -> u64 {
         memchr::memchr_iter(self.terminator, lines).count() as u64
     }
+}
+
+/// Counts the terminators and says whether there is a NUL, in one pass where `memchr` would make
+/// two. It is shaped for the compiler to vectorise: a counter and a minimum for each lane.
+fn census(bytes: &[u8], terminator: u8) -> (u64, bool) {
+    const LANES: usize = 64;
+    let (rows, rest) = bytes.as_chunks::<LANES>();
+    let mut least = [u8::MAX; LANES];
+    let mut count = rest.iter().filter(|&&byte| byte == terminator).count() as u64;
+    for run in rows.chunks(u8::MAX.into()) {
+        let mut counts = [0u8; LANES];
+        for row in run {
+            for lane in 0..LANES {
+                counts[lane] = counts[lane].wrapping_add(u8::from(row[lane] == terminator));
+                least[lane] = least[lane].min(row[lane]);
+            }
+        }
+        count += counts.iter().map(|&lane| u64::from(lane)).sum::<u64>();
+    }
+    (count, least.contains(&0) || rest.contains(&0))
 }
 
 /// Makes a buffer at least `length` long, or says that the line does not fit.

@@ -22,7 +22,7 @@ pub const CR_LINES: &str = "lines end with CR alone, so this file is read as one
                             convert it with tr '\\r' '\\n'";
 
 /// How much of a file's start is examined for advice.
-const SAMPLE: usize = 1024;
+const SAMPLE: usize = 4096;
 
 impl Decoding {
     /// Reads the value of `--encoding`.
@@ -77,31 +77,43 @@ pub fn suspect_wide(start: &[u8]) -> Option<String> {
     let sample = &start[..start.len().min(SAMPLE)];
     // Any text has spaces or line ends, and in UTF-16 each of those has a NUL.
     memchr::memchr(0, sample)?;
-    let little = ascii_units(sample, u16::from_le_bytes);
-    let big = ascii_units(sample, u16::from_be_bytes);
+    let (pairs, []) = sample.as_chunks() else {
+        return None;
+    };
+    let little = utf16_evidence(pairs, u16::from_le_bytes);
+    let big = utf16_evidence(pairs, u16::from_be_bytes);
     let label = if little >= big {
         "utf-16le"
     } else {
         "utf-16be"
     };
-    (little.max(big)? > 0).then(|| {
+    little.or(big).map(|_| {
         format!("this file looks like UTF-16 without a byte-order mark; try --encoding={label}")
     })
 }
 
-/// How many of the sample's UTF-16 characters are ASCII, if all of them could be text.
-fn ascii_units(sample: &[u8], unit: fn([u8; 2]) -> u16) -> Option<usize> {
-    let mut units: Vec<u16> = sample.as_chunks().0.iter().copied().map(unit).collect();
+/// How many of the characters are ASCII, if the pairs read better as UTF-16 than as bytes.
+fn utf16_evidence(pairs: &[[u8; 2]], unit: fn([u8; 2]) -> u16) -> Option<usize> {
+    let mut units: Vec<u16> = pairs.iter().copied().map(unit).collect();
     // The sample may end inside a surrogate pair.
     units.pop_if(|last| (0xD800..0xDC00).contains(last));
-    char::decode_utf16(units).try_fold(0, |count, c| match c {
-        Ok(c) if c.is_whitespace() || !c.is_control() => Some(count + usize::from(c.is_ascii())),
-        _ => None,
-    })
+    let text = String::from_utf16(&units).ok()?;
+    if text.contains(|c: char| c.is_control() && !c.is_whitespace()) {
+        return None;
+    }
+    let ascii = text.chars().filter(char::is_ascii).count();
+    // Two ASCII bytes make a valid unit too, so plain text with a stray NUL gets this far.
+    let is_plain = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    let plain = pairs
+        .iter()
+        .filter(|pair| pair.iter().all(is_plain))
+        .count();
+    let other_script = text.contains([' ', '\n']) && 4 * plain < 3 * (pairs.len() - ascii);
+    (2 * ascii > pairs.len() || other_script).then_some(ascii)
 }
 
 /// Whether a text has several lines, all ended by CR alone.
 pub fn has_cr_lines(text: &[u8]) -> bool {
     let inside = &text[..text.len().saturating_sub(1)];
-    memchr::memchr(b'\n', text).is_none() && memchr::memchr(b'\r', inside).is_some()
+    memchr::memchr2(b'\n', 0, text).is_none() && memchr::memchr(b'\r', inside).is_some()
 }

@@ -11,6 +11,9 @@ use ignore::{IncrementalIgnore, WalkBuilder};
 
 use crate::fault::Fault;
 
+/// Ignore files, and the marks of a repository, without which a `.gitignore` does not count.
+const RULE_MARKS: [&str; 4] = [".git", ".jj", ".ignore", ".rgignore"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Include,
@@ -69,12 +72,28 @@ impl Filter {
         rules.verdict(path) == Verdict::Include
     }
 
-    /// The rules for the paths below `root`, unless there are none.
-    pub fn rules_below(&self, root: &Path) -> Option<IncrementalIgnore> {
-        let by_name = !self.globs.is_empty() || !self.types.is_empty() || self.skip_hidden;
-        if !by_name && !self.obey_ignore_files {
-            return None;
-        }
+    /// Whether the rules that reach `root` from outside it can say more than [`Filter::hides`].
+    /// Where they cannot, the walk is spared a look for ignore files in every directory.
+    pub fn has_rules_at(&self, root: &Path) -> bool {
+        let has_mark = |folder: &Path| RULE_MARKS.iter().any(|mark| folder.join(mark).exists());
+        let is_marked = || {
+            root.canonicalize()
+                .map_or(true, |path| path.ancestors().any(has_mark))
+        };
+        !self.globs.is_empty() || !self.types.is_empty() || (self.obey_ignore_files && is_marked())
+    }
+
+    /// Whether an entry with this name brings rules to its directory and those below.
+    pub fn brings_rules(&self, name: &[u8]) -> bool {
+        self.obey_ignore_files && RULE_MARKS.iter().any(|mark| mark.as_bytes() == name)
+    }
+
+    pub fn hides(&self, name: &[u8]) -> bool {
+        self.skip_hidden && name.starts_with(b".")
+    }
+
+    /// The rules for the paths below `root`.
+    pub fn rules_below(&self, root: &Path) -> IncrementalIgnore {
         let mut builder = WalkBuilder::new(root);
         builder
             .standard_filters(self.obey_ignore_files)
@@ -84,7 +103,7 @@ impl Filter {
         if self.obey_ignore_files {
             builder.add_custom_ignore_filename(".rgignore");
         }
-        builder.build_matchers().pop()
+        builder.build_matchers().swap_remove(0)
     }
 }
 

@@ -94,25 +94,27 @@ impl<'a> Reader<'a> {
 
     /// The next block, and the lines just before it. Not to be called after the last block.
     pub fn next_block(&mut self) -> io::Result<(Block<'_>, &[u8])> {
-        let (length, nul, end) = loop {
+        let (mut nul, mut lines);
+        let (length, end) = loop {
             if self.examined == self.end && !self.exhausted {
                 self.make_room()?;
                 self.read_window()?;
             }
             let seen = self.examined - self.start;
             let fresh = &mut self.buffer[self.examined..self.end];
-            let nul = self.framing.replace_nuls(fresh).map(|at| seen + at);
+            (nul, lines) = self.framing.take_in(fresh, self.exhausted);
+            nul = nul.map(|at| seen + at);
             let whole = self.framing.last_line_start(fresh).map(|at| seen + at);
             self.examined = self.end;
             let length = self.end - self.start;
             match whole {
-                Some(whole) if !self.exhausted => break (whole, nul, End::NotYet),
+                Some(whole) if !self.exhausted => break (whole, End::NotYet),
                 None if !self.exhausted => {}
-                _ if whole.unwrap_or(0) == length => break (length, nul, End::Terminated),
+                _ if whole.unwrap_or(0) == length => break (length, End::Terminated),
                 _ => {
                     self.buffer[self.end] = self.framing.terminator;
                     self.end += 1;
-                    break (length + 1, nul, End::Unterminated);
+                    break (length + 1, End::Unterminated);
                 }
             }
         };
@@ -121,6 +123,7 @@ impl<'a> Reader<'a> {
             text: &rest[..length],
             offset: self.offset,
             nul: nul.map(|at| self.offset + at as u64),
+            lines,
             end,
         };
         self.start += length;

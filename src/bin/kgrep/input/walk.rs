@@ -5,7 +5,7 @@
 use std::ffi::{CStr, CString, OsStr, OsString};
 use std::io;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ignore::IncrementalIgnore;
@@ -70,14 +70,22 @@ pub struct Walk<'a> {
     options: &'a WalkOptions,
     filter: &'a Filter,
     operands: std::slice::Iter<'a, Operand>,
-    /// The directories from the operand down, each with the entries still to visit.
-    stack: Vec<(Arc<Directory>, std::vec::IntoIter<Entry>)>,
-    /// The ignore rules below the current operand.
+    /// The directories from the operand down.
+    stack: Vec<Level>,
+    /// The current operand.
+    root: PathBuf,
+    /// The ignore rules below it, made when they are first needed.
     rules: Option<IncrementalIgnore>,
     /// Trouble with an ignore file, to be told next.
     warning: Option<Input>,
     /// The path that the rules are being asked about.
     relative: Vec<u8>,
+}
+
+struct Level {
+    directory: Arc<Directory>,
+    unvisited: std::vec::IntoIter<Entry>,
+    has_rules: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -87,6 +95,7 @@ impl<'a> Walk<'a> {
             filter,
             operands: options.operands.iter(),
             stack: Vec::new(),
+            root: PathBuf::new(),
             rules: None,
             warning: None,
             relative: Vec::new(),
@@ -124,7 +133,7 @@ impl<'a> Walk<'a> {
     }
 
     fn enter_root(&mut self, path: &[u8], prefix: Vec<u8>) -> Option<Input> {
-        self.rules = self.filter.rules_below(Path::new(OsStr::from_bytes(path)));
+        (self.root, self.rules) = (OsStr::from_bytes(path).into(), None);
         let name = CString::new(path).map_err(io::Error::from);
         let entered = name.and_then(|name| self.enter(&name, prefix));
         entered.unwrap_or_else(|error| Some(Input::Unreadable(path.to_vec(), error)))
@@ -132,9 +141,9 @@ impl<'a> Walk<'a> {
 
     /// Pushes a directory on the stack, or returns the warning that it is there already.
     fn enter(&mut self, name: &CStr, prefix: Vec<u8>) -> io::Result<Option<Input>> {
-        let parent = self.stack.last().map(|level| &*level.0);
-        let mut directory = Directory::open(parent, name, prefix)?;
-        if (self.stack.iter()).any(|level| level.0.identity == directory.identity) {
+        let parent = self.stack.last();
+        let mut directory = Directory::open(parent.map(|level| &*level.directory), name, prefix)?;
+        if (self.stack.iter()).any(|level| level.directory.identity == directory.identity) {
             directory.prefix.pop();
             let warning = "recursive directory loop".to_owned();
             return Ok(Some(Input::Warning(directory.prefix, warning)));
@@ -145,7 +154,17 @@ impl<'a> Walk<'a> {
         } else if entries.len() > INODE_ORDER_ABOVE {
             entries.sort_by_key(|entry| entry.inode);
         }
-        self.stack.push((Arc::new(directory), entries.into_iter()));
+        let brings_rules = |entry: &Entry| self.filter.brings_rules(entry.name.to_bytes());
+        let has_rules = entries.iter().any(brings_rules)
+            || parent.map_or_else(
+                || self.filter.has_rules_at(&self.root),
+                |level| level.has_rules,
+            );
+        self.stack.push(Level {
+            directory: Arc::new(directory),
+            unvisited: entries.into_iter(),
+            has_rules,
+        });
         Ok(None)
     }
 
@@ -180,17 +199,20 @@ impl<'a> Walk<'a> {
         if !self.filter.admits(name, is_directory) {
             return false;
         }
-        let Some(rules) = &mut self.rules else {
-            return true;
-        };
-        let root = &self.stack[0].0.prefix;
+        if !self.stack.last().is_some_and(|level| level.has_rules) {
+            return !self.filter.hides(name);
+        }
+        let rules = self
+            .rules
+            .get_or_insert_with(|| self.filter.rules_below(&self.root));
+        let root = &self.stack[0].directory.prefix;
         self.relative.clear();
         self.relative.extend(&directory.prefix[root.len()..]);
         self.relative.extend(name);
         let relative = OsStr::from_bytes(&self.relative);
         let (verdict, error) = rules.matched_with_errors(relative, is_directory);
         if let Some(error) = error {
-            let place = rules.root().as_os_str().as_bytes().to_vec();
+            let place = self.root.as_os_str().as_bytes().to_vec();
             self.warning = Some(Input::Warning(place, error.to_string()));
         }
         !verdict.is_ignore()
@@ -205,12 +227,12 @@ impl Iterator for Walk<'_> {
             if let Some(warning) = self.warning.take() {
                 return Some(warning);
             }
-            let input = if let Some((directory, entries)) = self.stack.last_mut() {
-                let Some(entry) = entries.next() else {
+            let input = if let Some(level) = self.stack.last_mut() {
+                let Some(entry) = level.unvisited.next() else {
                     self.stack.pop();
                     continue;
                 };
-                let directory = Arc::clone(directory);
+                let directory = Arc::clone(&level.directory);
                 self.visit_entry(directory, entry)
             } else {
                 let operand = self.operands.next()?;

@@ -36,7 +36,7 @@ impl Windows<'_> {
         };
         self.framing.replace_nuls(&mut buffer[lead..window]);
         let fresh = &mut buffer[window..window + length];
-        let nul = self.framing.replace_nuls(fresh);
+        let (nul, lines) = self.framing.take_in(fresh, length < WINDOW);
         let (mut stop, mut end) = match self.framing.last_line_start(fresh) {
             _ if length < WINDOW => (window + length, End::Terminated),
             Some(whole) => (window + whole, End::NotYet),
@@ -62,6 +62,7 @@ impl Windows<'_> {
             text: &buffer[start..stop],
             offset: line_offset,
             nul: nul.map(|at| offset + at as u64),
+            lines,
             end,
         })
     }
@@ -113,6 +114,7 @@ fn empty(offset: u64, end: End) -> Block<'static> {
         text: &[],
         offset,
         nul: None,
+        lines: 0,
         end,
     }
 }

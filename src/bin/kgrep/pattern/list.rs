@@ -67,16 +67,6 @@ impl List {
         Some(format!("{}:{}", path.display(), index - range.start + 1))
     }
 
-    /// The place of the first pattern in a file that has white space at either end.
-    pub fn first_padded(&self) -> Option<String> {
-        let mut from_files = self.files.iter().flat_map(|file| file.1.clone());
-        let padded = |&index: &usize| {
-            let pattern = String::from_utf8_lossy(self.get(index));
-            pattern.trim() != pattern
-        };
-        self.place(from_files.find(padded)?)
-    }
-
     fn add_lines(&mut self, text: &[u8], trim: impl Fn(&[u8]) -> &[u8]) {
         for line in text.split(|&byte| byte == b'\n') {
             self.text.extend_from_slice(trim(line));
@@ -107,14 +97,26 @@ impl List {
             _ => line.strip_suffix(b"\r").unwrap_or(line),
         });
         self.files.push((path.to_owned(), first..self.len()));
-        let blank = (first..self.len()).find(|&index| self.get(index).is_empty());
-        if let Some(place) = blank.and_then(|index| self.place(index)) {
-            warnings.push(format!(
-                "{place}: warning: a blank line is an empty pattern, which matches every line"
-            ));
-        }
+        let mut warn_of_first = |is_odd: fn(&[u8]) -> bool, warning: &str| {
+            let odd = (first..self.len()).find(|&index| is_odd(self.get(index)));
+            let place = odd.and_then(|index| self.place(index));
+            warnings.extend(place.map(|place| format!("{place}: warning: {warning}")));
+        };
+        warn_of_first(
+            <[u8]>::is_empty,
+            "a blank line is an empty pattern, which matches every line",
+        );
+        warn_of_first(
+            is_padded,
+            "the white space around this pattern is part of it",
+        );
         Ok(())
     }
+}
+
+fn is_padded(pattern: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(pattern);
+    text.trim().len() < text.len()
 }
 
 fn read_whole(path: &Path) -> io::Result<Vec<u8>> {

@@ -179,7 +179,7 @@ impl<'a> Worker<'a> {
         let wide = advises
             .then(|| encoding::suspect_wide(reader.unread()))
             .flatten();
-        if advises && !is_stream && wide.is_none() && encoding::has_cr_lines(reader.unread()) {
+        if advises && !is_stream && encoding::has_cr_lines(reader.unread()) {
             self.advise(subject.name, encoding::CR_LINES);
         }
 

@@ -56,7 +56,7 @@ pub struct SearchOptions {
     pub decoding: Decoding,
     pub binary_if_named: Binary,
     pub binary_if_found: Binary,
-    pub counts_lines: bool,
+
     /// Matches, bytes and time are totalled.
     pub keeps_stats: bool,
     pub line_buffered: bool,

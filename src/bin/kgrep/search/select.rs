@@ -98,25 +98,22 @@ impl<'a> Selector<'a> {
             (self.hits.len() as u64, !self.hits.is_empty())
         };
 
-        let is_last = block.end != End::NotYet;
+        if framing.counts_lines {
+            self.number_hits(text);
+        }
         let length = text.len() - usize::from(block.end == End::Unterminated);
         Ok(Survey {
-            lines: if options.counts_lines {
-                self.number_hits(text, is_last)
-            } else {
-                0
-            },
+            lines: block.lines,
             selected,
             matched,
             not_utf8: request.checks_utf8 && !matched && simdutf8::basic::from_utf8(text).is_err(),
             nul: block.nul,
             reach: (length > 0).then_some(block.offset + length as u64),
-            is_last,
+            is_last: block.end != End::NotYet,
         })
     }
 
-    /// Gives each hit its number. Returns the number of lines, unless the block is the last.
-    fn number_hits(&mut self, text: &[u8], is_last: bool) -> u64 {
+    fn number_hits(&mut self, text: &[u8]) {
         let framing = self.options.framing;
         let (mut lines, mut counted) = (0, 0);
         for hit in &mut self.hits {
@@ -125,10 +122,6 @@ impl<'a> Selector<'a> {
             }
             hit.lines_before = lines;
             (lines, counted) = (lines + 1, hit.end);
-        }
-        match is_last {
-            true => 0,
-            false => lines + framing.count_lines(&text[counted..]),
         }
     }
 
