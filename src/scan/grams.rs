@@ -14,7 +14,7 @@ const MOST_VARIANTS: usize = 64;
 
 /// The table's size, in bits for each word entered. More reject better, until they outgrow the cache.
 const BITS_PER_WORD: usize = 64;
-const SMALL_TABLE_BITS: usize = 1 << 18;
+const SMALL_TABLE_BITS: usize = 1 << 20;
 const MOST_TABLE_BITS: usize = 1 << 26;
 
 /// A longer stride is faster to scan with, and multiplies the index. It is cut to keep about this
@@ -23,6 +23,9 @@ const AMPLE_WORDS: usize = 1 << 19;
 
 /// How many places in a needle are tried for its words.
 const MOST_WINDOWS: usize = 12;
+
+/// So many needles are enough to show which words are popular.
+const MOST_SURVEYED: usize = 1 << 13;
 
 /// Past this many needles for the average word, checking them costs more than a shorter stride.
 const LARGEST_CROWD: usize = 4;
@@ -120,6 +123,14 @@ impl Shape {
         visit(word & self.mask);
     }
 
+    /// The bits that all words at the start of `cells` share.
+    fn common_word(&self, needles: &Needles, cells: &[Cell]) -> u64 {
+        let values = cells[..self.width]
+            .iter()
+            .map(|&cell| needles.cells.bits(cell).1);
+        values.rfold(0, |word, value| word << 8 | u64::from(value)) & self.mask
+    }
+
     fn folded(&self, needles: &Needles, cell: Cell) -> super::ByteSet {
         needles
             .cells
@@ -142,6 +153,30 @@ impl Shape {
             || window.windows(self.width).all(|word| {
                 word.iter().map(variants).fold(1, usize::saturating_mul) <= MOST_VARIANTS
             })
+    }
+}
+
+/// Roughly how often each hash was added.
+struct Tally(Vec<u8>);
+
+impl Tally {
+    fn new(size: usize) -> Tally {
+        Tally(vec![0; size.next_power_of_two().max(2)])
+    }
+
+    fn place(&self, hash: u64) -> usize {
+        (hash >> (64 - self.0.len().ilog2())) as usize
+    }
+
+    fn get(&self, hash: u64) -> u8 {
+        self.0[self.place(hash)]
+    }
+
+    /// Returns the count before.
+    fn add(&mut self, hash: u64) -> u8 {
+        let (place, before) = (self.place(hash), self.get(hash));
+        self.0[place] = before.saturating_add(1);
+        before
     }
 }
 
@@ -184,37 +219,41 @@ impl Grams {
 
     /// The words to enter, the needles that have none, and how many words the average one meets in the index.
     fn words(needles: &Needles, numbers: &[u32], shape: Shape) -> (Vec<Word>, Vec<u32>, usize) {
-        let mut meetings = 0;
-        let mut refused = Vec::new();
-        let mut words: Vec<Word> = Vec::with_capacity(numbers.len() * shape.stride);
-        let mut crowding = vec![0u8; (2 * words.capacity()).next_power_of_two().max(2)];
-        let crowd_shift = 64 - crowding.len().ilog2();
+        let hash_at = |needle: &[Cell], offset: usize| {
+            shape
+                .common_word(needles, &needle[offset..])
+                .wrapping_mul(MULTIPLIER)
+        };
+        let starts = |needle: &[Cell]| {
+            let last = (needle.len() - shape.span()).min(usize::from(u16::MAX) - 8);
+            (0..last + 1).rev().step_by(last / MOST_WINDOWS + 1)
+        };
+        // A word that many needles hold, as URLs do, is common in the text too.
+        let mut popularity = Tally::new(numbers.len().min(MOST_SURVEYED) * 4 * MOST_WINDOWS);
+        for &number in numbers.iter().step_by(numbers.len() / MOST_SURVEYED + 1) {
+            let needle = needles.get(number);
+            for offset in 0..=(needle.len() - shape.width).min(8 * MOST_WINDOWS) {
+                popularity.add(hash_at(needle, offset));
+            }
+        }
+
+        let (mut words, mut refused) =
+            (Vec::with_capacity(numbers.len() * shape.stride), Vec::new());
+        let (mut crowding, mut meetings) = (Tally::new(2 * words.capacity()), 0);
         for &number in numbers {
             let needle = needles.get(number);
-            // A word that many needles share, as URLs do, is common in the text and slow to check.
-            let cost = |start: usize| {
-                let window = &needle[start..start + shape.span()];
-                let mut crowd = 0;
-                for word in [&window[..shape.width], &window[shape.stride - 1..]] {
-                    let value = word.iter().rfold(0, |word, &cell| {
-                        word << 8 | u64::from(needles.cells.bits(cell).1)
-                    });
-                    crowd = crowd.max(
-                        crowding[((value & shape.mask).wrapping_mul(MULTIPLIER) >> crowd_shift)
-                            as usize],
-                    );
-                }
-                let rate: f32 = window
+            let window = |start: usize| &needle[start..start + shape.span()];
+            let cost = |&start: &usize| {
+                let shared = [start, start + shape.stride - 1]
+                    .map(|offset| popularity.get(hash_at(needle, offset)));
+                let rate: f32 = window(start)
                     .iter()
                     .map(|&cell| needles.cells.rate(cell))
                     .product();
-                (crowd.saturating_sub(2), rate.to_bits())
+                (shared[0].max(shared[1]).saturating_sub(3), rate.to_bits())
             };
-            let last = (needle.len() - shape.span()).min(usize::from(u16::MAX) - 8);
-            let starts = (0..=last).rev().step_by(last / MOST_WINDOWS + 1);
-            let narrow = starts
-                .filter(|&start| shape.is_narrow(needles, &needle[start..start + shape.span()]));
-            let Some(start) = narrow.min_by_key(|&start| cost(start)) else {
+            let narrow = starts(needle).filter(|&start| shape.is_narrow(needles, window(start)));
+            let Some(start) = narrow.min_by_key(cost) else {
                 refused.push(number);
                 continue;
             };
@@ -225,9 +264,7 @@ impl Grams {
                     0,
                     &mut |word| {
                         let hash = word.wrapping_mul(MULTIPLIER);
-                        let crowd = &mut crowding[(hash >> crowd_shift) as usize];
-                        meetings += usize::from(*crowd);
-                        *crowd = crowd.saturating_add(1);
+                        meetings += usize::from(crowding.add(hash));
                         words.push((hash, offset as u16, number));
                     },
                 );
@@ -329,8 +366,11 @@ impl Grams {
             }
             at += GROUP * stride;
         }
+        let last = text.len().saturating_sub(8);
         while at < count {
-            if self.probe(word_at(text, at)) & 1 != 0 {
+            // A word that runs past the end is the last one, shifted.
+            let word = word_at(text, at.min(last)) >> (8 * at.saturating_sub(last));
+            if self.probe(word) & 1 != 0 {
                 return Some(at);
             }
             at += stride;
