@@ -19,11 +19,11 @@ use table::Row;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// A tool is run again until it has had this long on a search, or this many runs.
-const BUDGET: Duration = Duration::from_millis(700);
+const BUDGET: Duration = Duration::from_millis(400);
 const MOST_RUNS: usize = 300;
 
-/// kgrep and ripgrep, which the headline compares, are run at least this often.
-const FEWEST_RUNS: usize = 3;
+/// kgrep and ripgrep, which the headline compares, get longer.
+const HEADLINE_BUDGET: Duration = Duration::from_millis(1200);
 
 fn main() -> Result<()> {
     let Some(tree) = std::env::var_os("KGREP_LINUX").map(PathBuf::from) else {
@@ -73,11 +73,14 @@ fn measure(corpus: &Corpus, target: Target, search: &'static Search) -> Result<R
         outputs.push(process::check(command(tool))?);
     }
     let mut runs: [Vec<Run>; 4] = Default::default();
-    for round in 0..MOST_RUNS {
+    for _ in 0..MOST_RUNS {
         for (index, tool) in Tool::ALL.into_iter().enumerate() {
             let spent: Duration = runs[index].iter().map(|run| run.wall).sum();
-            let owed = round < FEWEST_RUNS && matches!(tool, Tool::Kgrep | Tool::Ripgrep);
-            if outputs[index].is_some() && (spent < BUDGET || owed) {
+            let budget = match tool {
+                Tool::Kgrep | Tool::Ripgrep => HEADLINE_BUDGET,
+                Tool::Ugrep | Tool::Grep => BUDGET,
+            };
+            if outputs[index].is_some() && spent < budget {
                 runs[index].push(process::time(command(tool))?);
             }
         }

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::searches::Tool;
 
 /// A tool that takes longer than this is stopped, and not run again on that search.
-pub const PATIENCE: Duration = Duration::from_secs(5);
+pub const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Run {

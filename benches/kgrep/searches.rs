@@ -74,7 +74,8 @@ pub const SEARCHES: &[Search] = &[
         r"[A-Za-z]{9}\s+[A-Za-z]{9}\s+[A-Za-z]{9}",
     ),
     search("heavy output", "-n", "e"),
-    search("heavy output", "-o", "0x[0-9a-f]+"),
+    // With names, ugrep marks the later matches of a line differently.
+    search("heavy output", "-o --no-filename", "0x[0-9a-f]+"),
     search("30,000 words", "-nFf", "words"),
 ];
 
@@ -103,7 +104,8 @@ impl Search {
             };
         }
         command
-            .args([self.flags, self.pattern])
+            .args(self.flags.split(' '))
+            .arg(self.pattern)
             .arg(corpus.path(target));
         command
     }

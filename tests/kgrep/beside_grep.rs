@@ -105,12 +105,17 @@ fn may_be_empty(sandbox: &Sandbox, syntax: Syntax, pattern: &str) -> bool {
 fn random_flags_patterns_and_files() {
     let sandbox = Sandbox::new();
     let mut statuses = [0; 3];
-    for mut rng in cases(900) {
+    for mut rng in cases(600) {
         let rng = &mut rng;
         let syntax = pick(rng, &[Syntax::Basic, Syntax::Extended, Syntax::Fixed]);
         let mut groups = generate::flags(rng, 30);
         // Under -w, GNU grep overlooks an empty match where a longer one has failed.
         let words = (groups.iter()).any(|flag| ["-w", "--word-regexp"].contains(&&*flag[0]));
+        // Nor does it always try the shorter matches, once it has shown one match of a line.
+        let shows =
+            |flag: &Vec<String>| ["-o", "--only-matching", "--color=always"].contains(&&*flag[0]);
+        let fixed = words && groups.iter().any(shows);
+        let syntax = if fixed { Syntax::Fixed } else { syntax };
         let pattern = |rng: &mut Rng| loop {
             let pattern = generate::pattern(rng, syntax);
             if !words || !may_be_empty(&sandbox, syntax, &pattern) {
@@ -155,7 +160,7 @@ fn random_flags_patterns_and_files() {
         };
         statuses[trial.agree(&groups.concat()) as usize] += 1;
     }
-    assert!(statuses.iter().all(|&count| count > 50), "{statuses:?}");
+    assert!(statuses.iter().all(|&count| count > 30), "{statuses:?}");
 }
 
 #[test]

@@ -247,8 +247,14 @@ pub fn flags(rng: &mut Rng, scale: u32) -> Vec<Vec<String>> {
         "--no-group-separator",
     ];
     let group = |rng: &mut Rng| {
-        let most = pick(rng, &[3, 3, scale]);
-        let flag = pick(rng, FLAGS).replace('#', &rng.u32(..=most).to_string());
+        let flag = pick(rng, FLAGS);
+        // After an operand, GNU grep drops the first digit of a -NUM that has several.
+        let most = if flag.starts_with("-#") {
+            9
+        } else {
+            pick(rng, &[3, 3, scale])
+        };
+        let flag = flag.replace('#', &rng.u32(..=most).to_string());
         flag.split(' ').map(str::to_owned).collect()
     };
     (0..rng.usize(..6)).map(|_| group(rng)).collect()

@@ -26,6 +26,13 @@ fn the_default_syntax_prefers_the_first_branch_and_posix_the_longest() {
 }
 
 #[test]
+fn slips_of_gnu_grep_are_not_copied() {
+    filter(&["-owE", "xxxx|a|a-b"], "xxxx a a-bc\n").prints("xxxx\na\na\n");
+    filter(&["-wE", "[*]?"], "*B\n").prints("*B\n");
+    filter(&["c", "-", "-21"], "a\nb\nc\n").prints("a\nb\nc\n");
+}
+
+#[test]
 fn a_back_reference_is_refused_with_the_reason() {
     for [syntax, pattern] in [["-P", r"(a)\1"], ["-E", r"(a)\1"], ["-G", r"\(a\)\1"]] {
         filter(&[syntax, pattern], "aa\n").says(2, "linear time");
