@@ -85,8 +85,13 @@ impl Cursor {
                 reads_characters |= LookSet::singleton(look).contains_word_unicode();
             }
         });
+        let mut scratch = engine
+            .pool
+            .take_spare()
+            .unwrap_or_else(|| Scratch::new(engine.machine()));
+        scratch.arounds.reset();
         Ok(Cursor {
-            scratch: Scratch::new(engine.machine()),
+            scratch,
             memory: Memory::default(),
             at: Some(0),
             last_end: usize::MAX,
@@ -96,6 +101,11 @@ impl Cursor {
             seen: 0,
             reads_characters,
         })
+    }
+
+    /// Leaves the DFAs that this cursor has built to the next one.
+    pub fn retire(self, engine: &Engine) {
+        engine.pool.keep_spare(self.scratch);
     }
 
     /// The next match, if `buffer` decides it. Between calls the buffer may grow, or lose what

@@ -1,7 +1,7 @@
 //! Scratch for each thread, without a lock or an atomic read-modify-write on the usual path.
 //!
 //! A thread claims a slot once and for all. Taking its value is then a load and a store. Threads that
-//! find no slot, and nested searches, share a list behind a mutex.
+//! find no slot, nested searches and streams share a list behind a mutex.
 
 #![allow(unsafe_code)]
 
@@ -16,6 +16,9 @@ const SLOTS: usize = 128;
 
 /// How many slots a thread tries.
 const PROBES: usize = 8;
+
+/// A burst of streams should not leave all their caches behind.
+const MOST_SPARES: usize = 32;
 
 const UNCLAIMED: usize = 0;
 /// The value is out. No thread has either number.
@@ -96,8 +99,9 @@ impl<T> Pool<T> {
         }
     }
 
+    /// A value that belongs to no thread.
     #[cold]
-    fn take_spare(&self) -> Option<Box<T>> {
+    pub fn take_spare(&self) -> Option<Box<T>> {
         self.spare
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
@@ -105,11 +109,11 @@ impl<T> Pool<T> {
     }
 
     #[cold]
-    fn keep_spare(&self, value: Box<T>) {
-        self.spare
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(value);
+    pub fn keep_spare(&self, value: Box<T>) {
+        let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        if spare.len() < MOST_SPARES {
+            spare.push(value);
+        }
     }
 
     /// A slot that bears the number `thread`.

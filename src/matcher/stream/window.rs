@@ -11,7 +11,8 @@ use crate::search::{Cursor, Found, More};
 
 pub(super) struct Window {
     pub compiled: Arc<Compiled>,
-    cursor: Cursor,
+    /// Taken only when the window is dropped.
+    cursor: Option<Cursor>,
     /// The offset in the stream of the text's first byte.
     pub base: u64,
 }
@@ -30,7 +31,7 @@ impl Window {
         let cursor = Cursor::new(&compiled.engine).map_err(|_| StreamError::LongLookAround)?;
         Ok(Window {
             compiled: Arc::clone(compiled),
-            cursor,
+            cursor: Some(cursor),
             base: 0,
         })
     }
@@ -38,12 +39,17 @@ impl Window {
     /// The next match that no further text can change.
     #[inline(always)]
     pub fn next(&mut self, text: &[u8], more: More) -> Option<Found> {
-        self.cursor.next(&self.compiled.engine, text, more)
+        self.cursor
+            .as_mut()?
+            .next(&self.compiled.engine, text, more)
     }
 
     /// To be called when [`Self::next`] found nothing. It may read all that is pending.
     pub fn spent(&mut self, text: &[u8]) -> Result<Spent, StreamError> {
-        let settled = self.cursor.settled(text);
+        let settled = self
+            .cursor
+            .as_mut()
+            .map_or(0, |cursor| cursor.settled(text));
         let limit = self.compiled.stream_limit;
         if text.len() - settled > limit {
             return Err(StreamError::LimitExceeded {
@@ -59,7 +65,9 @@ impl Window {
 
     /// Notes that the text has lost its first `len` bytes.
     pub fn discard(&mut self, len: usize) {
-        self.cursor.discard(len);
+        if let Some(cursor) = &mut self.cursor {
+            cursor.discard(len);
+        }
         self.base += len as u64;
     }
 
@@ -68,5 +76,14 @@ impl Window {
     pub fn growth(&self, kept: usize) -> usize {
         let to_limit = self.compiled.stream_limit.saturating_sub(kept);
         kept.min(to_limit).max(kept / 8) + 1
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        // A reader that panicked has left the cursor between searches, so its DFAs are sound.
+        if let Some(cursor) = self.cursor.take() {
+            cursor.retire(&self.compiled.engine);
+        }
     }
 }
