@@ -322,6 +322,12 @@ impl Dfa {
         state
     }
 
+    /// Whether a run that started at its position would be in the same state.
+    pub fn is_idle(&self, run: &Run) -> bool {
+        let view = self.view(run.state);
+        view.head.open && view.threads.is_empty()
+    }
+
     /// Whether the run's match ends at its position whatever comes next, so that a stream need not wait.
     pub fn is_decided(&self, run: &Run) -> bool {
         let view = self.view(run.state);

@@ -198,6 +198,11 @@ impl Cursor {
                     (self.at, self.memory.origin, was_idle) = (Some(run.fresh), run.fresh, true);
                     continue;
                 }
+                // With no thread alive there is nothing to suspend.
+                Stop::End if more == More::Follows && dfa.is_idle(&run) => {
+                    (self.at, self.memory.origin) = (Some(run.at), run.at);
+                    return None;
+                }
                 Stop::End if more == More::Follows && !dfa.is_decided(&run) => {
                     let can_skip = !matches!(
                         engine.plan.strategy,

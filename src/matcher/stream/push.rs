@@ -12,7 +12,7 @@ use crate::matcher::bytes::Matcher;
 use crate::search::More;
 
 /// The least of a chunk that is copied to settle what is pending. Less means more rounds.
-const SEAM: usize = 256;
+const SEAM: usize = 32;
 
 impl Matcher {
     /// Starts a search of input that the caller hands over chunk by chunk, as async code does.
