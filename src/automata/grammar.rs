@@ -132,7 +132,7 @@ impl Grammar {
 
 impl Nfa {
     /// A grammar for the same words: a nonterminal for each useful state, a rule for each move,
-    /// and an ε-rule for each accepting state.
+    /// and an ε-rule for each accepting state. A state that can only accept needs no nonterminal.
     ///
     /// The nonterminals take the states' names, or numbers if a name would not fit the format.
     pub fn to_grammar(&self) -> Result<Grammar, Error> {
@@ -143,13 +143,20 @@ impl Nfa {
             .all(|state| check_nonterminal(&nfa.name(state)).is_ok());
         let mut grammar = Grammar::blank(&self.limits);
         grammar.alphabet = self.alphabet.clone();
+        let start = nfa.starts[0];
         let mut nonterminal = |state: StateId| match names_fit {
-            true => grammar.nonterminal(&nfa.name(state)),
-            false => grammar.nonterminal(&format!("q{}", state.index())),
+            _ if state != start && nfa.moves_from(state).is_empty() => Ok(None),
+            true => grammar.nonterminal(&nfa.name(state)).map(Some),
+            false => grammar
+                .nonterminal(&format!("q{}", state.index()))
+                .map(Some),
         };
-        nonterminal(nfa.starts[0])?;
-        let nonterminals: Vec<StateId> = nfa.states().map(nonterminal).collect::<Result<_, _>>()?;
-        for (state, &left) in nfa.states().zip(&nonterminals) {
+        nonterminal(start)?;
+        let nonterminals: Vec<_> = nfa.states().map(nonterminal).collect::<Result<_, _>>()?;
+        for state in nfa.states() {
+            let Some(left) = nonterminals[state.index()] else {
+                continue;
+            };
             let mut moves: Vec<_> = nfa.moves(state).collect();
             moves.sort();
             for (label, target) in moves {
@@ -157,7 +164,7 @@ impl Nfa {
                 grammar.push(Rule {
                     left,
                     terminals,
-                    next: Some(nonterminals[target.index()]),
+                    next: nonterminals[target.index()],
                 })?;
             }
             if nfa.is_accepting(state) {

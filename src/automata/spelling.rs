@@ -33,6 +33,9 @@ const LEAST_SAVING: usize = 3;
 /// More names than this are no easier to read than ranges, and each costs a search.
 const MOST_NAMES: usize = 6;
 
+/// About how many bytes a listed range takes.
+const RANGE_LENGTH: usize = 6;
+
 #[derive(Clone, Copy)]
 enum Operator {
     Union,
@@ -60,15 +63,34 @@ struct Formula {
 }
 
 impl Formula {
-    /// A formula of named classes that comes near to `goal` outside ASCII.
+    /// A formula of named classes that comes near to `goal`, which has no ASCII members.
     fn approximating(goal: &CharSet) -> Formula {
-        let distance = |set: &CharSet| {
-            let wrong = set.combine(goal, |left, right| left != right);
-            wrong.spans().filter(|span| span.end > 0x80).count()
-        };
-        let mut formula = Formula::default();
+        if goal.ranges().count() < LEAST_SAVING {
+            return Formula::default();
+        }
+        // The nearest name may be a false trail, so the smallest that holds the goal is tried too.
+        let holders = NAMED
+            .iter()
+            .filter(|(_, set)| goal.difference(set).is_empty());
+        let holder = holders
+            .min_by_key(|(_, set)| set.len())
+            .map(|(name, set)| Formula {
+                text: name.clone(),
+                set: set.clone(),
+                open_operand: false,
+            });
+        let length =
+            |formula: &Formula| formula.text.len() + RANGE_LENGTH * distance(&formula.set, goal);
+        let plain = Formula::default().improved(goal);
+        let other = holder.map(|formula| formula.improved(goal));
+        other
+            .filter(|other| length(other) < length(&plain))
+            .unwrap_or(plain)
+    }
+
+    fn improved(mut self, goal: &CharSet) -> Formula {
         for _ in 0..MOST_NAMES {
-            let Some(needed) = distance(&formula.set).checked_sub(LEAST_SAVING) else {
+            let Some(needed) = distance(&self.set, goal).checked_sub(LEAST_SAVING) else {
                 break;
             };
             let operators = [
@@ -80,14 +102,14 @@ impl Formula {
                 .iter()
                 .flat_map(|&op| NAMED.iter().map(move |named| (op, named)));
             let best = steps
-                .map(|(op, (name, set))| (distance(&op.apply(&formula.set, set)), op, name, set))
+                .map(|(op, (name, set))| (distance(&op.apply(&self.set, set), goal), op, name, set))
                 .min_by_key(|step| step.0);
             match best {
-                Some((left, op, name, set)) if left <= needed => formula.apply(op, name, set),
+                Some((left, op, name, set)) if left <= needed => self.apply(op, name, set),
                 _ => break,
             }
         }
-        formula
+        self
     }
 
     fn apply(&mut self, operator: Operator, text: &str, set: &CharSet) {
@@ -108,14 +130,23 @@ impl Formula {
             self.apply(Operator::Union, &list_ranges(&lacking), &lacking);
         }
         if !excess.is_empty() {
-            self.apply(
-                Operator::Difference,
-                &format!("[{}]", list_ranges(&excess)),
-                &excess,
-            );
+            let listed = list_ranges(&excess);
+            let is_bare = excess.only().is_some_and(char::is_alphanumeric);
+            let operand = if is_bare {
+                listed
+            } else {
+                format!("[{listed}]")
+            };
+            self.apply(Operator::Difference, &operand, &excess);
         }
         self.text
     }
+}
+
+/// The number of ranges outside ASCII in which two sets differ.
+fn distance(left: &CharSet, right: &CharSet) -> usize {
+    let different = left.combine(right, |left, right| left != right);
+    different.spans().filter(|span| span.end > 0x80).count()
 }
 
 fn list_ranges(set: &CharSet) -> String {
@@ -159,11 +190,12 @@ impl Speller {
         } else if complement.is_empty() {
             return r"[\s\S]".into();
         }
-        let spellings = [
-            format!("[{}]", self.inside(set)),
-            format!("[^{}]", self.inside(&complement)),
-        ];
-        let [plain, negated] = spellings;
+        let plain = format!("[{}]", self.inside(set));
+        // `regex-syntax` negates wrongly where two ranges meet across the surrogates.
+        if complement.contains('\u{D7FF}') && complement.contains('\u{E000}') {
+            return plain;
+        }
+        let negated = format!("[^{}]", self.inside(&complement));
         if plain.chars().count() <= negated.chars().count() {
             plain
         } else {
@@ -194,7 +226,7 @@ impl Speller {
     pub fn atom(&mut self, set: &CharSet) -> String {
         if let Some(c) = set.only() {
             let mut text = String::new();
-            push_escaped(&mut text, c, r"\.+*?()|[]{}^$@");
+            push_escaped(&mut text, c, r"\.+*?()|[]{}^$");
             return text;
         }
         match self.class(set) {

@@ -7,6 +7,7 @@
 
 pub mod bytes;
 mod compiled;
+mod from_automaton;
 mod names;
 mod options;
 mod stream;

@@ -64,7 +64,16 @@ pub fn print(nfa: Nfa, delivery: &Delivery) -> Result<(), Failure> {
         Form::Dfa => finish(nfa.determinize()?)?,
         Form::Min => finish(nfa.minimize()?)?,
         Form::Grammar => return deliver_text(&nfa.remove_epsilons()?.to_grammar()?),
-        Form::Pattern => return deliver_text(&(nfa.to_pattern()? + "\n")),
+        Form::Pattern => {
+            let pattern = nfa.to_pattern()?;
+            // As an operand, it must not be taken for a file or an option.
+            let escape = if pattern.starts_with('@') || pattern.starts_with("--") {
+                r"\"
+            } else {
+                ""
+            };
+            return deliver_text(&format_args!("{escape}{pattern}\n"));
+        }
     };
     let format = match format {
         Format::Text => automata::Format::Text,
