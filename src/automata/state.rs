@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::fmt::Write;
 use std::sync::Arc;
 
 use super::Error;
@@ -59,6 +60,16 @@ impl Names {
 
     /// A set of states, written `{q0,q1}`.
     pub fn of_set(&self, states: &[StateId]) -> String {
+        // The subset construction may ask for a million of these.
+        if matches!(self, Names::Numbered) && states.is_sorted() {
+            let mut name = String::from('{');
+            for state in states {
+                // Writing to a string cannot fail.
+                let _ = write!(name, "q{},", state.0);
+            }
+            name.truncate(name.trim_end_matches(',').len());
+            return name + "}";
+        }
         format!("{{{}}}", self.sorted(states).join(","))
     }
 

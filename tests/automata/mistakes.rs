@@ -105,6 +105,8 @@ fn in_the_encoding() {
         "UTF-16",
     );
     assert_mistake(b"start: p\0\0", (1, 9), "binary");
+    assert_mistake("\x1B[32m# green", (1, 1), "colour code");
+    assert_mistake("```json\n{}\n```", (1, 1), "code fence");
 }
 
 #[test]

@@ -27,6 +27,10 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
         let cause = "a NUL character: this is binary data, or UTF-16 with no byte-order mark";
         return Err(Source(&text).error_at(nul, cause));
     }
+    if let Some(escape) = text.find("\x1B[") {
+        let cause = "a terminal's colour code; save the text without colours";
+        return Err(Source(&text).error_at(escape, cause));
+    }
     match fault {
         Some(cause) => Err(Source(&text).error_at(text.len(), cause)),
         None => Ok(text),

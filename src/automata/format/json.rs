@@ -11,7 +11,7 @@ use crate::automata::printable::is_visible;
 use crate::automata::spelling::Speller;
 use crate::automata::{Error, Limits, Nfa, StateId};
 
-const VERSION: &str = "1";
+const VERSION: u8 = 1;
 
 /// A word as a JSON string, in which every character that cannot be seen is escaped.
 ///
@@ -71,8 +71,10 @@ struct File<'t> {
 impl<'t> File<'t> {
     fn read(&mut self, root: Value<'t, '_>) -> Result<(), Error> {
         let version = self.required(root, "version")?.as_raw_str();
-        if version != VERSION {
-            let cause = format!("the format's version is {version}, and only {VERSION} is known");
+        if version.parse() != Ok(f64::from(VERSION)) {
+            let cause = format!(
+                "the format's version is {version}, and only the number {VERSION} is known"
+            );
             return Err(self.source.error(version, cause));
         }
         if let Some(alphabet) = self.member(root, "alphabet")? {

@@ -56,6 +56,15 @@ impl Nfa {
             .any(|opening| first.starts_with(opening))
         {
             jflap::read(source, limits)
+        } else if ["```", "//", "/*"]
+            .iter()
+            .any(|opening| first.starts_with(opening))
+            && !text::is_move(first)
+        {
+            Err(source.error(
+                first,
+                "remove this code fence or comment; only the text formats have comments, with #",
+            ))
         } else if source.lines().any(text::is_automaton_header) {
             text::read(source, limits)
         } else if grammar::is_rule(first) || text::header(first).is_some() {

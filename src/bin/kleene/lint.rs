@@ -52,6 +52,10 @@ pub fn run(loader: &Loader<'_>, request: &Lint) -> Result<bool, Failure> {
         .filter(|(_, line)| is_rule(line))
         .collect();
 
+    if patterns.is_empty() {
+        output::warn(format_args!("{name}: there are no rules"));
+    }
+
     let mut linter = Linter {
         loader,
         request,
