@@ -1,7 +1,7 @@
 //! Determinising and minimising beside `regex-automata`, and `kleene lint` on 500 rules.
 //!
 //! Each measurement is a process of its own, so that its peak memory is its own. Arguments choose
-//! the values of n; the default is 12 15 18.
+//! the values of n; the default is 12 15 18. `--slow` lets `regex-automata` minimise at every n.
 
 mod rules;
 
@@ -17,6 +17,9 @@ const RUNS: usize = 5;
 
 /// A measurement that takes longer than this many seconds is made once.
 const QUICK: f64 = 10.0;
+
+/// Past this n, `regex-automata` takes minutes or more to minimise.
+const LARGEST_QUICK_N: usize = 12;
 
 /// Builds the automaton of the pattern for some n, and checks it.
 type Build = fn(&str, usize);
@@ -151,7 +154,9 @@ fn main() {
     }
     lint();
     for n in numbers {
-        for (index, (name, _)) in BUILDERS.iter().enumerate() {
+        // The slow builder is the last.
+        let skipped = usize::from(n > LARGEST_QUICK_N && !args.iter().any(|arg| arg == "--slow"));
+        for (index, (name, _)) in BUILDERS[..BUILDERS.len() - skipped].iter().enumerate() {
             let mut command = Command::new(std::env::current_exe().unwrap());
             command.args(["--child", &index.to_string(), &n.to_string()]);
             measure(&format!("n = {n}, {name}"), &mut command, 0);

@@ -237,10 +237,11 @@ impl Speller {
 
     /// The set as a caption for people: a few members with commas, or a class.
     pub fn caption(&mut self, set: &CharSet) -> String {
-        let is_plain = |c| is_visible(c) && c != ',' && !is_epsilon(&c.to_string());
+        // A speck beside an edge is easily missed, so it keeps its brackets.
+        let is_plain = |c| is_visible(c) && !".,'`".contains(c) && !is_epsilon(&c.to_string());
         if *set == CharSet::all() {
             "any".into()
-        } else if set.only() == Some(',') || (set.len() <= 3 && set.chars().all(is_plain)) {
+        } else if set.len() <= 3 && set.chars().all(is_plain) {
             set.chars().map(String::from).collect::<Vec<_>>().join(", ")
         } else {
             without_brackets(self.class(set))

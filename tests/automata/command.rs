@@ -306,3 +306,23 @@ fn the_man_page_and_completions_cover_the_commands() {
         );
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn the_tour_shows_what_the_command_prints() {
+    let tour = include_str!("../../docs/automata.md");
+    let blocks = tour
+        .split("```console")
+        .skip(1)
+        .filter_map(|rest| rest.split("\n```").next());
+    let sessions: Vec<&str> = blocks
+        .flat_map(|block| block.split("\n$ ").skip(1))
+        .collect();
+    assert!(sessions.len() > 10);
+    for session in sessions {
+        let (line, expected) = session.split_once('\n').unwrap();
+        let script = line.replace("kleene ", "\"$0\" ");
+        let outcome = finish(Command::new("sh").args(["-c", &script, KLEENE]), b"");
+        assert_eq!(outcome.out.trim_end(), expected, "{line}: {}", outcome.err);
+    }
+}

@@ -11,6 +11,10 @@ use crate::progress;
 /// `dot` can take minutes to lay out more moves than this, and nobody could read the picture.
 const MOST_MOVES: usize = 400;
 
+/// Past this many moves, `dot` gets [`HASTE`]: a slightly worse layout in a tenth of the time.
+const MOST_MOVES_AT_LEISURE: usize = 100;
+const HASTE: [&str; 3] = ["-Gnslimit=1", "-Gnslimit1=1", "-Gmclimit=0.1"];
+
 /// The picture, in one of `dot`'s output formats.
 pub fn draw(nfa: &Nfa, image_format: &str) -> Result<Vec<u8>, Failure> {
     let moves: usize = nfa.states().map(|state| nfa.moves(state).count()).sum();
@@ -23,7 +27,12 @@ pub fn draw(nfa: &Nfa, image_format: &str) -> Result<Vec<u8>, Failure> {
     }
     let source = nfa.display(Format::Dot)?.to_string();
     progress::clear();
-    run_dot(&source, image_format).map_err(|error| match error.kind() {
+    let options = if moves > MOST_MOVES_AT_LEISURE {
+        &HASTE[..]
+    } else {
+        &[]
+    };
+    run_dot(&source, image_format, options).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => Failure::new(format_args!(
             "--format {image_format} needs Graphviz's `dot`, which is not on the PATH; \
              install the package graphviz, or use --format dot or mermaid"
@@ -32,10 +41,11 @@ pub fn draw(nfa: &Nfa, image_format: &str) -> Result<Vec<u8>, Failure> {
     })
 }
 
-fn run_dot(source: &str, image_format: &str) -> io::Result<Vec<u8>> {
+fn run_dot(source: &str, image_format: &str, options: &[&str]) -> io::Result<Vec<u8>> {
     let mut command = Command::new("dot");
     command
         .arg(format!("-T{image_format}"))
+        .args(options)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped());
     let mut child = command.spawn()?;
