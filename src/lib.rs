@@ -67,6 +67,8 @@ pub use search::Partial;
 /// The pages whose examples run as tests.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
     #[doc = include_str!("../docs/library.md")]
     mod library {}
     #[doc = include_str!("../docs/from-regex.md")]
