@@ -75,4 +75,6 @@ mod manual {
     mod from_regex {}
     #[doc = include_str!("../docs/syntax.md")]
     mod syntax {}
+    #[doc = include_str!("../docs/automata.md")]
+    mod automata {}
 }
