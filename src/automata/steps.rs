@@ -112,7 +112,8 @@ impl Story {
         while explored < found {
             round += 1;
             self.say(format!("round {round}"))?;
-            for state in std::mem::replace(&mut explored, found)..found {
+            let this_round = std::mem::replace(&mut explored, found)..found;
+            for state in this_round {
                 let state = StateId::new(state);
                 let moves = self.moves(&result, state);
                 if moves.is_empty() {
