@@ -7,8 +7,8 @@
 
 use std::cell::UnsafeCell;
 use std::mem::ManuallyDrop;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 /// The slots for all threads but the first. They are allocated when a second thread comes.
@@ -20,39 +20,69 @@ const PROBES: usize = 8;
 /// A burst of streams should not leave all their caches behind.
 const MOST_SPARES: usize = 32;
 
+/// No thread has this number.
 const UNCLAIMED: usize = 0;
-/// The value is out. No thread has either number.
-const LENT: usize = 1;
 
 /// Aligned so that no two threads write to one cache line.
 #[repr(align(128))]
 struct Slot<T> {
-    owner: AtomicUsize,
+    lent: AtomicBool,
     value: UnsafeCell<Option<Box<T>>>,
 }
 
-// SAFETY: the value is touched only by whoever set `owner` to `LENT`, or holds the ticket for that.
+// SAFETY: the value is touched only by the slot's one owner as it sets `lent`, and by the loan that
+// clears it.
 unsafe impl<T: Send> Sync for Slot<T> {}
 
 impl<T> Default for Slot<T> {
     fn default() -> Slot<T> {
         Slot {
-            owner: AtomicUsize::new(UNCLAIMED),
+            lent: AtomicBool::new(false),
             value: UnsafeCell::new(None),
         }
     }
 }
 
+/// Slots and their owners. An owner is written once and read by all threads, so it is kept off the
+/// cache line that its slot rewrites at every search.
+struct Slots<T, const N: usize> {
+    owners: [AtomicUsize; N],
+    slots: [Slot<T>; N],
+}
+
+impl<T, const N: usize> Default for Slots<T, N> {
+    fn default() -> Slots<T, N> {
+        Slots {
+            owners: std::array::from_fn(|_| AtomicUsize::new(UNCLAIMED)),
+            slots: std::array::from_fn(|_| Slot::default()),
+        }
+    }
+}
+
+impl<T, const N: usize> Slots<T, N> {
+    /// The slot at `index`, if it is or can become `thread`'s and its value is not out.
+    #[inline(always)]
+    fn claim(&self, index: usize, thread: usize) -> Option<&Slot<T>> {
+        let owned = match self.owners[index].load(Relaxed) {
+            UNCLAIMED => self.owners[index]
+                .compare_exchange(UNCLAIMED, thread, Relaxed, Relaxed)
+                .is_ok(),
+            owner => owner == thread,
+        };
+        Some(&self.slots[index]).filter(|slot| owned && !slot.lent.load(Acquire))
+    }
+}
+
 pub(super) struct Pool<T> {
-    first: Slot<T>,
-    others: OnceLock<Box<[Slot<T>]>>,
+    first: Slots<T, 1>,
+    others: OnceLock<Box<Slots<T, SLOTS>>>,
     spare: Mutex<Vec<Box<T>>>,
 }
 
 impl<T> Default for Pool<T> {
     fn default() -> Pool<T> {
         Pool {
-            first: Slot::default(),
+            first: Slots::default(),
             others: OnceLock::new(),
             spare: Mutex::new(Vec::new()),
         }
@@ -63,8 +93,8 @@ impl<T> Default for Pool<T> {
 pub(super) struct Loan<'p, T> {
     value: ManuallyDrop<Box<T>>,
     pool: &'p Pool<T>,
-    /// The slot that it came from, and that slot's thread.
-    ticket: Option<(&'p Slot<T>, usize)>,
+    /// The slot that it came from.
+    slot: Option<&'p Slot<T>>,
 }
 
 /// A number that no other living thread has. A later thread may inherit it, and with it a slot.
@@ -79,15 +109,14 @@ impl<T> Pool<T> {
     #[inline(always)]
     pub fn lend(&self, create: impl FnOnce() -> Box<T>) -> Loan<'_, T> {
         let thread = thread_number();
-        let slot = if self.first.owner.load(Acquire) == thread {
-            Some(&self.first)
-        } else {
-            self.find_slot(thread)
-        };
+        let slot = self
+            .first
+            .claim(0, thread)
+            .or_else(|| self.find_slot(thread));
         let value = match slot {
             Some(slot) => {
-                slot.owner.store(LENT, Relaxed);
-                // SAFETY: only this thread could see its own number there, and it has replaced it.
+                slot.lent.store(true, Relaxed);
+                // SAFETY: this thread owns the slot, and no loan of it is out.
                 unsafe { (*slot.value.get()).take() }
             }
             None => self.take_spare(),
@@ -95,7 +124,7 @@ impl<T> Pool<T> {
         Loan {
             value: ManuallyDrop::new(value.unwrap_or_else(create)),
             pool: self,
-            ticket: slot.map(|slot| (slot, thread)),
+            slot,
         }
     }
 
@@ -116,28 +145,20 @@ impl<T> Pool<T> {
         }
     }
 
-    /// A slot that bears the number `thread`.
     #[inline(never)]
     fn find_slot(&self, thread: usize) -> Option<&Slot<T>> {
-        let claim = |slot: &&Slot<T>| match slot.owner.load(Acquire) {
-            UNCLAIMED => slot
-                .owner
-                .compare_exchange(UNCLAIMED, thread, Acquire, Relaxed)
-                .is_ok(),
-            owner => owner == thread,
-        };
-        if self.others.get().is_none() && claim(&&self.first) {
-            return Some(&self.first);
-        }
-        let slots = self
-            .others
-            .get_or_init(|| (0..SLOTS).map(|_| Slot::default()).collect());
+        let slots = self.others.get_or_init(allocate);
         let home =
             ((thread as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - SLOTS.ilog2())) as usize;
-        (home..home + PROBES)
-            .map(|index| &slots[index % SLOTS])
-            .find(claim)
+        (home..home + PROBES).find_map(|index| slots.claim(index % SLOTS, thread))
     }
+}
+
+/// Apart, so that its large frame is not set up at every search.
+#[cold]
+#[inline(never)]
+fn allocate<T>() -> Box<Slots<T, SLOTS>> {
+    Box::default()
 }
 
 impl<T> Loan<'_, T> {
@@ -152,13 +173,13 @@ impl<T> Drop for Loan<'_, T> {
     fn drop(&mut self) {
         // SAFETY: the value is not used again.
         let value = unsafe { ManuallyDrop::take(&mut self.value) };
-        let Some((slot, thread)) = self.ticket else {
+        let Some(slot) = self.slot else {
             return self.pool.keep_spare(value);
         };
-        // SAFETY: the slot says `LENT` until the store below, and this is its only ticket. It was
+        // SAFETY: the slot is lent until the store below, and this is its only loan. It was
         // left empty, so nothing leaks.
         unsafe { slot.value.get().write(Some(value)) };
-        slot.owner.store(thread, Release);
+        slot.lent.store(false, Release);
     }
 }
 
