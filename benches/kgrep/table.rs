@@ -29,9 +29,13 @@ impl Row {
         }
     }
 
-    /// Whether kgrep finished, some other tool did, and all that did printed the same.
+    /// Whether kgrep finished, ripgrep or grep did, and those printed the same. A difference in ugrep
+    /// is only marked: it follows links to files, and takes more files for binary.
     pub fn agrees(&self) -> bool {
-        let mut others = self.outputs[1..].iter().flatten().peekable();
+        let [_, ripgrep, _, grep] = &self.outputs[..] else {
+            return false;
+        };
+        let mut others = [ripgrep, grep].into_iter().flatten().peekable();
         others.peek().is_some() && others.all(|&output| Some(output) == self.outputs[0])
     }
 
