@@ -57,6 +57,8 @@ mod matcher;
 mod nfa;
 mod scan;
 mod search;
+#[cfg(test)]
+mod seeded;
 mod syntax;
 
 pub use error::Error;

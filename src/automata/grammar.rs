@@ -42,7 +42,7 @@ pub struct Grammar {
 }
 
 /// A nonterminal's name must not be mistaken for any other part of a rule.
-fn check_nonterminal(name: &str) -> Result<(), Error> {
+pub(super) fn check_nonterminal(name: &str) -> Result<(), Error> {
     check_name(name)?;
     if name.contains(['|', '[', '\\', '#', '→', ':']) || name.contains("->") || is_epsilon(name) {
         return Err(Error::Invalid(format!(

@@ -2,7 +2,6 @@
 
 use memmap2::MmapMut;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
@@ -189,7 +188,7 @@ fn needle_lists() -> impl Strategy<Value = Vec<Vec<Vec<u8>>>> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::seeded::config(300))]
 
     #[test]
     fn a_scanner_finds_what_a_plain_search_finds(

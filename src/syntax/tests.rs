@@ -55,11 +55,7 @@ fn soup(tokens: &'static str) -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3000,
-        rng_seed: prop::test_runner::RngSeed::Fixed(1),
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::seeded::config(3000))]
 
     #[test]
     fn translation_agrees_with_regex_syntax(

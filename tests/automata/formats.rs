@@ -30,6 +30,14 @@ const AWKWARD_NAMES: &[&str] = &[
     "]",
     "\"",
     "<?xml",
+    "<structure>",
+    "<!--",
+    "<a><b>",
+    "```",
+    "//",
+    "/*",
+    "{",
+    "flowchart",
     "&amp;",
     "{\"a\"",
     "start",
@@ -116,7 +124,7 @@ fn written(nfa: &Nfa, format: Format) -> String {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded::config(256))]
 
     #[test]
     fn every_format_reads_back(nfa in awkward_automata()) {
@@ -145,6 +153,43 @@ proptest! {
         for set in [CharSet::all().difference(&set), set] {
             assert!(set.to_string().parse::<CharSet>().unwrap() == set, "{set}");
         }
+    }
+}
+
+#[test]
+fn no_first_name_makes_a_file_look_like_another_format() {
+    for first in AWKWARD_NAMES {
+        for label in AWKWARD_LABELS {
+            let label: CharSet = label.parse().unwrap();
+            let mut builder = Builder::new();
+            builder.start(first).accept(first).on(first, label, first);
+            let nfa = builder.build().unwrap();
+            let text = nfa.to_string();
+            let (headers, moves) = text.split_once("\n\n").unwrap();
+            assert_equivalent(&nfa, &read(format!("{moves}{headers}")));
+            assert_equivalent(&nfa, &read(nfa.to_grammar().unwrap().to_string()));
+        }
+    }
+    assert!(read("<structure>->a<structure>|b").accepts("aab"));
+}
+
+#[test]
+fn an_arrow_in_json_or_xml_does_not_make_it_a_rule_or_a_move() {
+    let mut builder = Builder::new();
+    let nfa = builder.start("a->b").on("a->b", 'x', "→").accept("→");
+    let nfa = nfa.build().unwrap();
+    let json: String = written(&nfa, Format::Json).split_whitespace().collect();
+    let xml = written(&nfa, Format::Jflap);
+    let structure = &xml[xml.find("<structure>").unwrap()..];
+    for text in [
+        json.replacen('{', r#"{"note":"p -> q","#, 1),
+        json.replacen('{', r#"{"note": "p -> q","#, 1),
+        json,
+        format!("<!--saved-->{structure}"),
+        format!("<!-- p -> q -->\n{structure}"),
+        structure.replacen('>', "><!--saved-->", 1),
+    ] {
+        assert_eq!(description(&read(&text)), description(&nfa), "{text}");
     }
 }
 

@@ -87,7 +87,7 @@ fn assert_verdict(verdict: Verdict, a: &Model, b: &Model, refutes: fn(bool, bool
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded::config(256))]
 
     #[test]
     fn traces_hold_the_states_of_all_runs(model in models(), word in "[abc]{0,6}") {

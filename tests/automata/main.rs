@@ -11,6 +11,8 @@ mod lint;
 mod mistakes;
 mod model;
 mod patterns;
+#[path = "../../src/seeded.rs"]
+mod seeded;
 
 use kleene::automata::{Limits, Nfa};
 

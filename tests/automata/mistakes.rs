@@ -128,7 +128,7 @@ fn a_builder_reports_its_first_mistake() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 2000, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded::config(2000))]
 
     #[test]
     fn a_damaged_file_is_read_or_gets_a_place_within_it(

@@ -81,7 +81,7 @@ fn assert_agrees(text: &str, whole: impl Fn(&str) -> bool, somewhere: impl Fn(&s
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded::config(256))]
 
     #[test]
     fn patterns_mean_what_they_do_in_regex(text in patterns(ATOMS.to_vec())) {

@@ -8,8 +8,9 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use regex_automata::{Anchored, Input};
 
-use crate::generate::{byte_pattern, config, damaged, pattern, short_text, text};
+use crate::generate::{byte_pattern, damaged, pattern, short_text, text};
 use crate::oracle::{Groups, Oracle, every_match, groups};
+use crate::seeded::config;
 
 /// Checks every search of a whole haystack against the list of all its matches.
 macro_rules! check_searches {

@@ -1,25 +1,8 @@
 //! Random patterns and haystacks over a few letters, so that they often match.
-//!
-//! Runs are seeded. `PROPTEST_CASES` makes them longer and `PROPTEST_RNG_SEED` makes them different.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
-
-pub fn config(cases: u32) -> ProptestConfig {
-    let from_environment = ProptestConfig::default();
-    ProptestConfig {
-        cases: std::env::var_os("PROPTEST_CASES").map_or(cases, |_| from_environment.cases),
-        rng_seed: match from_environment.rng_seed {
-            RngSeed::Random => RngSeed::Fixed(1951),
-            fixed => fixed,
-        },
-        failure_persistence: None,
-        max_shrink_iters: 4000,
-        ..from_environment
-    }
-}
 
 const LITERALS: &[&str] = &[
     "a", "a", "b", "b", "c", "ab", "abc", "bab", "cab1", "k", "1", " ", "é", "жж", "☃", "𐍈", r"\n",

@@ -7,5 +7,7 @@ mod generate;
 mod oracle;
 mod partial;
 mod replace;
+#[path = "../../src/seeded.rs"]
+mod seeded;
 mod sets;
 mod streams;

@@ -6,7 +6,8 @@ use kleene::{Matcher, bytes};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use crate::generate::{config, pattern, short_text};
+use crate::generate::{pattern, short_text};
+use crate::seeded::config;
 
 proptest! {
     #![proptest_config(config(400))]

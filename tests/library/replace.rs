@@ -8,7 +8,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::generate::{config, short_text};
+use crate::generate::short_text;
+use crate::seeded::config;
 
 const PATTERNS: &[&str] = &[
     "",

@@ -7,8 +7,9 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::generate::{byte_pattern, config, damaged, pattern, short_text, text};
+use crate::generate::{byte_pattern, damaged, pattern, short_text, text};
 use crate::oracle::{Oracle, every_match};
+use crate::seeded::config;
 
 /// Small sets share one DFA, and large ones are filtered by their factors.
 fn list(pattern: BoxedStrategy<String>) -> impl Strategy<Value = Vec<String>> {

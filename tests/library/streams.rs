@@ -9,7 +9,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::generate::{byte_pattern, config, damaged, text};
+use crate::generate::{byte_pattern, damaged, text};
+use crate::seeded::config;
 
 /// A reader that gives one of these for each read.
 struct Script<'a>(VecDeque<Result<&'a [u8], ErrorKind>>);

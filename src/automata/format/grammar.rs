@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::source::{Source, offset_in, parse_label};
 use super::text::{header, read_alphabet, write_alphabet};
-use crate::automata::grammar::Rule;
+use crate::automata::grammar::{Rule, check_nonterminal};
 use crate::automata::label::{is_epsilon, label_len};
 use crate::automata::lists::Lists;
 use crate::automata::spelling::Speller;
@@ -25,6 +25,15 @@ fn split_rule(line: &str) -> Option<(&str, &str)> {
 
 pub(super) fn is_rule(line: &str) -> bool {
     split_rule(line).is_some()
+}
+
+/// Whether this is a rule, and not a line of JSON or XML that happens to hold an arrow.
+pub(super) fn is_plainly_a_rule(line: &str) -> bool {
+    split_rule(line).is_some_and(|(left, _)| {
+        let is_spaced = line[left.len()..].starts_with(char::is_whitespace);
+        let is_markup = left.contains("<!--") || left.contains("><");
+        check_nonterminal(left).is_ok() && (is_spaced || !is_markup)
+    })
 }
 
 pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Grammar, Error> {

@@ -6,6 +6,7 @@ mod grid;
 mod jflap;
 mod json;
 mod picture;
+mod sniff;
 mod source;
 mod text;
 
@@ -18,6 +19,7 @@ pub use json::quote;
 use super::nfa::LabelId;
 use super::spelling::Speller;
 use super::{CharSet, Dfa, Error, Grammar, Limits, Nfa};
+use sniff::Kind;
 use source::Source;
 
 /// A way to write an automaton.
@@ -47,37 +49,11 @@ impl Nfa {
     pub fn read(bytes: &[u8], limits: &Limits) -> Result<Nfa, Error> {
         let text = decode(bytes)?;
         let source = Source(&text);
-        let Some(first) = source.lines().next() else {
-            return Err(source.error_at(0, "there is no automaton or grammar: the input is empty"));
-        };
-        let first_word = first.split_whitespace().next().unwrap_or(first);
-        if ["<?xml", "<!", "<structure"]
-            .iter()
-            .any(|opening| first.starts_with(opening))
-        {
-            jflap::read(source, limits)
-        } else if ["```", "//", "/*"]
-            .iter()
-            .any(|opening| first.starts_with(opening))
-            && !text::is_move(first)
-        {
-            Err(source.error(
-                first,
-                "remove this code fence or comment; only the text formats have comments, with #",
-            ))
-        } else if source.lines().any(text::is_automaton_header) {
-            text::read(source, limits)
-        } else if grammar::is_rule(first) || text::header(first).is_some() {
-            grammar::read(source, limits)?.to_nfa()
-        } else if first.starts_with(['{', '[']) && !text::is_move(first) {
-            json::read(source, limits)
-        } else if ["digraph", "flowchart", "state"].contains(&first_word) && !text::is_move(first) {
-            Err(source.error(
-                first,
-                "a picture or a table cannot be read back; use text, JSON or JFLAP",
-            ))
-        } else {
-            text::read(source, limits)
+        match sniff::kind(source)? {
+            Kind::Automaton => text::read(source, limits),
+            Kind::Grammar => grammar::read(source, limits)?.to_nfa(),
+            Kind::Json => json::read(source, limits),
+            Kind::Jflap => jflap::read(source, limits),
         }
     }
 

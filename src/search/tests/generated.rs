@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config as Trials, RngSeed, TestRunner};
+use proptest::test_runner::TestRunner;
 
 use super::*;
 
@@ -121,17 +121,6 @@ fn case() -> impl Strategy<Value = (Vec<String>, bool, Vec<Vec<u8>>)> {
         .prop_flat_map(|(patterns, utf8)| (Just(patterns), Just(utf8), vec(text(utf8), 3)))
 }
 
-fn trials(cases: u32) -> Trials {
-    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
-    Trials {
-        cases,
-        rng_seed: RngSeed::Fixed(7),
-        failure_persistence: None,
-        max_shrink_time: 20_000,
-        ..Trials::default()
-    }
-}
-
 /// The leftmost-longest matches by definition, from an oracle that reports the last end from a start.
 fn leftmost_longest(bench: &Bench, text: &[u8], utf8: bool) -> Vec<Groups> {
     let mut cache = bench.oracle.create_cache();
@@ -161,7 +150,7 @@ fn leftmost_longest(bench: &Bench, text: &[u8], utf8: bool) -> Vec<Groups> {
 }
 
 proptest! {
-    #![proptest_config(trials(500))]
+    #![proptest_config(crate::seeded::config(500))]
 
     #[test]
     fn leftmost_first_agrees_in_every_engine((patterns, utf8, texts) in case()) {
@@ -177,7 +166,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(trials(150))]
+    #![proptest_config(crate::seeded::config(150))]
 
     #[test]
     fn leftmost_longest_agrees_in_every_engine((patterns, utf8, texts) in case()) {
@@ -190,7 +179,7 @@ proptest! {
 
 #[test]
 fn the_generated_patterns_reach_every_plan() {
-    let (mut runner, cases) = (TestRunner::new(trials(0)), case());
+    let (mut runner, cases) = (TestRunner::new(crate::seeded::config(0)), case());
     let mut counts = std::collections::BTreeMap::new();
     for _ in 0..500 {
         let (patterns, ..) = cases.new_tree(&mut runner).unwrap().current();
