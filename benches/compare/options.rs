@@ -12,8 +12,8 @@ Usage: cargo bench --bench compare [--features peers] -- [OPTION...] [FILTER...]
 
 Runs the workloads whose SUITE/NAME matches any FILTER, which is a regular expression.
 The suites are curated, opt+unicode and compile, read from the rebar `benchmarks` folder that
-KLEENE_REBAR names, and everyday, look-around, sets, sets-build, streams and scaling, on
-generated text.
+KLEENE_REBAR names, and everyday, look-around, sets, sets-build, streams, readers and
+scaling, on generated text.
 The feature `peers` adds PCRE2-JIT and Hyperscan.
 
   --time MS         measure each workload for this long [default: 500]

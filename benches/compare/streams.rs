@@ -1,9 +1,10 @@
 //! A text searched in pieces, against the same matcher on the whole slice.
 
+use std::hint::black_box;
 use std::io::{self, Read};
 use std::rc::Rc;
 
-use kleene::bytes::{Matcher, StreamMatch};
+use kleene::bytes::Matcher;
 
 use crate::contest::{Contest, Entry, Runner, Tally};
 use crate::corpus::{self, Corpus};
@@ -25,26 +26,53 @@ const SEARCHES: &[(&str, Corpus, &str)] = &[
     ("every-word", corpus::PROSE, r"\w+"),
 ];
 
-fn contest(corpus: Corpus, pattern: &str) -> Result<Contest> {
+/// How the pieces get to the search.
+#[derive(Clone, Copy)]
+enum Form {
+    Fed,
+    /// This includes copying the text, which the search of one slice is spared.
+    Read,
+}
+
+fn fed(matcher: &Matcher, text: &[u8]) -> Tally {
+    let mut tally = Tally::default();
+    let mut stream = matcher.stream().expect("there is no look-around");
+    for piece in text.chunks(PIECE).map(Some).chain([None]) {
+        let matches = match piece {
+            Some(piece) => stream.feed(piece),
+            None => stream.finish(),
+        };
+        for found in matches {
+            let found = found.expect("no match nears the stream limit");
+            black_box(found.as_bytes());
+            tally.add(found.start() as usize, found.end() as usize);
+        }
+    }
+    tally
+}
+
+fn read(matcher: &Matcher, text: &[u8]) -> Tally {
+    let mut tally = Tally::default();
+    for found in matcher.find_in_reader(text) {
+        let found = found.expect("no match nears the stream limit");
+        black_box(found.as_bytes());
+        tally.add(found.start() as usize, found.end() as usize);
+    }
+    tally
+}
+
+fn contest(form: Form, corpus: Corpus, pattern: &str) -> Result<Contest> {
     let matcher = Matcher::new(pattern)?;
     let text: Rc<[u8]> = corpus.generate(TEXT_LEN).into_bytes().into();
     let (same_matcher, same_text) = (matcher.clone(), text.clone());
-    let in_pieces = Runner::new("kleene", move || {
-        let mut tally = Tally::default();
-        let mut add = |found: std::result::Result<StreamMatch, _>| {
-            let found = found.expect("no match nears the stream limit");
-            tally.add(found.start() as usize, found.end() as usize);
-        };
-        let mut stream = matcher.stream().expect("there is no look-around");
-        for piece in text.chunks(PIECE) {
-            stream.feed(piece).for_each(&mut add);
-        }
-        stream.finish().for_each(add);
-        tally
+    let in_pieces = Runner::new("kleene", move || match form {
+        Form::Fed => fed(&matcher, &text),
+        Form::Read => read(&matcher, &text),
     });
     let whole = Runner::new("one slice", move || {
         let mut tally = Tally::default();
         for found in same_matcher.find_iter(&same_text) {
+            black_box(found.as_bytes());
             tally.add(found.start(), found.end());
         }
         tally
@@ -53,9 +81,13 @@ fn contest(corpus: Corpus, pattern: &str) -> Result<Contest> {
 }
 
 pub fn entries() -> Vec<Entry> {
-    let entry =
-        |&(name, corpus, pattern)| Entry::new("streams", name, move || contest(corpus, pattern));
-    SEARCHES.iter().map(entry).collect()
+    let suite = |(suite, form)| {
+        SEARCHES.iter().map(move |&(name, corpus, pattern)| {
+            Entry::new(suite, name, move || contest(form, corpus, pattern))
+        })
+    };
+    let forms = [("streams", Form::Fed), ("readers", Form::Read)];
+    forms.into_iter().flat_map(suite).collect()
 }
 
 /// One text, over and over.

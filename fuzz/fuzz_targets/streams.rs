@@ -4,7 +4,7 @@
 
 use std::io::Read;
 
-use kleene::bytes::{Matcher, MatcherBuilder, MatcherSetBuilder, StreamError, StreamMatch};
+use kleene::bytes::{ChunkMatch, Matcher, MatcherBuilder, MatcherSetBuilder, StreamError, StreamMatch};
 use kleene_fuzz::case::Case;
 use kleene_fuzz::dice::Dice;
 
@@ -36,7 +36,7 @@ fn check_stream(matcher: &Matcher, case: &Case, lengths: &[usize], context: &str
         .map(|m| (m.pattern(), m.start() as u64, m.as_bytes().to_vec()))
         .collect();
     let plain = |m: StreamMatch| (m.pattern(), m.start(), m.as_bytes().to_vec());
-    let settled = |m: Result<StreamMatch, StreamError>| plain(m.unwrap());
+    let settled = |m: Result<ChunkMatch<'_>, StreamError>| plain(m.unwrap().into());
 
     let (mut stream, mut pushed) = (matcher.stream().unwrap(), Vec::new());
     for piece in &pieces {

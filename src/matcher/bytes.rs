@@ -30,7 +30,9 @@ use super::template::template_replacers;
 #[path = "face/mod.rs"]
 mod face;
 
-pub use super::stream::{ReaderMatches, Stream, StreamError, StreamMatch, StreamMatches};
+pub use super::stream::{
+    ChunkMatch, ChunkMatches, ReaderMatches, Stream, StreamError, StreamMatch,
+};
 #[doc(inline)]
 pub use crate::__bytes_regex as regex;
 pub use face::*;

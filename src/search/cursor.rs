@@ -2,7 +2,8 @@
 //!
 //! The strategy runs on what has arrived, as on any haystack. Near the end, where its answer could
 //! change, the DFA takes over, and its run is suspended until more comes. So no byte is read again
-//! however small the pieces are.
+//! however small the pieces are. If the scanner finds nothing near the end and little is pending,
+//! the DFA is spared: that little is scanned again with the next piece.
 //!
 //! Matches are found a batch at a time, which spreads the cost of taking up the search again.
 
@@ -17,7 +18,7 @@ use super::runs::Runs;
 use super::skipper::Stretch;
 use super::{Anchor, Engine, Found, Input};
 use crate::alphabet::{Unit, utf8};
-use crate::dfa::{Dfa, Last, Run, Stop, Text};
+use crate::dfa::{Dfa, Last, Run, State, Stop, Text};
 use crate::nfa::Origin;
 use crate::scan::Hit;
 use crate::syntax::{Assertion, Node, Test};
@@ -50,6 +51,12 @@ pub(crate) struct Cursor {
     taken: usize,
     /// How much of the buffer the last call searched.
     seen: usize,
+    /// That much has no further match until more comes.
+    drained: bool,
+    /// The last call's `pause`.
+    pause: usize,
+    /// So many bytes may count as pending without proof that they are.
+    slack: usize,
     /// Whether assertions or the DFA read whole characters, so that half of one must wait.
     reads_characters: bool,
 }
@@ -58,7 +65,10 @@ impl Cursor {
     /// How many bytes before [`Self::settled`] assertions may still look at.
     pub const CONTEXT: usize = 8;
 
-    pub fn new(engine: &Engine) -> Result<Cursor, Unstreamable> {
+    /// For [`Self::next`] to search the whole buffer.
+    pub const NO_PAUSE: usize = usize::MAX;
+
+    pub fn new(engine: &Engine, slack: usize) -> Result<Cursor, Unstreamable> {
         let syntax = engine.syntax();
         let is_one_character = |body: &Node| match body {
             Node::Set(_) => true,
@@ -99,6 +109,9 @@ impl Cursor {
             batch: Vec::with_capacity(BATCH),
             taken: 0,
             seen: 0,
+            drained: false,
+            pause: Cursor::NO_PAUSE,
+            slack,
             reads_characters,
         })
     }
@@ -110,39 +123,64 @@ impl Cursor {
 
     /// The next match, if `buffer` decides it. Between calls the buffer may grow, or lose what
     /// [`Self::discard`] is told of.
+    ///
+    /// The search stops early if nothing is pending at some place from `pause` on.
     #[inline]
-    pub fn next(&mut self, engine: &Engine, buffer: &[u8], more: More) -> Option<Found> {
+    pub fn next(
+        &mut self,
+        engine: &Engine,
+        buffer: &[u8],
+        more: More,
+        pause: usize,
+    ) -> Option<Found> {
         if self.taken == self.batch.len() {
-            self.refill(engine, buffer, more);
+            self.refill(engine, buffer, more, pause);
         }
         let found = *self.batch.get(self.taken)?;
         self.taken += 1;
         Some(found)
     }
 
+    /// After [`Self::next`] found nothing: whether it got to its pause.
+    #[inline]
+    pub fn has_paused(&self) -> bool {
+        self.flight.is_none() && self.at.is_some_and(|at| at >= self.pause)
+    }
+
     #[inline(never)]
-    fn refill(&mut self, engine: &Engine, buffer: &[u8], more: More) {
+    fn refill(&mut self, engine: &Engine, buffer: &[u8], more: More, pause: usize) {
         let waits = more == More::Follows && self.reads_characters;
         let text = if waits {
             &buffer[..utf8::complete_len(buffer)]
         } else {
             buffer
         };
+        self.pause = pause;
         if text.len() != self.seen {
             self.forget(text.len());
+        } else if self.drained && more == More::Follows {
+            return;
         }
         self.batch.clear();
-        self.taken = 0;
-        while self.batch.len() < BATCH
-            && let Some(found) = self.search(engine, text, more)
-        {
-            if engine.drops(text, &found, self.last_end) {
-                self.at = Some(found.end + 1);
-            } else {
-                (self.at, self.last_end) = (Some(found.end), found.end);
-                self.batch.push(found);
+        (self.taken, self.drained) = (0, false);
+        while self.batch.len() < BATCH {
+            if self.search(engine, text, more).is_none() {
+                self.drained = !self.has_paused();
+                break;
             }
         }
+    }
+
+    /// Adds a match to the batch, unless it is one to drop, and moves past it.
+    #[inline(always)]
+    fn keep(&mut self, engine: &Engine, text: &[u8], found: Found) -> Option<()> {
+        if engine.drops(text, &found, self.last_end) {
+            self.at = Some(found.end + 1);
+        } else {
+            (self.at, self.last_end) = (Some(found.end), found.end);
+            self.batch.push(found);
+        }
+        Some(())
     }
 
     /// Drops what was learnt from a buffer that has changed.
@@ -152,9 +190,10 @@ impl Cursor {
         self.seen = seen;
     }
 
-    /// Alternates between the strategy and the DFA until a match is certain or the text runs out.
+    /// Alternates between the strategy and the DFA until it can keep a match. `None` if the text
+    /// runs out first.
     #[inline(always)]
-    fn search(&mut self, engine: &Engine, text: &[u8], more: More) -> Option<Found> {
+    fn search(&mut self, engine: &Engine, text: &[u8], more: More) -> Option<()> {
         if engine.settings.unit == Unit::Char
             && self.flight.is_none()
             && let Some(start) = self.at
@@ -166,18 +205,23 @@ impl Cursor {
                 ..Input::new(text)
             };
             match engine.search_with_care(&mut self.memory, &mut self.scratch, &input) {
-                Some(empty) => return Some(empty),
+                Some(empty) => return self.keep(engine, text, empty),
                 None => self.at = Some(after),
             }
         }
+        // The run stays in one place, since a copy of it would stall.
+        let mut flight = Flight {
+            run: Run::new(State::NONE, 0),
+            until: 0,
+        };
         let mut was_idle = false;
         loop {
-            let (stop, mut run, until) = if self.flight.is_some() || self.memory.doomed.is_some() {
-                self.resume(engine, text)?
+            let stop = if self.flight.is_some() || self.memory.doomed.is_some() {
+                self.resume(engine, text, &mut flight)?
             } else {
-                let at = self.at.filter(|&at| at <= text.len())?;
-                let stretch = match self.lead(engine, text, at, more, was_idle) {
-                    Lead::Match(found) => return Some(found),
+                let at = self.at.filter(|&at| at <= text.len() && at < self.pause)?;
+                let stretch = match self.lead(engine, text, at, more, was_idle)? {
+                    Lead::Match(found) => return self.keep(engine, text, found),
                     Lead::Read(stretch) => stretch,
                     Lead::Nothing => {
                         self.at = None;
@@ -185,13 +229,11 @@ impl Cursor {
                     }
                 };
                 let (dfa, mut subject) = forward(&mut self.scratch, text);
-                let mut run = dfa.start(engine.origin(Anchor::None), text, stretch.floor);
-                (
-                    dfa.forward::<Last>(&mut run, &mut subject, text.len(), stretch.until),
-                    run,
-                    stretch.until,
-                )
+                flight = Flight::new(dfa, engine.origin(Anchor::None), text, stretch);
+                flight.until = flight.until.min(self.pause);
+                flight.fly::<Last>(dfa, &mut subject, text.len(), false)
             };
+            let Flight { run, until } = &mut flight;
             let (dfa, mut subject) = forward(&mut self.scratch, text);
             match stop {
                 Stop::Idle => {
@@ -199,44 +241,43 @@ impl Cursor {
                     continue;
                 }
                 // With no thread alive there is nothing to suspend.
-                Stop::End if more == More::Follows && dfa.is_idle(&run) => {
+                Stop::End if more == More::Follows && dfa.is_idle(run) => {
                     (self.at, self.memory.origin) = (Some(run.at), run.at);
                     return None;
                 }
-                Stop::End if more == More::Follows && !dfa.is_decided(&run) => {
+                Stop::End if more == More::Follows && !dfa.is_decided(run) => {
                     let can_skip = !matches!(
                         engine.plan.strategy,
                         Strategy::Everywhere | Strategy::FromEnd
                     );
                     self.flight = Some(Flight {
-                        run,
-                        until: if can_skip { run.at } else { until },
+                        run: *run,
+                        until: if can_skip { run.at } else { *until },
                     });
                     return None;
                 }
-                Stop::End => _ = dfa.finish::<Last>(&mut run, &mut subject),
+                Stop::End => _ = dfa.finish::<Last>(run, &mut subject),
                 _ => {}
             }
             if !run.accepted() {
                 self.at = None;
                 return None;
             }
-            let found = engine.conclude(&mut self.memory, &mut self.scratch, text, &run);
+            let found = engine.conclude(&mut self.memory, &mut self.scratch, text, run);
             self.memory.origin = found.end;
             if found.end == text.len() {
                 self.memory.doomed = None;
             }
-            return Some(found);
+            return self.keep(engine, text, found);
         }
     }
 
-    /// Continues the run that waited, or starts one that carries the doomed threads. Returns why it
-    /// stopped, the run, and where it may give way.
+    /// Continues the run that waited, or starts one that carries the doomed threads.
     #[inline(never)]
-    fn resume(&mut self, engine: &Engine, text: &[u8]) -> Option<(Stop, Run, usize)> {
+    fn resume(&mut self, engine: &Engine, text: &[u8], flight: &mut Flight) -> Option<Stop> {
         let (dfa, mut subject) = forward(&mut self.scratch, text);
-        let mut flight = match self.flight.take() {
-            Some(flight) => flight,
+        *flight = match self.flight.take() {
+            Some(waiting) => waiting,
             None => {
                 let at = self.at.filter(|&at| at <= text.len())?;
                 let origin = engine.origin(Anchor::None);
@@ -244,11 +285,14 @@ impl Cursor {
                 doomed.unwrap_or_else(|| Flight::new(dfa, origin, text, Stretch::all_from(at)))
             }
         };
-        let stop = flight.fly::<Last>(dfa, &mut subject, text.len(), true);
-        Some((stop, flight.run, flight.until))
+        if self.pause != Cursor::NO_PAUSE {
+            flight.until = self.pause;
+        }
+        Some(flight.fly::<Last>(dfa, &mut subject, text.len(), true))
     }
 
-    /// The strategy's answer as far as it is final, and otherwise where the DFA must start.
+    /// The strategy's answer as far as it is final, and otherwise where the DFA must start. `None`
+    /// if it waits for more text.
     #[inline(always)]
     fn lead(
         &mut self,
@@ -257,12 +301,12 @@ impl Cursor {
         at: usize,
         more: More,
         was_idle: bool,
-    ) -> Lead {
+    ) -> Option<Lead> {
         let skipper = match &engine.plan.strategy {
-            Strategy::Runs(runs) => return self.take_runs(engine, runs, text, at, more),
+            Strategy::Runs(runs) => return Some(self.take_runs(engine, runs, text, at, more)),
             Strategy::Literals(literals) => return self.take_literals(literals, text, at, more),
             Strategy::Factors(skipper) => skipper,
-            _ => return engine.lead(&mut self.memory, text, at, text.len()),
+            _ => return Some(engine.lead(&mut self.memory, text, at, text.len())),
         };
         let lead = if was_idle {
             let (dfa, mut subject) = forward(&mut self.scratch, text);
@@ -270,15 +314,27 @@ impl Cursor {
         } else {
             engine.lead(&mut self.memory, text, at, text.len())
         };
-        match lead {
-            _ if more == More::Ended => lead,
-            Lead::Read(stretch) if stretch.until + skipper.longest() < text.len() => lead,
-            Lead::Read(stretch) => Lead::Read(Stretch {
-                floor: stretch.floor.min(skipper.floor_of_unseen(text, at)),
-                ..stretch
-            }),
-            _ => read_from(skipper.floor_of_unseen(text, at)),
+        let Lead::Read(Stretch { mut floor, until }) = lead else {
+            return match more {
+                More::Follows => self.wait_at(skipper.floor_of_unseen(text, at), text),
+                More::Ended => Some(Lead::Nothing),
+            };
+        };
+        if more == More::Follows && until + skipper.longest() >= text.len() {
+            floor = floor.min(skipper.floor_of_unseen(text, at));
         }
+        Some(Lead::Read(Stretch { floor, until }))
+    }
+
+    /// For a text that would have no further match if it ended here, so that none is certain yet,
+    /// and where none can start before `floor`.
+    #[inline(always)]
+    fn wait_at(&mut self, floor: usize, text: &[u8]) -> Option<Lead> {
+        if text.len() - floor > self.slack {
+            return Some(read_from(floor));
+        }
+        self.at = Some(floor);
+        None
     }
 
     /// Adds runs to the batch, and returns the one that fills it or what comes after the last.
@@ -317,7 +373,7 @@ impl Cursor {
         text: &[u8],
         mut at: usize,
         more: More,
-    ) -> Lead {
+    ) -> Option<Lead> {
         // From here on, a literal that outranks the one found may be cut off by the end of the text.
         let unseen = match more {
             More::Follows => (text.len() + 1).saturating_sub(literals.scanner.longest()),
@@ -343,19 +399,27 @@ impl Cursor {
                     });
                 }
                 _ if more == More::Ended => break Lead::Nothing,
+                Hit::None => {
+                    self.at = Some(at);
+                    return self.wait_at(unseen.clamp(at, text.len()), text);
+                }
                 _ => break read_from(unseen.max(at)),
             }
         };
         self.at = Some(at);
-        lead
+        Some(lead)
     }
 
     /// After [`Self::next`] found nothing: no later match starts before this. May read all the
     /// pending bytes again.
+    #[inline]
     pub fn settled(&mut self, buffer: &[u8]) -> usize {
         let Some(Flight { run, .. }) = &mut self.flight else {
             return self.at.map_or(buffer.len(), |at| at.min(buffer.len()));
         };
+        if buffer.len() - run.fresh <= self.slack {
+            return run.fresh;
+        }
         // The eldest threads may be long dead. Those alive have read the start of some match.
         let pending = run.fresh..run.at;
         run.fresh = drive::read_back::<Last>(

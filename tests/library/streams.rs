@@ -44,7 +44,8 @@ fn cut<'a>(mut input: &'a [u8], sizes: &[usize]) -> Vec<&'a [u8]> {
         .collect()
 }
 
-fn describe(found: StreamMatch) -> (Range<usize>, usize, Vec<u8>) {
+fn describe(found: impl Into<StreamMatch>) -> (Range<usize>, usize, Vec<u8>) {
+    let found: StreamMatch = found.into();
     (
         found.start() as usize..found.end() as usize,
         found.pattern(),
@@ -87,6 +88,20 @@ proptest! {
                 prop_assert_eq!(&output[..], &*matcher.replace_all(input, template), "replacing {:?}", chunks);
             }
         }
+    }
+}
+
+#[test]
+fn a_match_within_a_chunk_is_borrowed_from_it_and_outlives_the_next_feed() {
+    let mut stream = regex!(r"\w+").stream().unwrap();
+    assert_eq!(stream.feed(b"on").count(), 0);
+    let chunk = [&b"e "[..], &b"two ".repeat(200)].concat();
+    let found: Vec<_> = stream.feed(&chunk).map(Result::unwrap).collect();
+    assert_eq!(stream.finish().count(), 0);
+    assert_eq!((found.len(), found[0].as_bytes()), (201, &b"one"[..]));
+    for word in &found[1..] {
+        let in_chunk = &chunk[word.start() as usize - 2..word.end() as usize - 2];
+        assert!(std::ptr::eq(word.as_bytes(), in_chunk), "{word:?}");
     }
 }
 

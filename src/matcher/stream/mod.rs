@@ -11,8 +11,8 @@ mod replace;
 mod window;
 
 pub use error::StreamError;
-pub use found::StreamMatch;
-pub use push::{Stream, StreamMatches};
+pub use found::{ChunkMatch, StreamMatch};
+pub use push::{ChunkMatches, Stream};
 pub use read::ReaderMatches;
 
 /// How many bytes a pending match may need by default: far more than a record or a line, and

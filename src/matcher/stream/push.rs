@@ -3,16 +3,18 @@
 //! Chunks are searched where they lie. Only what is pending at the end of one is copied, and then
 //! just enough of the next to settle it.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::iter::FusedIterator;
+use std::ops::Range;
 
-use super::window::Window;
-use super::{StreamError, StreamMatch};
+use super::window::{Thrift, Window};
+use super::{ChunkMatch, StreamError};
 use crate::matcher::bytes::Matcher;
-use crate::search::More;
+use crate::search::{Cursor, More};
 
 /// The least of a chunk that is copied to settle what is pending. Less means more rounds.
-const SEAM: usize = 32;
+const SEAM: usize = if cfg!(fuzzing) { 16 } else { 192 };
 
 impl Matcher {
     /// Starts a search of input that the caller hands over chunk by chunk, as async code does.
@@ -21,7 +23,7 @@ impl Matcher {
     ///
     /// If a pattern has a look-around of more than one character.
     pub fn stream(&self) -> Result<Stream, StreamError> {
-        let window = Window::new(&self.compiled)?;
+        let window = Window::new(&self.compiled, Thrift::Rough)?;
         Ok(Stream {
             window,
             held: Vec::new(),
@@ -63,18 +65,18 @@ impl Stream {
     /// # Panics
     ///
     /// If the stream has been [finished](Self::finish).
-    pub fn feed<'a>(&'a mut self, chunk: &'a [u8]) -> StreamMatches<'a> {
+    pub fn feed<'s, 'c>(&'s mut self, chunk: &'c [u8]) -> ChunkMatches<'s, 'c> {
         assert!(
             matches!(self.more, More::Follows),
             "a finished stream was fed"
         );
-        StreamMatches::new(self, chunk)
+        ChunkMatches::new(self, chunk)
     }
 
     /// Ends the input, and gives the remaining matches.
-    pub fn finish(&mut self) -> StreamMatches<'_> {
+    pub fn finish(&mut self) -> ChunkMatches<'_, 'static> {
         self.more = More::Ended;
-        StreamMatches::new(self, &[])
+        ChunkMatches::new(self, &[])
     }
 }
 
@@ -89,9 +91,9 @@ impl fmt::Debug for Stream {
 /// The matches that one chunk settles, from [`Stream::feed`] and [`Stream::finish`].
 #[derive(Debug)]
 #[must_use = "the chunk is searched only as matches are taken, and is stored until then"]
-pub struct StreamMatches<'a> {
-    stream: &'a mut Stream,
-    chunk: &'a [u8],
+pub struct ChunkMatches<'s, 'c> {
+    stream: &'s mut Stream,
+    chunk: &'c [u8],
     place: Place,
 }
 
@@ -108,13 +110,13 @@ enum Place {
     Failed,
 }
 
-impl<'a> StreamMatches<'a> {
-    fn new(stream: &'a mut Stream, chunk: &'a [u8]) -> StreamMatches<'a> {
+impl<'s, 'c> ChunkMatches<'s, 'c> {
+    fn new(stream: &'s mut Stream, chunk: &'c [u8]) -> ChunkMatches<'s, 'c> {
         let place = match stream.failure {
             None => Place::Held { copied: 0 },
             Some(_) => Place::Failed,
         };
-        StreamMatches {
+        ChunkMatches {
             stream,
             chunk,
             place,
@@ -125,6 +127,16 @@ impl<'a> StreamMatches<'a> {
     fn fail(&mut self) -> Option<StreamError> {
         self.place = Place::Done;
         self.stream.failure.clone()
+    }
+
+    /// A range of what the stream holds, from the chunk if that has it too.
+    #[inline(always)]
+    fn held_bytes(&self, range: Range<usize>, copied: usize) -> Cow<'c, [u8]> {
+        let held = &self.stream.held;
+        match (range.start + copied).checked_sub(held.len()) {
+            Some(start) => Cow::Borrowed(&self.chunk[start..start + range.len()]),
+            None => Cow::Owned(held[range].to_vec()),
+        }
     }
 
     /// Gives the search more text, after it found nothing in what it had.
@@ -142,6 +154,11 @@ impl<'a> StreamMatches<'a> {
                 window.discard(unneeded);
                 held.extend_from_slice(&self.chunk[unneeded..]);
                 *trim_at = held.len() + window.growth(held.len());
+            }
+            Place::Held { copied } if window.has_paused() => {
+                window.discard(held.len() - copied);
+                held.clear();
+                self.place = Place::Chunk;
             }
             Place::Held { copied } if matches!(more, More::Follows) => {
                 if held.len() >= *trim_at {
@@ -171,8 +188,8 @@ impl<'a> StreamMatches<'a> {
     }
 }
 
-impl Iterator for StreamMatches<'_> {
-    type Item = Result<StreamMatch, StreamError>;
+impl<'c> Iterator for ChunkMatches<'_, 'c> {
+    type Item = Result<ChunkMatch<'c>, StreamError>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
@@ -180,14 +197,27 @@ impl Iterator for StreamMatches<'_> {
             let Stream {
                 window, held, more, ..
             } = &mut *self.stream;
-            let text = match self.place {
-                Place::Chunk => self.chunk,
-                Place::Held { .. } => held,
+            let (text, pause) = match self.place {
+                Place::Chunk => (self.chunk, Cursor::NO_PAUSE),
+                // Once the search needs nothing from before the chunk, it goes on in there.
+                Place::Held { copied } if 0 < copied && copied < self.chunk.len() => {
+                    (&held[..], held.len() - copied + Cursor::CONTEXT)
+                }
+                Place::Held { .. } => (&held[..], Cursor::NO_PAUSE),
                 Place::Failed => return self.fail().map(Err),
                 Place::Done => return None,
             };
-            if let Some(found) = window.next(text, *more) {
-                return Some(Ok(StreamMatch::new(text, window.base, found)));
+            if let Some(found) = window.next_until(text, *more, pause) {
+                let start = window.base + found.start as u64;
+                let bytes = match self.place {
+                    Place::Held { copied } => self.held_bytes(found.start..found.end, copied),
+                    _ => Cow::Borrowed(&self.chunk[found.start..found.end]),
+                };
+                return Some(Ok(ChunkMatch {
+                    start,
+                    bytes,
+                    pattern: found.pattern.0 as usize,
+                }));
             }
             if let Err(error) = self.extend() {
                 (self.stream.failure, self.place) = (Some(error), Place::Failed);
@@ -196,9 +226,9 @@ impl Iterator for StreamMatches<'_> {
     }
 }
 
-impl FusedIterator for StreamMatches<'_> {}
+impl FusedIterator for ChunkMatches<'_, '_> {}
 
-impl Drop for StreamMatches<'_> {
+impl Drop for ChunkMatches<'_, '_> {
     /// Keeps what has not been searched, so that stopping early loses nothing.
     fn drop(&mut self) {
         let rest = match self.place {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Read};
 use std::iter::FusedIterator;
 
-use super::window::{Spent, Window};
+use super::window::{Spent, Thrift, Window};
 use super::{StreamError, StreamMatch};
 use crate::matcher::bytes::Matcher;
 use crate::search::More;
@@ -32,7 +32,7 @@ impl Matcher {
     pub fn find_in_reader<R: Read>(&self, reader: R) -> ReaderMatches<R> {
         ReaderMatches {
             reader,
-            state: Source::new(self).map_err(Some),
+            state: Source::new(self, Thrift::Rough).map_err(Some),
         }
     }
 }
@@ -52,8 +52,8 @@ pub(super) struct Source {
 const ALWAYS_TRIMMED: usize = 1024;
 
 impl Source {
-    pub fn new(matcher: &Matcher) -> Result<Source, StreamError> {
-        let window = Window::new(&matcher.compiled)?;
+    pub fn new(matcher: &Matcher, thrift: Thrift) -> Result<Source, StreamError> {
+        let window = Window::new(&matcher.compiled, thrift)?;
         Ok(Source {
             window,
             buffer: Vec::new(),

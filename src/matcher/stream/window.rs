@@ -26,9 +26,25 @@ pub(super) struct Spent {
     pub unneeded: usize,
 }
 
+/// Whether to find all that is spent, or to leave a little that is cheaper to keep.
+#[derive(Clone, Copy)]
+pub(super) enum Thrift {
+    Exact,
+    Rough,
+}
+
+/// How much that is.
+const SLACK: usize = if cfg!(fuzzing) { 4 } else { 256 };
+
 impl Window {
-    pub fn new(compiled: &Arc<Compiled>) -> Result<Window, StreamError> {
-        let cursor = Cursor::new(&compiled.engine).map_err(|_| StreamError::LongLookAround)?;
+    pub fn new(compiled: &Arc<Compiled>, thrift: Thrift) -> Result<Window, StreamError> {
+        let slack = match thrift {
+            Thrift::Exact => 0,
+            // Half a character may come on top.
+            Thrift::Rough => SLACK.min(compiled.stream_limit.saturating_sub(char::MAX.len_utf8())),
+        };
+        let cursor =
+            Cursor::new(&compiled.engine, slack).map_err(|_| StreamError::LongLookAround)?;
         Ok(Window {
             compiled: Arc::clone(compiled),
             cursor: Some(cursor),
@@ -39,18 +55,29 @@ impl Window {
     /// The next match that no further text can change.
     #[inline(always)]
     pub fn next(&mut self, text: &[u8], more: More) -> Option<Found> {
+        self.next_until(text, more, Cursor::NO_PAUSE)
+    }
+
+    /// The same, unless the search first gets to a place from `pause` on where nothing is pending.
+    #[inline(always)]
+    pub fn next_until(&mut self, text: &[u8], more: More, pause: usize) -> Option<Found> {
         self.cursor
             .as_mut()?
-            .next(&self.compiled.engine, text, more)
+            .next(&self.compiled.engine, text, more, pause)
+    }
+
+    /// Whether that is why [`Self::next_until`] found nothing.
+    pub fn has_paused(&self) -> bool {
+        self.cursor.as_ref().is_some_and(Cursor::has_paused)
     }
 
     /// To be called when [`Self::next`] found nothing. It may read all that is pending.
     pub fn spent(&mut self, text: &[u8]) -> Result<Spent, StreamError> {
+        let limit = self.compiled.stream_limit;
         let settled = self
             .cursor
             .as_mut()
             .map_or(0, |cursor| cursor.settled(text));
-        let limit = self.compiled.stream_limit;
         if text.len() - settled > limit {
             return Err(StreamError::LimitExceeded {
                 offset: self.base + settled as u64,

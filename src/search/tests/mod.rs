@@ -131,7 +131,7 @@ impl Bench {
             }
             if input.anchor == Anchor::None && (input.start, input.end) == (0, input.haystack.len())
             {
-                for piece in [1, 7, 90] {
+                for piece in [1, 2, 7, 91] {
                     assert_eq!(
                         streamed(engine, input.haystack, piece),
                         spans,
@@ -169,8 +169,9 @@ fn all_groups(engine: &Engine, input: Input<'_>) -> Vec<Groups> {
 }
 
 /// The matches of a cursor that is fed `piece` bytes at a time, and keeps as little as it may.
+/// With an odd size it gets some slack, and pauses in the middle of each piece.
 fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
-    let mut cursor = Cursor::new(engine).unwrap();
+    let mut cursor = Cursor::new(engine, piece % 2 * 40).unwrap();
     let (mut base, mut all) = (0, Vec::new());
     let ends = (piece..text.len())
         .step_by(piece)
@@ -178,12 +179,16 @@ fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
         .map(|end| (end, More::Follows));
     for (end, more) in ends.chain([(text.len(), More::Ended)]) {
         let buffer = &text[base..end];
-        while let Some(found) = cursor.next(engine, buffer, more) {
-            all.push(Found {
-                start: base + found.start,
-                end: base + found.end,
-                ..found
-            });
+        let middle = (piece % 2 == 1 && more == More::Follows)
+            .then(|| buffer.len().saturating_sub(piece / 2));
+        for pause in middle.into_iter().chain([Cursor::NO_PAUSE]) {
+            while let Some(found) = cursor.next(engine, buffer, more, pause) {
+                all.push(Found {
+                    start: base + found.start,
+                    end: base + found.end,
+                    ..found
+                });
+            }
         }
         let spent = cursor.settled(buffer).saturating_sub(Cursor::CONTEXT);
         cursor.discard(spent);
