@@ -24,6 +24,7 @@ const WORDS: &[&str] = &[
     "\r\n",
     "世界",
     "Шерл",
+    "Осёл",
     "😀",
     "aaaa",
     "abababab",

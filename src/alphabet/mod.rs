@@ -73,8 +73,7 @@ impl Alphabet {
         for set in &syntax.sets {
             if unit == Unit::Byte && set.is_wide() {
                 // Its other members are spelled out in UTF-8, which may use any range of high bytes.
-                let ascii = set.ranges().take_while(|&(first, _)| first < 0x80);
-                sets.push(ascii.map(|(first, last)| (first, last.min(0x7F))).collect());
+                sets.push(set.ascii_ranges().collect());
             } else {
                 sets.push(set.ranges().collect());
             }

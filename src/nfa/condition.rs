@@ -81,7 +81,7 @@ fn whole_matches(body: &Node, syntax: &Syntax, alphabet: &Alphabet) -> FixedBitS
     let bytes = alphabet.unit() == Unit::Byte;
     match body {
         Node::Set(id) if bytes && syntax.set(*id).is_wide() => {
-            alphabet.symbols_in(ascii_part(syntax.set(*id).ranges()))
+            alphabet.symbols_in(syntax.set(*id).ascii_ranges())
         }
         Node::Set(id) => alphabet.symbols_in(syntax.set(*id).ranges()),
         Node::Literal(literal) => {
@@ -90,12 +90,6 @@ fn whole_matches(body: &Node, syntax: &Syntax, alphabet: &Alphabet) -> FixedBitS
         }
         _ => alphabet.symbols_in([]),
     }
-}
-
-fn ascii_part(ranges: impl Iterator<Item = (u32, u32)>) -> impl Iterator<Item = (u32, u32)> {
-    ranges
-        .take_while(|&(first, _)| first < 0x80)
-        .map(|(first, last)| (first, last.min(0x7F)))
 }
 
 /// The first (ahead) or last (behind) byte or character of a literal, and its width.
@@ -121,30 +115,23 @@ fn add_nearest(
     alphabet: &Alphabet,
     symbols: &mut FixedBitSet,
 ) -> bool {
-    let mut add = |node| add_nearest(node, side, syntax, alphabet, symbols);
-    match node {
-        Node::Empty | Node::Assert(_) | Node::Graph(_) => true,
-        Node::Group(_, body) => add(body),
-        Node::Repeat(repeat) => add(&repeat.body) || repeat.min == 0,
-        Node::Alternate(nodes) => nodes.iter().fold(false, |empty, node| add(node) | empty),
-        Node::Concat(nodes) if side == Side::Ahead => nodes.iter().all(add),
-        Node::Concat(nodes) => nodes.iter().rev().all(add),
+    let edge = match side {
+        Side::Ahead => Side::Behind,
+        Side::Behind => Side::Ahead,
+    };
+    node.walk_edge(edge, &mut |leaf| match leaf {
         Node::Literal(literal) => {
-            symbols.insert(
-                alphabet
-                    .symbol(nearest_member(literal, side, alphabet.unit()).0)
-                    .index(),
-            );
-            false
+            let (member, _) = nearest_member(literal, side, alphabet.unit());
+            symbols.insert(alphabet.symbol(member).index());
         }
         Node::Set(id) => {
-            symbols.union_with(&whole_matches(node, syntax, alphabet));
+            symbols.union_with(&whole_matches(leaf, syntax, alphabet));
             if alphabet.unit() == Unit::Byte && syntax.set(*id).is_wide() {
                 symbols.union_with(&alphabet.symbols_in([(0x80, 0xFF)]));
             }
-            false
         }
-    }
+        _ => symbols.insert_range(..),
+    })
 }
 
 /// A kind of symbol, as far as an NFA's conditions can tell once it has been read.

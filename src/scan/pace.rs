@@ -1,5 +1,6 @@
-//! Where the probe kernel stands in a text, and how many probes that text needs.
+//! Where the kernels stand in a text, and how many probes that text needs.
 
+use super::grams::Sampled;
 use super::probes::{Candidates, Probes};
 
 /// One more probe is added when this many false candidates came within this many bytes.
@@ -13,6 +14,8 @@ const QUIET: usize = 1 << 15;
 pub(crate) struct Pace {
     /// The candidates that are still to be checked, in the last block that had any.
     pub(super) pending: Candidates,
+    /// The last block of the first hash kernel.
+    pub(super) sampled: Sampled,
     /// A word, since padding would make every lone search stall on zeroing this.
     extra_probes: u32,
     misses: u32,

@@ -53,12 +53,15 @@ fn share_out(needles: &Needles, numbers: Vec<u32>, simd: Simd, parts: &mut Vec<P
         .iter()
         .partition(|&&number| needles.get(number).len() < SHORTEST_HASHED);
     let shape = Shape::new(needles, &long);
-    if let Some(all) = all_probed.filter(|all| long.len() <= 8 || all.cost < shape.cost()) {
+    if let Some(all) =
+        all_probed.filter(|all| long.len() <= 8 || all.cost < shape.cost(simd, long.len()))
+    {
         return parts.push(Part::Probes(all));
     }
     let mut hash = |numbers: &[u32], shape| {
-        let (grams, refused) = Grams::new(needles, numbers, shape);
+        let (mut grams, refused) = Grams::new(needles, numbers, shape, simd);
         if refused.len() < numbers.len() {
+            grams.is_first = !parts.iter().any(|part| matches!(part, Part::Grams(_)));
             parts.push(Part::Grams(grams));
         }
         refused

@@ -1,6 +1,8 @@
 //! Finds the first of many needles, or all of them, with whichever kernels suit them.
 
-use super::grams::Grams;
+use std::ops::Range;
+
+use super::grams::{Grams, Sampled};
 use super::needles::{Needles, Verifier};
 use super::parts::{self, Part};
 use super::probes::{Candidates, Probes};
@@ -223,16 +225,28 @@ impl Scanner {
 
     /// Calls `visit` with the position and number of every needle in `text`, in no order. A run of
     /// one class is reported only where it first occurs.
+    #[inline(always)]
     pub fn for_each(&self, text: &[u8], visit: impl FnMut(usize, u32)) {
         let mut sink = Every(visit);
-        let (end, pace) = (self.starts_end(text), &mut Pace::default());
+        let end = self.starts_end(text);
+        // Most long lists come to this, and on a short line the set-up for the rest would show.
+        if let [Part::Grams(grams)] = &self.parts[..] {
+            self.scan_grams(grams, text, 0..end, None, &mut sink);
+        } else {
+            self.scan_all_parts(text, end, &mut sink);
+        }
+    }
+
+    #[inline(never)]
+    fn scan_all_parts(&self, text: &[u8], end: usize, sink: &mut impl Sink) {
+        let pace = &mut Pace::default();
         if let Some(probes) = &self.lone
             && pace.refill(probes, text, 0, end)
         {
-            self.check_candidates(probes, text, 0, end, pace, &mut sink);
+            self.check_candidates(probes, text, 0, end, pace, sink);
         }
         for part in &self.parts {
-            self.scan(part, text, 0, end, pace, &mut sink);
+            self.scan(part, text, 0, end, pace, sink);
         }
     }
 
@@ -275,7 +289,11 @@ impl Scanner {
                 pace.refill(probes, text, at, end)
                     .then(|| self.check_candidates(probes, text, at, end, pace, sink))?
             }
-            Part::Grams(grams) => self.scan_grams(grams, text, at, end, sink),
+            Part::Grams(grams) => {
+                // Only one block is remembered, and only a search for the first needle comes back.
+                let last = (S::GIVES_UP && grams.is_first).then_some(&mut pace.sampled);
+                self.scan_grams(grams, text, at..end, last, sink)
+            }
             Part::Run(finder, needle) => {
                 let window = &text[at..text.len().min(end + finder.length() - 1)];
                 if let Some(start) = finder.find(self.simd, window) {
@@ -321,33 +339,45 @@ impl Scanner {
         gave_up
     }
 
+    /// Starts from `last`, the block that an earlier scan ended with, if that is of use.
+    #[inline(always)]
     fn scan_grams<S: Sink>(
         &self,
         grams: &Grams,
         text: &[u8],
-        from: usize,
-        end: usize,
+        starts: Range<usize>,
+        mut last: Option<&mut Sampled>,
         sink: &mut S,
     ) -> Option<usize> {
-        let (mut next, mut work) = (from, 0);
+        let (from, stride, mut work) = (starts.start, grams.stride(), 0);
         // A needle's sample lies at most `reach` bytes into it.
-        while let Some(sample) = grams.next(
-            self.simd,
-            text,
-            next,
-            end.min(sink.horizon().saturating_add(1)) + grams.reach,
-        ) {
-            grams.for_each_suspect(text, sample, |needle, offset| {
-                let at = sample.wrapping_sub(offset);
-                if (from..end).contains(&at) && self.verifier.matches(needle, text, at, &mut work) {
-                    sink.report(at, needle);
+        let end = |sink: &S| starts.end.min(sink.horizon().saturating_add(1)) + grams.reach;
+        let known = last.as_ref().and_then(|last| last.since(from, stride));
+        let mut block = known.unwrap_or(Sampled::before(from));
+        loop {
+            while block.mask != 0 {
+                let sample = block.base + block.mask.trailing_zeros() as usize * stride;
+                if sample >= end(sink) {
+                    return None;
                 }
-            });
-            if S::GIVES_UP && work > FREE_WORK + 2 * self.tolerance * (sample - from) {
-                return Some(sample.saturating_sub(grams.reach).max(from));
+                grams.for_each_suspect(text, sample, |needle, offset| {
+                    let at = sample.wrapping_sub(offset);
+                    if starts.contains(&at) && self.verifier.matches(needle, text, at, &mut work) {
+                        sink.report(at, needle);
+                    }
+                });
+                if S::GIVES_UP && work > FREE_WORK + 2 * self.tolerance * (sample - from) {
+                    return Some(sample.saturating_sub(grams.reach).max(from));
+                }
+                block.mask &= block.mask - 1;
             }
-            next = sample + grams.stride();
+            if block.end >= end(sink) {
+                return None;
+            }
+            block = grams.next(text, block.end, end(sink));
+            if let Some(last) = &mut last {
+                **last = block;
+            }
         }
-        None
     }
 }

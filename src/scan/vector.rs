@@ -4,6 +4,8 @@
 
 use std::sync::OnceLock;
 
+use super::grams::sieve::Sieve;
+
 /// A register of bytes.
 ///
 /// # Safety
@@ -57,6 +59,12 @@ pub(super) trait Vector: Copy {
             low.shuffle(self.and(Self::splat(15)))
                 .and(high.shuffle(self.high_nibbles()))
         }
+    }
+
+    /// A bit for each of the samples from `at` on that passes the sieve. Unless `TAIL`, also needs
+    /// `at + Sieve::READ <= text.len()`. It is slow unless [`Sieve::suits`] the level.
+    unsafe fn sift<const TAIL: bool>(sieve: &Sieve, text: &[u8], at: usize) -> u64 {
+        sieve.sift(text.get(at..).unwrap_or_default())
     }
 }
 

@@ -6,6 +6,7 @@
 
 use std::arch::x86_64::*;
 
+use super::grams::sieve::{FIELDS, FOLD, MULTIPLIERS, Sieve};
 use super::vector::{Kernel, Level, Lookup, Vector, low_bits};
 
 pub(super) fn best_level() -> Level {
@@ -126,6 +127,23 @@ impl Vector for __m256i {
     }
 }
 
+/// The bits of `mask` in the four bytes at each of a sieve's samples from `at` on.
+#[inline(always)]
+unsafe fn half_words<const TAIL: bool>(
+    sieve: &Sieve,
+    text: &[u8],
+    at: usize,
+    mask: u32,
+) -> __m512i {
+    let bytes = if TAIL {
+        __m512i::load_tail(text, at)
+    } else {
+        __m512i::load(text, at)
+    };
+    _mm512_permutexvar_epi8(__m512i::load(&sieve.places, 0), bytes)
+        .and(_mm512_set1_epi32(mask as i32))
+}
+
 impl Vector for __m512i {
     const LANES: usize = 64;
 
@@ -209,5 +227,29 @@ impl Vector for __m512i {
     #[inline(always)]
     unsafe fn look_up(self, [first, second]: [Self; 2]) -> Self {
         _mm512_permutex2var_epi8(first, self, second)
+    }
+
+    #[inline(always)]
+    unsafe fn sift<const TAIL: bool>(sieve: &Sieve, text: &[u8], at: usize) -> u64 {
+        let mut words = half_words::<TAIL>(sieve, text, at, sieve.mask as u32);
+        if sieve.mask >> 32 != 0 {
+            let second = half_words::<TAIL>(sieve, text, at + 4, (sieve.mask >> 32) as u32);
+            words = words.xor(_mm512_mullo_epi32(second, _mm512_set1_epi32(FOLD as i32)));
+        }
+        let mut passed = _mm512_set1_epi32(1);
+        for (multiplier, filters) in MULTIPLIERS.into_iter().zip(&sieve.filters) {
+            let product = _mm512_mullo_epi32(words, _mm512_set1_epi32(multiplier as i32));
+            for ((cell, bit), filter) in FIELDS.into_iter().zip(filters) {
+                // Both the permutation and the rotation heed the five low bits alone.
+                let cells = _mm512_permutex2var_epi32(
+                    _mm512_loadu_si512(filter.as_ptr().cast()),
+                    _mm512_srlv_epi32(product, _mm512_set1_epi32(cell as i32)),
+                    _mm512_loadu_si512(filter[16..].as_ptr().cast()),
+                );
+                let bits = _mm512_srlv_epi32(product, _mm512_set1_epi32(bit as i32));
+                passed = passed.and(_mm512_rorv_epi32(cells, bits));
+            }
+        }
+        _mm512_test_epi32_mask(passed, passed).into()
     }
 }

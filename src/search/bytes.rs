@@ -41,35 +41,16 @@ pub(super) fn all_bytes(set: &Set) -> ByteSet {
 /// match can be empty.
 pub(super) fn outermost(syntax: &Syntax, side: Side) -> ByteSet {
     let mut bytes = ByteSet::EMPTY;
-    let nullable = syntax
-        .patterns
-        .iter()
-        .any(|pattern| add_outermost(&pattern.root, side, syntax, &mut bytes));
-    if nullable { ByteSet::FULL } else { bytes }
-}
-
-/// Returns whether `node` can match the empty string.
-fn add_outermost(node: &Node, side: Side, syntax: &Syntax, bytes: &mut ByteSet) -> bool {
-    let mut add = |node| add_outermost(node, side, syntax, bytes);
-    match (node, side) {
-        (Node::Empty | Node::Assert(_), _) => return true,
-        (Node::Group(_, body), _) => return add(body),
-        (Node::Repeat(repeat), _) => return add(&repeat.body) || repeat.min == 0,
-        (Node::Alternate(nodes), _) => {
-            return nodes.iter().fold(false, |empty, node| add(node) | empty);
-        }
-        (Node::Concat(nodes), Side::Behind) => return nodes.iter().all(add),
-        (Node::Concat(nodes), Side::Ahead) => return nodes.iter().rev().all(add),
+    let mut add = |leaf: &Node| match (leaf, side) {
         (Node::Literal(literal), Side::Behind) => bytes.insert(literal[0]),
         (Node::Literal(literal), Side::Ahead) => bytes.insert(literal[literal.len() - 1]),
-        (Node::Set(id), Side::Behind) => *bytes = bytes.union(&first_bytes(syntax.set(*id))),
-        (Node::Set(id), Side::Ahead) => *bytes = bytes.union(&all_bytes(syntax.set(*id))),
-        (Node::Graph(_), _) => {
-            *bytes = ByteSet::FULL;
-            return true;
-        }
-    }
-    false
+        (Node::Set(id), Side::Behind) => bytes = bytes.union(&first_bytes(syntax.set(*id))),
+        (Node::Set(id), Side::Ahead) => bytes = bytes.union(&all_bytes(syntax.set(*id))),
+        _ => bytes = ByteSet::FULL,
+    };
+    let mut roots = syntax.patterns.iter().map(|pattern| &pattern.root);
+    let nullable = roots.any(|root| root.walk_edge(side, &mut add));
+    if nullable { ByteSet::FULL } else { bytes }
 }
 
 /// The bytes that the members of a wide set can have at each of their first places, and at each of

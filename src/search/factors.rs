@@ -4,30 +4,17 @@
 //! contain. A concatenation joins one child's endings to the next one's beginnings. Of all the
 //! candidates, the one that is guessed to make the search cheapest is kept.
 
-use super::bytes;
 use super::cover::{self, Cover, List, Needle, cost};
 use super::rewind::Rewind;
+use super::{bytes, strays};
 use crate::scan::{ByteSet, Cell, Cells, RunFinder};
-use crate::syntax::{Assertion, Node, Repeat, Set, SetId, Side, Syntax, Test};
+use crate::syntax::{Assertion, Node, Repeat, SetId, Side, Syntax, Test};
 
 /// Longer needles are hardly rarer.
 pub(super) const LONGEST: usize = RunFinder::LONGEST;
 
 /// Alternatives are multiplied out up to this many needles.
 const MOST_PRODUCTS: usize = 16;
-
-/// With case ignored, `s` and `k` also match these. They hardly ever occur, but their widths would cut
-/// needles short at every such letter.
-pub(super) const STRAYS: [char; 2] = ['\u{17F}', '\u{212A}'];
-
-fn is_wide_by_strays(set: &Set) -> bool {
-    let is_stray = |member| STRAYS.map(u32::from).contains(&member);
-    set.is_wide()
-        && set.widths().0 == 1
-        && set
-            .ranges()
-            .all(|(first, last)| last < 0x80 || (first == last && is_stray(first)))
-}
 
 /// What all matches of a node have in common.
 #[derive(Clone, Debug)]
@@ -77,8 +64,8 @@ pub(super) struct Analysis<'a> {
     lookahead_budget: usize,
     /// Whether a cover may have needles beyond the end of its match.
     pub looks_ahead: bool,
-    /// Whether needles leave out the [`STRAYS`].
-    drops_strays: bool,
+    /// The needles of the [`strays`] that the others leave out.
+    pub strays: Vec<Needle>,
     /// The guessed rate of the other branches' hits, which all pay for one branch's rewinding.
     pub others: f32,
 }
@@ -92,17 +79,19 @@ impl<'a> Analysis<'a> {
             of_set: vec![None; syntax.sets.len()],
             lookahead_budget: 64 + 4 * syntax.patterns.len(),
             looks_ahead: false,
-            drops_strays: false,
+            strays: Vec::new(),
             others: 0.0,
         }
     }
 
-    /// An analysis whose covers hold only for matches without [`STRAYS`] in place of a needle. `None`
+    /// An analysis whose covers hold only for matches without [`strays`] in place of a needle. `None`
     /// if that would change nothing.
     pub fn without_strays(syntax: &'a Syntax) -> Option<Analysis<'a>> {
-        let helps = syntax.sets.iter().any(is_wide_by_strays);
-        helps.then(|| Analysis {
-            drops_strays: true,
+        let mut cells = Cells::default();
+        let strays = strays::needles(syntax, &mut cells);
+        (!strays.is_empty()).then(|| Analysis {
+            cells,
+            strays,
             ..Analysis::new(syntax)
         })
     }
@@ -195,10 +184,11 @@ impl<'a> Analysis<'a> {
             return facts.clone();
         }
         let set = self.syntax.set(id);
-        let facts = if self.drops_strays && is_wide_by_strays(set) {
-            let ascii = self.bytes[id.0 as usize].minus(&ByteSet::HIGH);
-            Facts::whole(smallvec::smallvec![self.cells.intern(ascii)])
-        } else if set.is_wide() {
+        let narrow = (!self.strays.is_empty())
+            .then(|| strays::narrowed(set))
+            .flatten();
+        let set = narrow.as_ref().unwrap_or(set);
+        let facts = if set.is_wide() {
             let (heads, tails) = bytes::by_place(set);
             let [heads, tails] = [heads, tails]
                 .map(|sets| sets.into_iter().map(|set| self.cells.intern(set)).collect());
@@ -209,7 +199,7 @@ impl<'a> Analysis<'a> {
             }
         } else {
             Facts::whole(smallvec::smallvec![
-                self.cells.intern(self.bytes[id.0 as usize])
+                self.cells.intern(bytes::all_bytes(set))
             ])
         };
         self.of_set[id.0 as usize].insert(facts).clone()

@@ -21,6 +21,7 @@ mod rewind;
 mod runs;
 mod set;
 mod skipper;
+mod strays;
 #[cfg(test)]
 mod tests;
 

@@ -1,7 +1,7 @@
 //! The required factors of a whole list of patterns, with what their outer assertions add.
 
 use super::cover::Cover;
-use super::factors::{Analysis, STRAYS};
+use super::factors::Analysis;
 use crate::syntax::{Assertion, Look, Node, Side, Syntax, Test};
 
 /// The guessed share of positions where the factor of an unknown branch occurs.
@@ -92,9 +92,9 @@ impl Reaching {
     }
 }
 
-/// The cheapest cover of all the patterns, the analysis that found it, and whether the [`STRAYS`]
-/// stand in it for the needles that they would cut short.
-pub(super) fn cover_all<'a>(syntax: &'a Syntax) -> Option<(Reaching, Analysis<'a>, bool)> {
+/// The cheapest cover of all the patterns, and the analysis that found it. It includes that
+/// analysis's strays.
+pub(super) fn cover_all<'a>(syntax: &'a Syntax) -> Option<(Reaching, Analysis<'a>)> {
     let branches = |root: &Node| {
         if let Node::Alternate(nodes) = root {
             nodes.len()
@@ -126,20 +126,17 @@ pub(super) fn cover_all<'a>(syntax: &'a Syntax) -> Option<(Reaching, Analysis<'a
         .is_none_or(|(all, _)| all.cover.needles.len() <= 8)
         .then(|| covered(Analysis::new(syntax)))
         .flatten();
-    let (strays, (mut all, analysis)) = match (narrow, exact) {
+    let (mut all, analysis) = match (narrow, exact) {
         (Some(narrow), Some(exact))
             if exact.0.cover.cost() < narrow.0.cover.cost() + STRAY_COST =>
         {
-            (false, exact)
+            exact
         }
-        (Some(narrow), _) => (true, narrow),
-        (None, exact) => (false, exact?),
+        (narrow, exact) => narrow.or(exact)?,
     };
-    if strays {
-        all.cover
-            .needles
-            .extend(STRAYS.map(|stray| stray.to_string().bytes().map(Into::into).collect()));
-        all.cover.reaches.extend([u8::MAX; STRAYS.len()]);
+    for stray in &analysis.strays {
+        all.cover.needles.push(stray.clone());
+        all.cover.reaches.push(u8::MAX);
     }
-    Some((all, analysis, strays))
+    Some((all, analysis))
 }

@@ -1,6 +1,6 @@
 //! Skipping to where the DFA has to read: scan for the required factors, and rewind from the hit.
 
-use super::factors::{LONGEST, STRAYS};
+use super::factors::LONGEST;
 use super::machine::Settings;
 use super::reaching::{self, Reaching};
 use super::rewind::Rewind;
@@ -45,7 +45,7 @@ pub(super) struct Skipper {
     looks_ahead: bool,
     /// The last line's factor may lack its terminator.
     ends_line: bool,
-    /// The lead bytes of the [`STRAYS`], if they are needles that stand in for others.
+    /// The lead bytes of the [strays](super::strays), if they are needles that stand in for others.
     strays: Option<ByteSet>,
     simd: Simd,
     unit: Unit,
@@ -89,7 +89,6 @@ impl Skipper {
                 ends_line,
             },
             analysis,
-            strays,
         ) = reaching::cover_all(syntax)?;
         if cover.cost_of_hits() > HOPELESS {
             return None;
@@ -100,6 +99,8 @@ impl Skipper {
             0
         };
         let cells = analysis.cells;
+        let leads = analysis.strays.iter().map(|stray| cells.set(stray[0]));
+        let stray_leads = leads.fold(ByteSet::EMPTY, |all, lead| all.union(&lead));
 
         // Probes share their offsets, so the rare part of each needle should come first.
         let (mut trimmed, mut most_trimmed) = (ByteSet::EMPTY, 0);
@@ -147,12 +148,7 @@ impl Skipper {
             lag,
             looks_ahead: analysis.looks_ahead || ends_line,
             ends_line,
-            strays: strays.then(|| {
-                STRAYS
-                    .iter()
-                    .map(|stray| stray.to_string().as_bytes()[0])
-                    .collect()
-            }),
+            strays: (!analysis.strays.is_empty()).then_some(stray_leads),
             simd: settings.simd,
             unit: settings.unit,
         })

@@ -145,6 +145,12 @@ impl Set {
         chars.chain(bytes.iter().map(|r| (r.start().into(), r.end().into())))
     }
 
+    /// Those of the ranges that are ASCII.
+    pub fn ascii_ranges(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        let ranges = self.ranges().take_while(|&(first, _)| first < 0x80);
+        ranges.map(|(first, last)| (first, last.min(0x7F)))
+    }
+
     /// Whether some member takes more than one byte.
     pub fn is_wide(&self) -> bool {
         matches!(self, Set::Chars(class) if !class.is_ascii())
@@ -178,6 +184,24 @@ impl Node {
         visit(self);
         for child in self.children() {
             child.walk(visit);
+        }
+    }
+
+    /// Visits each leaf that can consume the start (behind) or the end (ahead) of a match, and says
+    /// whether a match can be empty. A graph is taken to allow that.
+    pub fn walk_edge(&self, side: Side, visit: &mut impl FnMut(&Node)) -> bool {
+        let mut walk = |node: &Node| node.walk_edge(side, visit);
+        match self {
+            Node::Empty | Node::Assert(_) => true,
+            Node::Group(_, body) => walk(body),
+            Node::Repeat(repeat) => walk(&repeat.body) || repeat.min == 0,
+            Node::Alternate(nodes) => nodes.iter().fold(false, |empty, node| walk(node) | empty),
+            Node::Concat(nodes) if side == Side::Behind => nodes.iter().all(walk),
+            Node::Concat(nodes) => nodes.iter().rev().all(walk),
+            Node::Literal(_) | Node::Set(_) | Node::Graph(_) => {
+                visit(self);
+                matches!(self, Node::Graph(_))
+            }
         }
     }
 

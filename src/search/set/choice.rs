@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use crate::scan::{Cell, Cells};
 use crate::search::cover::{Cover, Needle};
-use crate::search::factors::{Analysis, STRAYS};
+use crate::search::factors::Analysis;
 use crate::syntax::{Node, Syntax};
 
 /// A pattern whose factor is guessed to cost more cycles a byte than this is left to the shared DFA.
@@ -31,6 +31,8 @@ const SHORTEST_TRIMMED: usize = 4;
 pub(super) struct Factors {
     /// For each pattern, needles of which every match has one, unless they would be too common.
     pub needles: Vec<Option<Vec<Needle>>>,
+    /// Those among them that stand in for others.
+    pub strays: Vec<Needle>,
     pub cells: Cells,
     /// A needle may lie after its match.
     pub looks_ahead: bool,
@@ -38,14 +40,8 @@ pub(super) struct Factors {
 
 impl Factors {
     pub fn new(syntax: &Syntax) -> Factors {
-        let (mut analysis, strays) = match Analysis::without_strays(syntax) {
-            Some(analysis) => (analysis, &STRAYS[..]),
-            None => (Analysis::new(syntax), &[][..]),
-        };
-        let strays: Vec<Needle> = strays
-            .iter()
-            .map(|stray| stray.to_string().bytes().map(Cell::from).collect())
-            .collect();
+        let mut analysis =
+            Analysis::without_strays(syntax).unwrap_or_else(|| Analysis::new(syntax));
         let covers = choose_covers(syntax, &mut analysis);
         let needles = covers
             .into_iter()
@@ -59,12 +55,13 @@ impl Factors {
                 let strays = if matches!(pattern.root, Node::Literal(_)) {
                     &[]
                 } else {
-                    &strays[..]
+                    &analysis.strays[..]
                 };
                 Some(own.chain(strays.iter().cloned()).collect())
             });
         Factors {
             needles: needles.collect(),
+            strays: analysis.strays,
             cells: analysis.cells,
             looks_ahead: analysis.looks_ahead,
         }

@@ -5,7 +5,7 @@ use std::panic::AssertUnwindSafe;
 
 use super::choice::Factors;
 use super::{Marks, Repertoire, SetEngine, numbers};
-use crate::scan::{Cell, Cells, Needles, Scanner, Simd};
+use crate::scan::{ByteSet, Cell, Cells, Needles, Scanner, Simd};
 use crate::search::pool::Pool;
 use crate::search::{Config, Input};
 use crate::syntax::{Node, PatternId, Syntax};
@@ -17,11 +17,14 @@ const WINDOW: usize = if cfg!(fuzzing) { 16 } else { 4096 };
 pub(super) struct Filter {
     /// Each with the number of its first needle.
     scanners: Vec<(Scanner, u32)>,
+    /// The same for the strays, which would cost ASCII text a pass of their own for nothing.
+    stray_scanners: Vec<(Scanner, u32)>,
     /// The patterns of needle `n` are `owners[bounds[n]..bounds[n + 1]]`.
     bounds: Vec<u32>,
     owners: Vec<Owner>,
     /// A factor may lie after its match.
     looks_ahead: bool,
+    simd: Simd,
     pool: AssertUnwindSafe<Pool<Scratch>>,
 }
 
@@ -58,18 +61,22 @@ impl Filter {
                 (&needle[..], Owner { pattern, is_whole })
             }));
         }
-        owned.sort_unstable_by_key(|&(needle, _)| needle);
+        let is_stray = |needle: &[Cell]| factors.strays.iter().any(|stray| stray[..] == *needle);
+        owned.sort_by_cached_key(|&(needle, _)| (is_stray(needle), needle));
         let (mut needles, mut bounds) = (Vec::new(), vec![0]);
         for owners in owned.chunk_by(|a, b| a.0 == b.0) {
             needles.push(owners[0].0);
             bounds.push(bounds[bounds.len() - 1] + owners.len() as u32);
         }
         let simd = config.force.level.map_or_else(Simd::detect, Simd::at_most);
+        let first_stray = needles.partition_point(|needle| !is_stray(needle));
         let filter = (!needles.is_empty()).then(|| Filter {
-            scanners: scanners(&needles, 0..needles.len(), &factors.cells, simd),
+            scanners: scanners(&needles, 0..first_stray, &factors.cells, simd),
+            stray_scanners: scanners(&needles, first_stray..needles.len(), &factors.cells, simd),
             bounds,
             owners: owned.iter().map(|&(_, owner)| owner).collect(),
             looks_ahead: factors.looks_ahead,
+            simd,
             pool: AssertUnwindSafe(Pool::default()),
         });
         (filter, unfiltered)
@@ -81,7 +88,7 @@ impl Filter {
     pub fn for_each_match(
         &self,
         set: &SetEngine,
-        input: Input<'_>,
+        input: &Input<'_>,
         mut visit: impl FnMut(PatternId) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let mut loan = self.pool.lend(|| {
@@ -115,7 +122,17 @@ impl Filter {
     /// Lists the needles that start in the first window of `text` and have not been seen before.
     fn scan(&self, text: &[u8], scratch: &mut Scratch) {
         scratch.new_needles.clear();
-        for (scanner, first) in &self.scanners {
+        let may_have_strays = !self.stray_scanners.is_empty()
+            && self
+                .simd
+                .find(&ByteSet::HIGH, &text[..text.len().min(WINDOW)])
+                .is_some();
+        let strays = if may_have_strays {
+            &self.stray_scanners[..]
+        } else {
+            &[]
+        };
+        for (scanner, first) in self.scanners.iter().chain(strays) {
             scanner.for_each(
                 &text[..text.len().min(WINDOW + scanner.longest())],
                 |_, needle| {
@@ -132,7 +149,7 @@ impl Filter {
         &self,
         set: &SetEngine,
         pattern: PatternId,
-        input: Input<'_>,
+        input: &Input<'_>,
         window: usize,
     ) -> bool {
         let member = set.member(pattern, Repertoire::of(input.haystack));
@@ -140,7 +157,7 @@ impl Filter {
         let start = reach
             .map_or(0, |reach| window.saturating_sub(reach))
             .max(input.start);
-        member.is_match(Input { start, ..input })
+        member.is_match(Input { start, ..*input })
     }
 }
 
@@ -151,6 +168,9 @@ fn scanners(
     cells: &Cells,
     simd: Simd,
 ) -> Vec<(Scanner, u32)> {
+    if range.is_empty() {
+        return Vec::new();
+    }
     let mut list = Needles::default();
     list.cells = cells.clone();
     needles[range.clone()]

@@ -82,7 +82,7 @@ impl SetEngine {
     pub fn is_match(&self, input: Input<'_>) -> bool {
         let filtered = |filter: &Filter| {
             filter
-                .for_each_match(self, input, |_| ControlFlow::Break(()))
+                .for_each_match(self, &input, |_| ControlFlow::Break(()))
                 .is_break()
         };
         self.filter.as_ref().is_some_and(filtered)
@@ -103,7 +103,7 @@ impl SetEngine {
     pub fn matches(&self, input: Input<'_>) -> PatternList {
         let mut matched = PatternList::new();
         if let Some(filter) = &self.filter {
-            let _ = filter.for_each_match(self, input, |pattern| {
+            let _ = filter.for_each_match(self, &input, |pattern| {
                 matched.push(pattern);
                 ControlFlow::Continue(())
             });
@@ -111,7 +111,9 @@ impl SetEngine {
         if let Some(joint) = &self.unfiltered {
             joint.add_matches(input, &mut matched);
         }
-        matched.sort_unstable();
+        if matched.len() > 1 {
+            matched.sort_unstable();
+        }
         matched
     }
 }

@@ -103,9 +103,9 @@ impl Selection<'_> {
 }
 
 fn ascii_part(set: &Set) -> Set {
-    let ranges = set.ranges().take_while(|&(first, _)| first < 0x80);
-    let ranges =
-        ranges.map(|(first, last)| [first, last.min(0x7F)].map(|end| char::from(end as u8)));
+    let ranges = set
+        .ascii_ranges()
+        .map(|(first, last)| [first, last].map(|end| char::from(end as u8)));
     Set::Chars(ClassUnicode::new(
         ranges.map(|[first, last]| ClassUnicodeRange::new(first, last)),
     ))

@@ -8,7 +8,7 @@ use proptest::test_runner::TestRunner;
 
 use super::*;
 
-const WORDS: [&str; 19] = [
+const WORDS: [&str; 21] = [
     "ask",
     "aſ\u{212A}",
     "\u{212A}",
@@ -22,6 +22,8 @@ const WORDS: [&str; 19] = [
     "é",
     "Шер",
     "шер",
+    "Осёл",
+    "\u{1C82}\u{1C83}ёл",
     "☃",
     "0",
     "42",

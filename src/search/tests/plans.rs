@@ -138,6 +138,25 @@ fn letters_that_fold_to_ascii_are_found_in_long_lists() {
 }
 
 #[test]
+fn rare_forms_of_other_letters_are_found_in_long_lists() {
+    for (word, rare) in [
+        ("отсвет", "\u{1C82}\u{1C84}\u{1C83}\u{1C80}е\u{1C85}"),
+        ("ιστορίω", "\u{1FBE}στορί\u{2126}"),
+        ("große-tår", "gro\u{1E9E}e-t\u{212B}r"),
+    ] {
+        let words: Vec<String> = (0..100).map(|n| format!("{word}{n}{word}")).collect();
+        let pattern = format!("(?i){}", words.join("|"));
+        assert_eq!(describe(&engine(&pattern)), "factors grams probes");
+        let text = format!("-- {rare}7{word} {word}99{rare} {rare}3{rare} {word}1{word}");
+        assert_eq!(
+            engine(&pattern).iter(Input::new(text.as_bytes())).count(),
+            4
+        );
+        check(&pattern, &text);
+    }
+}
+
+#[test]
 fn groups_at_fixed_distances_from_the_ends_are_not_traced() {
     for (pattern, fixed) in [
         (r#"é="((.*?))"(;)"#, true),
