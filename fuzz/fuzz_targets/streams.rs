@@ -4,7 +4,9 @@
 
 use std::io::Read;
 
-use kleene::bytes::{ChunkMatch, Matcher, MatcherBuilder, MatcherSetBuilder, StreamError, StreamMatch};
+use kleene::bytes::{
+    ChunkMatch, Matcher, MatcherBuilder, MatcherSetBuilder, StreamError, StreamMatch,
+};
 use kleene_fuzz::case::Case;
 use kleene_fuzz::dice::Dice;
 

@@ -10,7 +10,20 @@ use crate::pattern::Generator;
 const MAX_HAYSTACK: usize = 3000;
 
 const NOISE: &[&str] = &[
-    "a", " ", "b", "\n", "z", "é", "\r", "世", "A", "1", "😀", "ſ", "\u{1C82}\u{1C83}ёл", "\0",
+    "a",
+    " ",
+    "b",
+    "\n",
+    "z",
+    "é",
+    "\r",
+    "世",
+    "A",
+    "1",
+    "😀",
+    "ſ",
+    "\u{1C82}\u{1C83}ёл",
+    "\0",
 ];
 
 /// A byte that is never valid, two cut characters, a stray continuation, and a surrogate.

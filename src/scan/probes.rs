@@ -351,8 +351,11 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
                 // From here on the first probe's loads cross no cache line.
                 base = 128 - (text.as_ptr().addr() + self.offsets[0]) % V::LANES;
                 while base + 128 <= whole {
-                    V::prefetch(text, base + PREFETCH);
-                    V::prefetch(text, base + PREFETCH + 64);
+                    // One probe keeps up with the cache, and would only be slowed by asking.
+                    if N > 1 {
+                        V::prefetch(text, base + PREFETCH);
+                        V::prefetch(text, base + PREFETCH + 64);
+                    }
                     if let Some(found) = self.stride(text, base) {
                         return found;
                     }

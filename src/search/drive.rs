@@ -371,6 +371,14 @@ impl Engine {
                 .with(|scratch| self.search_with_care(memory, scratch, input))
                 .map(|found| found.end);
         }
+        if let (Strategy::Runs(runs), Anchor::None) = (&self.plan.strategy, input.anchor) {
+            let (haystack, span) = (input.haystack, input.start..input.end);
+            if !span.is_empty() && runs.accepts_alone(haystack[span.start]) {
+                return Some(span.start + 1);
+            }
+            let found = runs.find_out_of_line(self, haystack, span, memory)?;
+            return Some(runs.earliest_end(haystack, found));
+        }
         let mut run = Run::new(State::NONE, 0);
         match self.first_lead(memory, input) {
             Lead::Nothing => None,

@@ -149,6 +149,25 @@ impl Runs {
             .map_or(floor, |gap| floor + gap + 1)
     }
 
+    /// Whether `byte` is a match by itself, whatever is beside it.
+    #[inline(always)]
+    pub fn accepts_alone(&self, byte: u8) -> bool {
+        self.min == 1 && self.boundary.is_none() && self.narrow.contains(byte)
+    }
+
+    /// Where the shortest match at the start of `found` ends.
+    #[inline]
+    pub fn earliest_end(&self, text: &[u8], found: Found) -> usize {
+        match (self.boundary, &self.wide) {
+            (Some(_), _) => found.end,
+            (None, None) => found.start + self.min,
+            (None, Some(_)) => (found.start..found.end)
+                .filter(|&at| !utf8::is_continuation(text[at]))
+                .nth(self.min)
+                .unwrap_or(found.end),
+        }
+    }
+
     #[inline(never)]
     pub fn find_out_of_line(
         &self,

@@ -61,11 +61,18 @@ fn a_pattern_sees_only_its_line() {
 
 #[test]
 fn a_bad_pattern_in_a_file_is_given_its_line() {
-    let sandbox = Sandbox::with(&[("list", "a\nb\nc\nd(\ne\n")]);
+    let sandbox = Sandbox::with(&[
+        ("list", "a\nb\nc\nd(\ne\n"),
+        ("huge", "a\nb{1000}{1000}{1000}\nc\n"),
+        ("sum", "a{600}{1000}\nb{600}{1000}\n"),
+    ]);
     for syntax in ["-P", "-E"] {
         sandbox
             .kgrep(&[syntax, "-e", "x", "-f", "list"])
             .says(2, "list:4: ");
+        sandbox.kgrep(&[syntax, "-f", "huge"]).says(2, "huge:2: ");
+        let together = sandbox.kgrep(&[syntax, "-f", "sum"]);
+        together.says(2, "kgrep: the compiled");
     }
 }
 

@@ -249,6 +249,22 @@ fn only_the_bytes_face_takes_a_pattern_for_invalid_utf8() {
 }
 
 #[test]
+fn the_shortest_match_of_a_repeated_class_ends_as_early_as_it_can() {
+    for (pattern, text, end) in [
+        ("a+", "aaaaa", 1),
+        ("a+", "baaaa", 2),
+        ("[a-z]{2,}", "a bcde", 4),
+        (r"\w+", "жук", 2),
+        (r"\w{2,9}", "ж жaук", 6),
+        (r"\w{3}", "жук", 6),
+        (r"\b\w+\b", "word up", 4),
+    ] {
+        let found = kleene::Matcher::new(pattern).unwrap().shortest_match(text);
+        assert_eq!(found, Some(end), "{pattern} on {text}");
+    }
+}
+
+#[test]
 fn a_stray_continuation_byte_is_not_part_of_a_word() {
     assert_eq!(bytes::regex!(r"\bx").find(b"a\x80x").unwrap().range(), 2..3);
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand, ValueEnum};
 use kleene::automata::CharSet;
 
-use crate::manual::Document;
+use crate::document::Document;
 
 const AFTER_HELP: &str = "\
 An operand is a pattern, @FILE, or @- for standard input. A pattern stands for the words that it

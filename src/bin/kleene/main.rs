@@ -2,6 +2,8 @@
 
 mod args;
 mod construct;
+#[path = "../shared/document.rs"]
+mod document;
 mod failure;
 mod graphviz;
 mod inspect;

@@ -2,37 +2,19 @@
 
 use std::io::{self, Write};
 
-use clap::{CommandFactory, ValueEnum};
-use clap_complete::Shell;
+use clap::CommandFactory;
 use clap_mangen::Man;
 
 use crate::args::Args;
+use crate::document::Document;
 use crate::failure::Failure;
 use crate::output;
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Document {
-    Man,
-    Bash,
-    Zsh,
-    Fish,
-    Elvish,
-    Powershell,
-}
-
 pub fn print(document: Document) -> Result<(), Failure> {
-    let shell = match document {
-        Document::Man => return output::print(write_man_page),
-        Document::Bash => Shell::Bash,
-        Document::Zsh => Shell::Zsh,
-        Document::Fish => Shell::Fish,
-        Document::Elvish => Shell::Elvish,
-        Document::Powershell => Shell::PowerShell,
-    };
-    // `generate` panics if a write fails, so it writes to memory.
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Args::command(), "kleene", &mut script);
-    output::print(|out| out.write_all(&script))
+    match document.completions(Args::command()) {
+        Some(script) => output::print(|out| out.write_all(&script)),
+        None => output::print(write_man_page),
+    }
 }
 
 /// One page for all the commands, where `Man::render` would refer to a page for each.

@@ -144,10 +144,10 @@ fn rare_forms_of_other_letters_are_found_in_long_lists() {
         ("ιστορίω", "\u{1FBE}στορί\u{2126}"),
         ("große-tår", "gro\u{1E9E}e-t\u{212B}r"),
     ] {
-        let words: Vec<String> = (0..100).map(|n| format!("{word}{n}{word}")).collect();
+        let words: Vec<String> = (0..100).map(|n| format!("{n:02}{word}{n}")).collect();
         let pattern = format!("(?i){}", words.join("|"));
         assert_eq!(describe(&engine(&pattern)), "factors grams probes");
-        let text = format!("-- {rare}7{word} {word}99{rare} {rare}3{rare} {word}1{word}");
+        let text = format!("-- 07{rare}7 99{word}99 13{rare}13 01{rare}2 42{rare}42");
         assert_eq!(
             engine(&pattern).iter(Input::new(text.as_bytes())).count(),
             4

@@ -5,7 +5,7 @@ use std::num::{IntErrorKind, ParseIntError};
 
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 
-use super::manual::Document;
+use super::document::Document;
 use crate::input::encoding::Decoding;
 
 const USAGE: &str = "kgrep [OPTIONS] PATTERN [PATH]...

@@ -1,5 +1,7 @@
 //! The command line: from arguments to what is to be done.
 
+#[path = "../../shared/document.rs"]
+mod document;
 mod flags;
 mod manual;
 mod resolve;

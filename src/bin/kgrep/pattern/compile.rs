@@ -1,6 +1,7 @@
 //! Turns a list of patterns, in any of the four syntaxes, into a matcher.
 
 use std::borrow::Cow;
+use std::mem::discriminant;
 
 use kleene::bytes::{Matcher, MatcherBuilder};
 
@@ -81,17 +82,19 @@ impl Compiler {
                 .within_lines(true)
                 .build()
         };
-        match build(&patterns) {
-            Ok(matcher) => Ok((matcher, mentions)),
-            Err(error @ kleene::Error::Syntax(_)) => {
-                let invalid = |part: &[_]| matches!(build(part), Err(kleene::Error::Syntax(_)));
-                let index = first_invalid(&patterns, invalid);
-                // Alone, the pattern's error does not give a number that counts from zero.
-                let error = build(&patterns[index..=index]).err().unwrap_or(error);
-                Err(refusal(list, Some(index), &error))
-            }
-            Err(error) => Err(refusal(list, None, &error)),
-        }
+        let error = match build(&patterns) {
+            Ok(matcher) => return Ok((matcher, mentions)),
+            Err(error) => error,
+        };
+        let alike = |other: &kleene::Error| discriminant(other) == discriminant(&error);
+        let refuse = |part: &[_]| build(part).err().filter(alike);
+        let index = first_invalid(&patterns, |part| refuse(part).is_some());
+        // Alone, the pattern's error does not give a number that counts from zero. And a list may be
+        // too large though none of its patterns is.
+        Err(match patterns.get(index..=index).and_then(refuse) {
+            Some(own) => refusal(list, Some(index), &own),
+            None => refusal(list, None, &error),
+        })
     }
 }
 
