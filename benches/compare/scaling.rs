@@ -7,11 +7,10 @@ use kleene::Matcher;
 use crate::contest::{Runner, Tally, time_in_turns};
 use crate::options::Options;
 use crate::report::Report;
-use crate::workload::{Model, Query, Workload};
 use crate::{Result, corpus, heap};
 
-/// The shorter text in a test of growth. Like the longer, it outgrows the inner CPU caches, and
-/// overflows the DFA's cache if the pattern can.
+/// The shorter text in a test of growth. Like the longer, it overflows the DFA's cache if the
+/// pattern can.
 const SHORT: usize = 1_000_000;
 
 /// A name, and how to measure the figure and put it into words.
@@ -62,19 +61,24 @@ fn bits(len: usize) -> String {
     (0..len).map(|_| rng.digit(2)).collect()
 }
 
+/// Ten short texts take turns, so that the CPU's caches hold no more of one than of the long text.
 fn growth(pattern: &str, text: fn(usize) -> String, options: &Options) -> Result<String> {
-    let [short, long] = [SHORT, 10 * SHORT].map(|len| {
-        let workload = Workload::<str> {
-            query: Query::new(pattern),
-            model: Model::Find,
-            text: text(len).into(),
-        };
-        workload.runner::<Matcher>()
+    let matcher = Matcher::new(pattern)?;
+    let mut runners = [(10, SHORT), (1, 10 * SHORT)].map(|(count, len)| {
+        let matcher = matcher.clone();
+        let texts: Vec<String> = (0..count).map(|_| text(len)).collect();
+        Runner::new("kleene", move || {
+            let mut tally = Tally::default();
+            for found in texts.iter().flat_map(|text| matcher.find_iter(text)) {
+                tally.add(found.start(), found.end());
+            }
+            tally
+        })
     });
-    let times = time_in_turns(&mut [short?, long?], options);
+    let times = time_in_turns(&mut runners, options);
     Ok(format!(
         "`{pattern}` takes {:.1} times as long on ten times the text ({} for 10 MB)",
-        times[1] / times[0],
+        10.0 * times[1] / times[0],
         crate::report::duration(times[1]),
     ))
 }

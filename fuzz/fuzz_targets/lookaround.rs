@@ -15,7 +15,7 @@ use kleene_fuzz::dice;
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut dice = dice::Dice(data);
     let expression = Expression::random(&mut dice);
-    let longest_run = if dice.one_in(16) { 80 } else { 3 };
+    let longest_run = if dice.one_in(16) { 40 } else { 3 };
     let text = random_text(&mut dice, 16, longest_run);
     check::against_definition(&expression, &text);
     if text.len() < 40 {

@@ -171,6 +171,11 @@ impl Scanner {
             .collect()
     }
 
+    #[cfg(test)]
+    pub fn sifts(&self) -> bool {
+        (self.parts.iter()).any(|part| matches!(part, Part::Grams(grams) if grams.sifts()))
+    }
+
     /// One more than the last position where a needle fits.
     #[inline(always)]
     fn starts_end(&self, text: &[u8]) -> usize {

@@ -94,9 +94,10 @@ fn texts_ending_in(needle: &str) -> impl Iterator<Item = Vec<u8>> {
 #[cfg(unix)]
 #[test]
 fn no_scanner_reads_outside_its_text_or_misses_its_end() {
-    let many: Vec<_> = (0..300)
-        .map(|n| literal(&format!("word{n}needle")))
-        .collect();
+    let numbered = |count, form: &str| -> Vec<_> {
+        let needle = |n| literal(&form.replace('#', &format!("{n:04}")));
+        (0..count).map(needle).collect()
+    };
     let cases = [
         ("probes", vec![literal("n")], "n"),
         (
@@ -110,12 +111,18 @@ fn no_scanner_reads_outside_its_text_or_misses_its_end() {
             "xq",
         ),
         ("run", vec![vec![b"0123456789".to_vec(); 9]], "123456789"),
-        ("grams", many, "word7needle"),
+        ("grams", numbered(300, "word#needle"), "word0007needle"),
+        ("grams", numbered(1300, "#"), "0007"),
+        ("grams", numbered(1300, "a#b"), "a0007b"),
+        ("sieve", numbered(100, "#"), "0007"),
+        ("sieve", numbered(250, "ab#cd"), "ab0007cd"),
     ];
     for (kernel, lists, sample) in cases {
         for simd in Simd::all() {
             let scanner = Scanner::new(&needles_of(&lists), simd).unwrap();
-            assert_eq!(scanner.kernels(), [kernel]);
+            let sifts = kernel == "sieve" && simd.level() >= Level::Avx512;
+            assert_eq!(scanner.kernels(), [kernel.replace("sieve", "grams")]);
+            assert_eq!(scanner.sifts(), sifts, "{sample}");
             let needle = occurrences(&lists, sample.as_bytes())[0].1;
             between_guard_pages(texts_ending_in(sample), |text| {
                 let expected = text

@@ -23,6 +23,8 @@ pub struct Definition<'a> {
     text: &'a str,
     /// For each look-around body, the positions at which one of its matches starts, and ends.
     edges: HashMap<*const Expression, [HashSet<usize>; 2]>,
+    /// The ways through each repeat from each position. Nested ones would cost a power of the text.
+    repeats: HashMap<(*const Expression, usize), Vec<Way>>,
 }
 
 impl<'a> Definition<'a> {
@@ -31,6 +33,7 @@ impl<'a> Definition<'a> {
             expression,
             text,
             edges: HashMap::new(),
+            repeats: HashMap::new(),
         }
     }
 
@@ -99,9 +102,20 @@ impl<'a> Definition<'a> {
                 return ways;
             }
             Expression::Repeat { .. } => {
-                let mut ways = Vec::new();
-                self.iterate(expression, 0, (at, groups), &mut HashSet::new(), &mut ways);
-                return first_to_each_end(ways.into_iter());
+                let key = (std::ptr::from_ref(expression), at);
+                if !self.repeats.contains_key(&key) {
+                    let (start, mut ways) = ((at, Groups::new()), Vec::new());
+                    self.iterate(expression, 0, start, &mut HashSet::new(), &mut ways);
+                    self.repeats
+                        .insert(key, first_to_each_end(ways.into_iter()));
+                }
+                let after_earlier = |(end, own): &Way| {
+                    (
+                        *end,
+                        groups.clone().into_iter().chain(own.clone()).collect(),
+                    )
+                };
+                return self.repeats[&key].iter().map(after_earlier).collect();
             }
         };
         Vec::from_iter(step.map(|len| (at + len, groups)))

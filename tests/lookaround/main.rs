@@ -6,11 +6,13 @@ mod dice;
 mod errors;
 mod examples;
 mod expression;
+#[path = "../../src/seeded.rs"]
+mod seeded;
 
 use std::cell::Cell;
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::TestRunner;
 
 use dice::Dice;
 use expression::{Expression, random_text};
@@ -22,12 +24,7 @@ fn for_random_cases(
     longest_run: usize,
     check: impl Fn(&Expression, &str),
 ) {
-    let mut runner = TestRunner::new(Config {
-        cases,
-        rng_seed: RngSeed::Fixed(7),
-        failure_persistence: None,
-        ..Config::default()
-    });
+    let mut runner = TestRunner::new(seeded::config(cases));
     let rolls = || prop::collection::vec(any::<u8>(), 20..100);
     let outcome = runner.run(&(rolls(), rolls()), |(for_expression, for_text)| {
         let expression = Expression::random(&mut Dice(&for_expression));

@@ -85,6 +85,11 @@ impl Grams {
         self.table.shape.stride
     }
 
+    #[cfg(test)]
+    pub fn sifts(&self) -> bool {
+        self.table.sieve.is_some()
+    }
+
     /// The samples `at`, `at + stride` and so on, below `end`, as far as the first block of which
     /// the table has some.
     #[inline(always)]

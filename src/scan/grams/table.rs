@@ -59,7 +59,7 @@ pub(super) struct Table {
     /// Its length is `1 << (64 - shift)`.
     cells: Vec<u64>,
     shift: u32,
-    sieve: Option<Box<Sieve>>,
+    pub sieve: Option<Box<Sieve>>,
     kernel: Entry<Table, Candidates>,
 }
 
