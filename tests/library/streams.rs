@@ -105,6 +105,23 @@ fn a_match_within_a_chunk_is_borrowed_from_it_and_outlives_the_next_feed() {
     }
 }
 
+#[test]
+fn assertions_see_back_across_a_cut_before_a_long_chunk() {
+    let input = format!("aab 𝛃b ééb a\r\nb{}", "-".repeat(400)).into_bytes();
+    for pattern in [r"a+|é+|𝛃+|\bb", r"a+|(?<![aé𝛃])b", r"(?mR)a+|^", r"a+|\Ab"] {
+        let matcher = Matcher::new(pattern).unwrap();
+        let expected: Vec<_> = matcher.find_iter(&input).map(|m| m.range()).collect();
+        for cut in 0..30 {
+            let (mut stream, mut found) = (matcher.stream().unwrap(), Vec::new());
+            for chunk in [&input[..cut], &input[cut..]] {
+                found.extend(stream.feed(chunk).map(|m| describe(m.unwrap()).0));
+            }
+            found.extend(stream.finish().map(|m| describe(m.unwrap()).0));
+            assert_eq!(found, expected, "{pattern} cut at {cut}");
+        }
+    }
+}
+
 fn limited(pattern: &str, limit: usize) -> Matcher {
     MatcherBuilder::new(pattern)
         .stream_limit(limit)
