@@ -71,11 +71,16 @@ fn start(command: &mut Command) -> Result<(Child, ChildStdout)> {
     Ok((child, stdout))
 }
 
-/// Counts of zero are left out, since the tools differ on whether a skipped file has one.
+/// Counts of zero are left out, since the tools differ on whether a skipped file has one. So is a
+/// byte-order mark, which kgrep and ripgrep do not print.
 fn digest(stdout: ChildStdout) -> io::Result<Output> {
     let mut reader = BufReader::with_capacity(256 * 1024, stdout);
     let (mut output, mut line) = (Output::default(), Vec::new());
+    let mark = memchr::memmem::Finder::new("\u{FEFF}");
     while reader.read_until(b'\n', &mut line)? > 0 {
+        if let Some(at) = mark.find(&line) {
+            line.drain(at..at + mark.needle().len());
+        }
         if !line.ends_with(b":0\n") {
             let mut hasher = foldhash::quality::FixedState::default().build_hasher();
             hasher.write(&line);
