@@ -220,7 +220,7 @@ impl Cursor {
                 self.resume(engine, text, &mut flight)?
             } else {
                 let at = self.at.filter(|&at| at <= text.len() && at < self.pause)?;
-                let stretch = match self.lead(engine, text, at, more, was_idle)? {
+                let mut stretch = match self.lead(engine, text, at, more, was_idle)? {
                     Lead::Match(found) => return self.keep(engine, text, found),
                     Lead::Read(stretch) => stretch,
                     Lead::Nothing => {
@@ -228,6 +228,11 @@ impl Cursor {
                         return None;
                     }
                 };
+                // A floor that was worked out from bytes may split a character. Started there, the
+                // DFA would take the rest of it for invalid bytes, and misjudge the next assertion.
+                if engine.settings.unit == Unit::Char {
+                    stretch.floor = utf8::floor(text, stretch.floor);
+                }
                 let (dfa, mut subject) = forward(&mut self.scratch, text);
                 flight = Flight::new(dfa, engine.origin(Anchor::None), text, stretch);
                 flight.until = flight.until.min(self.pause);

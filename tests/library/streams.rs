@@ -122,6 +122,19 @@ fn assertions_see_back_across_a_cut_before_a_long_chunk() {
     }
 }
 
+#[test]
+fn a_run_at_the_end_of_a_chunk_does_not_start_inside_the_letter_before_it() {
+    let input = "é7 \u{212A}0 р12 3 ж".as_bytes();
+    for pattern in [r"\b\d+\b", r"\b\d{1,2}\b", r"\b[0-9ш]+\b"] {
+        let matcher = Matcher::new(pattern).unwrap();
+        for size in 1..input.len() {
+            let found = matcher.find_in_reader(Script::of(&cut(input, &[size])));
+            let found: Vec<_> = found.map(|m| describe(m.unwrap())).collect();
+            assert_eq!(found, [(14..15, 0, b"3".to_vec())], "{pattern} by {size}");
+        }
+    }
+}
+
 fn limited(pattern: &str, limit: usize) -> Matcher {
     MatcherBuilder::new(pattern)
         .stream_limit(limit)
