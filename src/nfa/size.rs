@@ -72,6 +72,7 @@ fn states(node: &Node, set_states: &[usize]) -> usize {
             let splits = repeat.max.map_or(2, |max| (max - repeat.min) as usize);
             below.saturating_mul(copies).saturating_add(splits).max(1)
         }
+        Node::Irregular(_) => unreachable!("an automaton is built from a regular tree"),
         Node::Graph(graph) => {
             let steps = graph.edges.iter().filter_map(|&(_, set, _)| set);
             let steps: usize = steps.map(|id| set_states[id.0 as usize]).sum();

@@ -100,6 +100,7 @@ impl<'a> Builder<'a> {
                 self.repeats -= loops;
                 start
             }
+            Node::Irregular(_) => unreachable!("an automaton is built from a regular tree"),
             Node::Graph(graph) => self.graph(graph, next),
         }
     }

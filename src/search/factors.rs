@@ -155,7 +155,7 @@ impl<'a> Analysis<'a> {
             Node::Repeat(repeat) => self.repetition(repeat),
             Node::Concat(nodes) => self.concatenation(nodes),
             Node::Alternate(nodes) => self.union(nodes),
-            Node::Graph(_) => Facts::unknown(),
+            Node::Graph(_) | Node::Irregular(_) => Facts::unknown(),
         }
     }
 

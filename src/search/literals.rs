@@ -82,7 +82,7 @@ struct Speller<'a> {
 impl Speller<'_> {
     fn is_finite(&self, node: &Node) -> bool {
         match node {
-            Node::Assert(_) | Node::Graph(_) => false,
+            Node::Assert(_) | Node::Graph(_) | Node::Irregular(_) => false,
             Node::Set(id) => !self.syntax.set(*id).is_wide(),
             Node::Repeat(repeat)
                 if repeat

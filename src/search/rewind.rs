@@ -91,7 +91,7 @@ impl Rewind {
             node.walk(&mut |node| match node {
                 Node::Literal(literal) => literal.iter().for_each(|&byte| taken.insert(byte)),
                 Node::Set(id) => taken = taken.union(&bytes[id.0 as usize]),
-                Node::Graph(_) => taken = ByteSet::FULL,
+                Node::Graph(_) | Node::Irregular(_) => taken = ByteSet::FULL,
                 _ => {}
             });
             front.push(Stretch {

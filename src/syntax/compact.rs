@@ -49,7 +49,11 @@ impl Compactor {
                 test: Test::Around(id),
                 ..
             }) => (*id, below) = self.visit_around(*id, builder, room)?,
-            Node::Empty | Node::Literal(_) | Node::Assert(_) | Node::Graph(_) => {}
+            Node::Empty
+            | Node::Literal(_)
+            | Node::Assert(_)
+            | Node::Graph(_)
+            | Node::Irregular(_) => {}
             Node::Repeat(repeat) => below = self.visit(&mut repeat.body, builder, room)?,
             Node::Group(_, body) => below = self.visit(body, builder, room)?,
             Node::Concat(nodes) | Node::Alternate(nodes) => {

@@ -63,6 +63,62 @@ pub(crate) enum Node {
     Alternate(Box<[Node]>),
     /// The words of an automaton. No pattern text parses to this.
     Graph(Box<Graph>),
+    /// Only the backtracker runs this. Automata are built from trees that have none.
+    #[allow(dead_code)]
+    Irregular(Box<Irregular>),
+}
+
+/// A construct whose meaning rests on the order in which a backtracker tries its paths.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(dead_code)]
+pub(crate) enum Irregular {
+    /// Keeps the first way in which the body matches, and never tries another.
+    Atomic(Node),
+    /// A look-around whose body has groups or irregular nodes. It is atomic.
+    Around {
+        side: Side,
+        negated: bool,
+        body: Node,
+    },
+    /// A repeat that an empty iteration ends, keeping that iteration's groups.
+    Loop(Repeat, EmptyIteration),
+    /// The first branch if the group has matched, and otherwise the second.
+    Conditional { group: u32, branches: [Node; 2] },
+    /// The text that the group last matched. It fails if the group has not matched.
+    Backreference { group: u32, case: Case },
+    /// `\K`: the match is reported as starting here.
+    Keep,
+    /// `\G`: holds where the search started.
+    SearchStart,
+}
+
+/// Whose rule ends a loop on an empty iteration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code)]
+pub(crate) enum EmptyIteration {
+    Pcre,
+    Python,
+}
+
+/// How a back-reference compares letters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code)]
+pub(crate) enum Case {
+    Exact,
+    IgnoreAscii,
+    IgnoreUnicode,
+}
+
+impl Irregular {
+    pub fn children(&self) -> &[Node] {
+        match self {
+            Irregular::Atomic(body)
+            | Irregular::Around { body, .. }
+            | Irregular::Loop(Repeat { body, .. }, _) => std::slice::from_ref(body),
+            Irregular::Conditional { branches, .. } => branches,
+            Irregular::Backreference { .. } | Irregular::Keep | Irregular::SearchStart => &[],
+        }
+    }
 }
 
 /// An automaton whose states are the numbers below `states`. Its paths have no priorities.
@@ -176,6 +232,7 @@ impl Node {
             Node::Repeat(repeat) => std::slice::from_ref(&repeat.body),
             Node::Group(_, body) => std::slice::from_ref(body),
             Node::Concat(nodes) | Node::Alternate(nodes) => nodes,
+            Node::Irregular(irregular) => irregular.children(),
         }
     }
 
@@ -198,9 +255,9 @@ impl Node {
             Node::Alternate(nodes) => nodes.iter().fold(false, |empty, node| walk(node) | empty),
             Node::Concat(nodes) if side == Side::Behind => nodes.iter().all(walk),
             Node::Concat(nodes) => nodes.iter().rev().all(walk),
-            Node::Literal(_) | Node::Set(_) | Node::Graph(_) => {
+            Node::Literal(_) | Node::Set(_) | Node::Graph(_) | Node::Irregular(_) => {
                 visit(self);
-                matches!(self, Node::Graph(_))
+                matches!(self, Node::Graph(_) | Node::Irregular(_))
             }
         }
     }
@@ -222,7 +279,7 @@ impl Node {
                 }
             }
             Node::Group(_, body) => body.lengths(syntax),
-            Node::Graph(_) => Lengths { min: 0, max: None },
+            Node::Graph(_) | Node::Irregular(_) => Lengths { min: 0, max: None },
             Node::Repeat(repeat) => {
                 let body = repeat.body.lengths(syntax);
                 let max = body.max.zip(repeat.max);

@@ -74,7 +74,9 @@ impl Selection<'_> {
                 nodes.iter_mut().for_each(|node| self.renumber(node))
             }
             Node::Empty | Node::Literal(_) | Node::Assert(_) => {}
-            Node::Graph(_) => unreachable!("a set is made of pattern texts"),
+            Node::Graph(_) | Node::Irregular(_) => {
+                unreachable!("a set is made of regular pattern texts")
+            }
         }
     }
 
