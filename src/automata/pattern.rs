@@ -364,6 +364,7 @@ impl Nfa {
             line_terminator: b'\n',
             within_lines: false,
             utf8: true,
+            conventions: Default::default(),
         }
     }
 }

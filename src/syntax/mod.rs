@@ -8,6 +8,8 @@ mod build;
 mod class;
 mod compact;
 mod config;
+#[allow(dead_code)]
+mod dialect;
 mod fault;
 mod lookaround;
 mod plain;
@@ -19,6 +21,8 @@ mod translate;
 mod tree;
 
 pub(crate) use config::{Config, Extent};
+#[allow(unused_imports)]
+pub(crate) use dialect::{Conventions, Iteration, Syntax as Dialect, Word};
 pub(crate) use tree::*;
 
 use crate::Error;
@@ -56,5 +60,6 @@ pub(crate) fn parse<S: AsRef<str>>(patterns: &[S], config: &Config) -> Result<Sy
         line_terminator: config.line_terminator,
         within_lines: config.within_lines,
         utf8: config.utf8,
+        conventions: Conventions::default(),
     })
 }

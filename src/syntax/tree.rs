@@ -6,6 +6,8 @@
 pub(crate) use regex_syntax::hir::Look;
 use regex_syntax::hir::{ClassBytes, ClassUnicode};
 
+use super::Conventions;
+
 /// The deepest tree that is accepted whatever the nest limit, so that recursion fits a 2 MB stack.
 pub(crate) const MAX_DEPTH: usize = 1000;
 
@@ -23,6 +25,8 @@ pub(crate) struct Syntax {
     pub within_lines: bool,
     /// The haystack is a `str`.
     pub utf8: bool,
+    #[allow(dead_code)]
+    pub conventions: Conventions,
 }
 
 /// One pattern of the list.
