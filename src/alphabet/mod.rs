@@ -4,7 +4,7 @@
 //! no decoding, or that name raw bytes, get classes of bytes instead.
 
 mod classifier;
-mod partition;
+pub(crate) mod partition;
 mod traits;
 mod unit;
 pub(crate) mod utf8;

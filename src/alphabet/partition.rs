@@ -3,17 +3,18 @@
 //! The sets' bounds cut the range into intervals. Each set then splits every class into the
 //! intervals inside the set and those outside.
 
+use std::convert::Infallible;
 use std::ops::Range;
 
 use super::Symbol;
 
 /// Inclusive ranges, ascending and disjoint.
-pub(super) type Ranges = Vec<(u32, u32)>;
+pub(crate) type Ranges = Vec<(u32, u32)>;
 
 const SURROGATES: Range<u32> = 0xD800..0xE000;
 
 #[derive(Clone, Debug)]
-pub(super) struct Partition {
+pub(crate) struct Partition {
     /// Where each interval starts, and then the limit.
     bounds: Vec<u32>,
     /// The class of each interval. Classes are numbered by their least member.
@@ -33,6 +34,17 @@ fn successor(last: u32) -> u32 {
 impl Partition {
     /// Partitions `0..limit` by `sets`, with each of `singles` in a class of its own.
     pub fn new(limit: u32, sets: &[Ranges], singles: &[u32]) -> Partition {
+        let Ok(partition) = Partition::metered(limit, sets, singles, |_| Ok::<_, Infallible>(()));
+        partition
+    }
+
+    /// As `new`, but tells `charge` how many intervals each set covers, and stops if that fails.
+    pub fn metered<E>(
+        limit: u32,
+        sets: &[Ranges],
+        singles: &[u32],
+        mut charge: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<Partition, E> {
         let mut bounds = vec![0, limit];
         for &(first, last) in sets.iter().flatten() {
             bounds.extend([first, successor(last)]);
@@ -56,7 +68,9 @@ impl Partition {
         for set in sets {
             spans.clear();
             partition.for_each_span(set.iter().copied(), |span| spans.push(span));
-            if spans.iter().map(Range::len).sum::<usize>() > intervals / 2 {
+            let covered = spans.iter().map(Range::len).sum();
+            charge(covered)?;
+            if covered > intervals / 2 {
                 // The complement splits the classes alike, with less work.
                 spans = gaps(&spans, intervals);
             }
@@ -71,7 +85,7 @@ impl Partition {
             partition.class[interval] = partition.fresh_class();
         }
         partition.renumber();
-        partition
+        Ok(partition)
     }
 
     fn fresh_class(&mut self) -> Symbol {

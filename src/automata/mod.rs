@@ -20,49 +20,25 @@
 //! Some constructions are exponential by nature. Whatever can outgrow its input returns a
 //! `Result`, and stops with an [`Error`] at the automaton's [`Limits`].
 
-mod builder;
-mod charset;
-mod count;
+// Each folder builds only on those named before it: `model`, `construct`, `decide`, `pattern`,
+// `format`.
+mod construct;
 mod decide;
-mod dfa;
-mod draft;
-mod eliminate;
-mod epsilon;
-mod error;
-mod expression;
 mod format;
-mod frontier;
-mod grammar;
-mod hopcroft;
-mod label;
-mod limits;
-mod lists;
-mod nfa;
-mod partition;
+mod model;
 mod pattern;
-mod printable;
-mod product;
-mod reach;
-mod run;
-mod spelling;
-mod state;
-mod steps;
-mod subset;
-mod table;
-mod words;
 
-pub use builder::Builder;
-pub use charset::CharSet;
-pub use count::Count;
-pub use decide::{Side, Verdict};
-pub use dfa::Dfa;
-pub use error::Error;
-pub use format::{Format, decode, quote};
-pub use grammar::Grammar;
-pub use limits::Limits;
-pub use nfa::Nfa;
-pub use pattern::PatternOptions;
-pub use run::Configuration;
-pub use state::StateId;
-pub use steps::Construction;
-pub use words::Words;
+pub use decide::count::Count;
+pub use decide::inclusion::{Side, Verdict};
+pub use decide::words::Words;
+pub use format::{Construction, Format, decode, quote};
+pub use model::builder::Builder;
+pub use model::charset::CharSet;
+pub use model::dfa::Dfa;
+pub use model::error::Error;
+pub use model::grammar::Grammar;
+pub use model::limits::Limits;
+pub use model::nfa::Nfa;
+pub use model::run::Configuration;
+pub use model::state::StateId;
+pub use pattern::translate::PatternOptions;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::source::Source;
+use super::reader::FileText;
 use crate::automata::Error;
 
 /// The text of a file, with no byte-order mark and with `\n` ending each line.
@@ -25,14 +25,14 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     let text = clean(text);
     if let Some(nul) = text.find('\0') {
         let cause = "a NUL character: this is binary data, or UTF-16 with no byte-order mark";
-        return Err(Source(&text).error_at(nul, cause));
+        return Err(FileText(&text).error_at(nul, cause));
     }
     if let Some(escape) = text.find("\x1B[") {
         let cause = "a terminal's colour code; save the text without colours";
-        return Err(Source(&text).error_at(escape, cause));
+        return Err(FileText(&text).error_at(escape, cause));
     }
     match fault {
-        Some(cause) => Err(Source(&text).error_at(text.len(), cause)),
+        Some(cause) => Err(FileText(&text).error_at(text.len(), cause)),
         None => Ok(text),
     }
 }

@@ -5,12 +5,12 @@
 
 use std::fmt;
 
-use super::source::{Source, offset_in, parse_label};
+use super::reader::{FileText, offset_in, parse_label};
 use super::text::{header, read_alphabet, write_alphabet};
-use crate::automata::grammar::{Rule, check_nonterminal};
-use crate::automata::label::{is_epsilon, label_len};
-use crate::automata::lists::Lists;
-use crate::automata::spelling::Speller;
+use crate::automata::model::grammar::{Rule, check_nonterminal};
+use crate::automata::model::label::{is_epsilon, label_len};
+use crate::automata::model::lists::Lists;
+use crate::automata::model::spelling::Speller;
 use crate::automata::{CharSet, Error, Grammar, Limits, StateId};
 
 /// A rule's left side, which is one word, and its right side.
@@ -36,7 +36,7 @@ pub(super) fn is_plainly_a_rule(line: &str) -> bool {
     })
 }
 
-pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Grammar, Error> {
+pub(super) fn read(source: FileText<'_>, limits: &Limits) -> Result<Grammar, Error> {
     let mut grammar = Grammar::blank(limits);
     let alphabet = read_alphabet(source, &mut grammar.budget)?;
     let lines = || {
@@ -53,7 +53,7 @@ pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Grammar, Error
         longest_name = longest_name.max(left.len());
     }
 
-    let mut file = File {
+    let mut file = GrammarReader {
         source,
         grammar,
         alphabet,
@@ -79,8 +79,8 @@ pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Grammar, Error
     })
 }
 
-struct File<'t> {
-    source: Source<'t>,
+struct GrammarReader<'t> {
+    source: FileText<'t>,
     grammar: Grammar,
     alphabet: Option<CharSet>,
     longest_name: usize,
@@ -95,7 +95,7 @@ fn first_word(text: &str) -> &str {
     &text[..offset_in(text, rest)]
 }
 
-impl File<'_> {
+impl GrammarReader<'_> {
     fn read_alternatives(&mut self, left: StateId, mut rest: &str) -> Result<(), Error> {
         let mut rule = Rule {
             left,

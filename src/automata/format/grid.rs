@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::automata::limits::Budget;
-use crate::automata::partition::Partition;
-use crate::automata::spelling::Speller;
+use crate::automata::model::limits::Budget;
+use crate::automata::model::minterms::Minterms;
+use crate::automata::model::spelling::Speller;
 use crate::automata::{Error, Nfa, StateId};
 
 /// A wider cell runs over, rather than padding a whole column.
@@ -12,7 +12,7 @@ const WIDEST_COLUMN: usize = 60;
 
 pub(super) struct Grid<'a> {
     nfa: &'a Nfa,
-    partition: Partition,
+    minterms: Minterms,
     has_epsilon: bool,
     is_deterministic: bool,
 }
@@ -20,12 +20,12 @@ pub(super) struct Grid<'a> {
 impl<'a> Grid<'a> {
     pub fn new(nfa: &'a Nfa) -> Result<Grid<'a>, Error> {
         let mut budget = Budget::new(&nfa.limits);
-        let partition = nfa.partition(&mut budget)?;
-        budget.keep::<StateId>(nfa.state_count().saturating_mul(partition.classes.len()))?;
+        let minterms = nfa.minterms(&mut budget)?;
+        budget.keep::<StateId>(nfa.state_count().saturating_mul(minterms.classes.len()))?;
         let has_epsilon = nfa.all_moves().any(|(_, m)| m.is_epsilon());
         Ok(Grid {
             nfa,
-            partition,
+            minterms,
             has_epsilon,
             is_deterministic: nfa.is_deterministic(),
         })
@@ -34,7 +34,7 @@ impl<'a> Grid<'a> {
     fn heading(&self) -> Vec<String> {
         let mut speller = Speller::default();
         let classes = self
-            .partition
+            .minterms
             .classes
             .iter()
             .map(|class| speller.label(class));
@@ -49,9 +49,9 @@ impl<'a> Grid<'a> {
     fn row(&self, state: StateId) -> Vec<String> {
         let nfa = self.nfa;
         let first_class = usize::from(self.has_epsilon);
-        let mut targets = vec![Vec::new(); first_class + self.partition.classes.len()];
+        let mut targets = vec![Vec::new(); first_class + self.minterms.classes.len()];
         for m in nfa.moves_from(state) {
-            let classes = self.partition.members[m.label.index()].iter();
+            let classes = self.minterms.members[m.label.index()].iter();
             let columns = classes.map(|&class| first_class + class as usize);
             columns
                 .chain(m.is_epsilon().then_some(0))

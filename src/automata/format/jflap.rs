@@ -11,12 +11,12 @@ use quick_xml::XmlVersion;
 use quick_xml::escape::{escape, unescape};
 use quick_xml::events::{BytesStart, Event};
 
-use super::source::{Reader, Source, parse_label};
-use crate::automata::label::is_epsilon;
-use crate::automata::nfa::Move;
-use crate::automata::printable::is_visible;
-use crate::automata::spelling::Speller;
-use crate::automata::state::is_name_char;
+use super::reader::{FileText, NfaReader, parse_label};
+use crate::automata::model::label::is_epsilon;
+use crate::automata::model::nfa::Move;
+use crate::automata::model::printable::is_visible;
+use crate::automata::model::spelling::Speller;
+use crate::automata::model::state::is_name_char;
 use crate::automata::{CharSet, Error, Limits, Nfa, StateId};
 
 /// JFLAP's own files nest five deep.
@@ -45,16 +45,16 @@ struct Transition<'t> {
 }
 
 struct File<'t> {
-    source: Source<'t>,
-    reader: Reader,
+    source: FileText<'t>,
+    reader: NfaReader,
     ids: HashMap<String, StateId>,
     state: Option<StateId>,
     transitions: Vec<(Transition<'t>, &'t str)>,
     has_type: bool,
 }
 
-pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Nfa, Error> {
-    let (reader, ids) = (Reader::new(limits), HashMap::default());
+pub(super) fn read(source: FileText<'_>, limits: &Limits) -> Result<Nfa, Error> {
+    let (reader, ids) = (NfaReader::new(limits), HashMap::default());
     let mut file = File {
         source,
         reader,

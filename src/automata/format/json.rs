@@ -6,9 +6,9 @@ use std::fmt::{self, Write};
 use nojson::{JsonParseError, RawJson, RawJsonValue};
 
 use super::Spellings;
-use super::source::{Reader, Source};
-use crate::automata::printable::is_visible;
-use crate::automata::spelling::Speller;
+use super::reader::{FileText, NfaReader};
+use crate::automata::model::printable::is_visible;
+use crate::automata::model::spelling::Speller;
 use crate::automata::{Error, Limits, Nfa, StateId};
 
 const VERSION: u8 = 1;
@@ -37,10 +37,10 @@ pub fn quote(word: &str) -> String {
 
 type Value<'t, 'j> = RawJsonValue<'t, 'j>;
 
-pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Nfa, Error> {
-    let mut file = File {
+pub(super) fn read(source: FileText<'_>, limits: &Limits) -> Result<Nfa, Error> {
+    let mut file = JsonReader {
         source,
-        reader: Reader::new(limits),
+        reader: NfaReader::new(limits),
     };
     // The parser keeps a few words for each value, and one of these comes before each.
     let values = source
@@ -63,12 +63,12 @@ pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Nfa, Error> {
     file.reader.named.finish()
 }
 
-struct File<'t> {
-    source: Source<'t>,
-    reader: Reader,
+struct JsonReader<'t> {
+    source: FileText<'t>,
+    reader: NfaReader,
 }
 
-impl<'t> File<'t> {
+impl<'t> JsonReader<'t> {
     fn read(&mut self, root: Value<'t, '_>) -> Result<(), Error> {
         let version = self.required(root, "version")?.as_raw_str();
         if version.parse() != Ok(f64::from(VERSION)) {

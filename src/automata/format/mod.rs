@@ -6,8 +6,9 @@ mod grid;
 mod jflap;
 mod json;
 mod picture;
+mod reader;
 mod sniff;
-mod source;
+mod steps;
 mod text;
 
 use std::fmt;
@@ -15,12 +16,13 @@ use std::str::FromStr;
 
 pub use encoding::decode;
 pub use json::quote;
+pub use steps::Construction;
 
-use super::nfa::LabelId;
-use super::spelling::Speller;
-use super::{CharSet, Dfa, Error, Grammar, Limits, Nfa};
+use crate::automata::model::nfa::LabelId;
+use crate::automata::model::spelling::Speller;
+use crate::automata::{CharSet, Dfa, Error, Grammar, Limits, Nfa};
+use reader::FileText;
 use sniff::Kind;
-use source::Source;
 
 /// A way to write an automaton.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +50,7 @@ impl Nfa {
     /// For a string and the default limits, `parse` does the same.
     pub fn read(bytes: &[u8], limits: &Limits) -> Result<Nfa, Error> {
         let text = decode(bytes)?;
-        let source = Source(&text);
+        let source = FileText(&text);
         match sniff::kind(source)? {
             Kind::Automaton => text::read(source, limits),
             Kind::Grammar => grammar::read(source, limits)?.to_nfa(),
@@ -100,7 +102,7 @@ impl FromStr for Grammar {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Grammar, Error> {
-        grammar::read(Source(&decode(text.as_bytes())?), &Limits::new())
+        grammar::read(FileText(&decode(text.as_bytes())?), &Limits::new())
     }
 }
 

@@ -6,7 +6,7 @@
 use std::fmt;
 
 use super::Spellings;
-use crate::automata::spelling::Speller;
+use crate::automata::model::spelling::Speller;
 use crate::automata::{CharSet, Nfa, StateId};
 
 /// A longer caption or name is cut short, as it would dwarf the picture.

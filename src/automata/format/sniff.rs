@@ -3,7 +3,7 @@
 //! A name may look like the opening of any other format, as `<structure>` and `{"a"` do. So how a
 //! file starts counts only if its first line is not a rule or a move.
 
-use super::source::Source;
+use super::reader::FileText;
 use super::{grammar, text};
 use crate::automata::Error;
 
@@ -15,7 +15,7 @@ pub(super) enum Kind {
     Jflap,
 }
 
-pub(super) fn kind(source: Source<'_>) -> Result<Kind, Error> {
+pub(super) fn kind(source: FileText<'_>) -> Result<Kind, Error> {
     let Some(first) = source.lines().next() else {
         return Err(source.error_at(0, "there is no automaton or grammar: the input is empty"));
     };

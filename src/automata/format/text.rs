@@ -8,10 +8,10 @@ use std::fmt;
 use fixedbitset::FixedBitSet;
 
 use super::Spellings;
-use super::source::{Reader, Source, after, offset_in};
-use crate::automata::label::{is_epsilon, label_len};
-use crate::automata::limits::Budget;
-use crate::automata::spelling::Speller;
+use super::reader::{FileText, NfaReader, after, offset_in};
+use crate::automata::model::label::{is_epsilon, label_len};
+use crate::automata::model::limits::Budget;
+use crate::automata::model::spelling::Speller;
 use crate::automata::{CharSet, Error, Limits, Nfa, StateId};
 
 /// Longer names and labels are not padded to, lest one of them push every line out.
@@ -89,7 +89,7 @@ fn has_bare_comma(name: &str) -> bool {
 
 /// The union of the file's `alphabet:` lines, if it has any.
 pub(super) fn read_alphabet(
-    source: Source<'_>,
+    source: FileText<'_>,
     budget: &mut Budget,
 ) -> Result<Option<CharSet>, Error> {
     let mut sets: Option<Vec<CharSet>> = None;
@@ -124,10 +124,10 @@ pub(super) fn read_alphabet(
     Ok(sets.map(|sets| CharSet::union_of(&sets)))
 }
 
-pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Nfa, Error> {
-    let mut file = File {
+pub(super) fn read(source: FileText<'_>, limits: &Limits) -> Result<Nfa, Error> {
+    let mut file = TextReader {
         source,
-        reader: Reader::new(limits),
+        reader: NfaReader::new(limits),
     };
     file.reader.named.alphabet = read_alphabet(source, &mut file.reader.named.draft.budget)?;
     let mut has_list = false;
@@ -177,12 +177,12 @@ pub(super) fn read(source: Source<'_>, limits: &Limits) -> Result<Nfa, Error> {
     file.reader.named.finish()
 }
 
-struct File<'t> {
-    source: Source<'t>,
-    reader: Reader,
+struct TextReader<'t> {
+    source: FileText<'t>,
+    reader: NfaReader,
 }
 
-impl File<'_> {
+impl TextReader<'_> {
     fn states(&mut self, list: &str) -> Result<Vec<StateId>, Error> {
         words(list)
             .map(|word| match word {
@@ -223,7 +223,7 @@ impl File<'_> {
     }
 }
 
-fn malformed_move(source: Source<'_>, line: &str) -> Error {
+fn malformed_move(source: FileText<'_>, line: &str) -> Error {
     let word = |n| {
         line.split_whitespace()
             .nth(n)
