@@ -51,6 +51,8 @@
 
 mod alphabet;
 pub mod automata;
+#[allow(dead_code)]
+mod backtrack;
 mod dfa;
 mod error;
 mod matcher;

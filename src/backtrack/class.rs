@@ -1,0 +1,304 @@
+//! Classes as the backtracker reads them: a table of single bytes, and ranges for the rest.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use regex_syntax::hir::ClassUnicodeRange;
+
+use crate::alphabet::utf8;
+use crate::syntax::{Set, Word};
+
+/// A set of bytes as the two tables of a vector shuffle. Byte `b` is bit `(b >> 4) & 7` of entry
+/// `b & 15`, in the first table if it is ASCII.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub(super) struct Table(pub [[u8; 16]; 2]);
+
+impl Table {
+    pub const FULL: Table = Table([[0xFF; 16]; 2]);
+
+    pub fn from_halves(halves: [Half; 2]) -> Table {
+        Table(halves.map(Half::to_le_bytes))
+    }
+
+    pub fn halves(&self) -> [Half; 2] {
+        self.0.map(Half::from_le_bytes)
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 != 0
+    }
+}
+
+/// Half of a [`Table`], as one number: the ASCII bytes, or the others.
+pub(super) type Half = u128;
+
+/// The bit of `byte` in its half.
+pub(super) const fn bit(byte: u8) -> Half {
+    1 << ((byte & 15) * 8 + (byte >> 4 & 7))
+}
+
+/// The bytes of a half whose high nibble is zero.
+pub(super) const ROW: Half = Half::from_le_bytes([1; 16]);
+
+/// The bytes that continue a character, in the upper half.
+pub(super) const CONTINUATIONS: Half = ROW * 0x0F;
+
+/// The bytes from `first` to `last`, which lie in the same half.
+pub(super) const fn span(first: u8, last: u8) -> Half {
+    let (mut half, mut row) = (0, first >> 4);
+    while row <= last >> 4 {
+        let from = if row == first >> 4 { first & 15 } else { 0 };
+        let to = if row == last >> 4 { last & 15 } else { 15 };
+        half |= (ROW >> (8 * (15 - (to - from))) << (8 * from)) << (row & 7);
+        row += 1;
+    }
+    half
+}
+
+pub(super) const WORD: Half = span(b'0', b'9') | span(b'A', b'Z') | bit(b'_') | span(b'a', b'z');
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Class {
+    /// Its entry in [`Classes::bytes`].
+    pub bytes: u32,
+    /// Its entry in [`Classes::wide`], or [`Class::NARROW`].
+    wide: u32,
+}
+
+impl Class {
+    const NARROW: u32 = u32::MAX;
+
+    /// Whether some member takes several bytes.
+    #[inline(always)]
+    pub fn is_wide(self) -> bool {
+        self.wide != Class::NARROW
+    }
+}
+
+/// The members of a class that take several bytes.
+#[derive(Debug)]
+struct Wide {
+    ranges: Cow<'static, [ClassUnicodeRange]>,
+    /// The bytes that they start with.
+    leads: Half,
+    /// A bit for each character of the basic plane, made when the text first has one.
+    plane: OnceLock<Box<[u64]>>,
+}
+
+/// Up to this many ranges are searched, which is as quick as a table and takes no memory.
+const FEW_RANGES: usize = 16;
+
+impl Wide {
+    fn contains(&self, c: u32) -> bool {
+        if self.ranges.len() > FEW_RANGES && c < 0x1_0000 {
+            let plane = self.plane.get_or_init(|| self.basic_plane());
+            return plane[c as usize / 64] >> (c % 64) & 1 != 0;
+        }
+        let place = (self.ranges).partition_point(|range| u32::from(range.end()) < c);
+        (self.ranges.get(place)).is_some_and(|range| u32::from(range.start()) <= c)
+    }
+
+    fn basic_plane(&self) -> Box<[u64]> {
+        let mut plane = vec![0; 0x1_0000 / 64];
+        for range in self.ranges.iter() {
+            let (mut c, end) = (
+                range.start() as usize,
+                (range.end() as usize + 1).min(0x1_0000),
+            );
+            while c < end {
+                let count = (64 - c % 64).min(end - c);
+                plane[c / 64] |= u64::MAX >> (64 - count) << (c % 64);
+                c += count;
+            }
+        }
+        plane.into()
+    }
+}
+
+/// The first bytes of the characters beyond ASCII in `ranges`.
+fn leads(mut ranges: &[ClassUnicodeRange]) -> Half {
+    let lead = |c: char| c.max('\u{80}').encode_utf8(&mut [0; 4]).as_bytes()[0];
+    // Each lead is looked up, since `\w` has many more ranges than there are leads.
+    let (mut leads, mut next) = (0, 0xC2);
+    loop {
+        let passed = |range: &ClassUnicodeRange| range.end().is_ascii() || lead(range.end()) < next;
+        ranges = &ranges[ranges.partition_point(passed)..];
+        let Some(range) = ranges.first() else {
+            return leads;
+        };
+        if ranges.len() > MANY_RANGES {
+            return leads | span(lead(range.start()), 0xF4);
+        }
+        leads |= span(lead(range.start()), lead(range.end()));
+        next = lead(range.end()) + 1;
+    }
+}
+
+/// A class with more ranges has nearly every lead, and is taken to have them all.
+const MANY_RANGES: usize = 256;
+
+#[derive(Debug, Default)]
+pub(super) struct Classes {
+    pub bytes: Vec<Table>,
+    wide: Vec<Wide>,
+}
+
+impl Classes {
+    pub fn add_bytes(&mut self, halves: [Half; 2]) -> u32 {
+        self.bytes.push(Table::from_halves(halves));
+        self.bytes.len() as u32 - 1
+    }
+
+    pub fn add(&mut self, set: &Set, word: Word) -> Class {
+        let mut halves = [0; 2];
+        for (first, last) in set.ascii_ranges() {
+            halves[0] |= span(first as u8, last as u8);
+        }
+        let mut wide = Class::NARROW;
+        match set {
+            Set::Bytes(class) => {
+                for range in class.iter().filter(|range| !range.end().is_ascii()) {
+                    halves[1] |= span(range.start().max(0x80), range.end());
+                }
+            }
+            Set::Chars(class) if set.is_wide() => {
+                let is_word = halves[0] == WORD && class == word.class();
+                wide = self.wide.len() as u32;
+                self.wide.push(Wide {
+                    ranges: match is_word {
+                        true => Cow::Borrowed(word.class().ranges()),
+                        false => Cow::Owned(class.ranges().to_vec()),
+                    },
+                    leads: leads(class.ranges()),
+                    plane: OnceLock::new(),
+                });
+            }
+            Set::Chars(_) => {}
+        }
+        Class {
+            bytes: self.add_bytes(halves),
+            wide,
+        }
+    }
+
+    /// Whether every character beyond ASCII is a member.
+    pub fn has_all_wide(&self, class: Class) -> bool {
+        let last = (self.wide.get(class.wide as usize)).and_then(|wide| wide.ranges.last());
+        last.is_some_and(|range| range.start() <= '\u{80}' && range.end() == char::MAX)
+    }
+
+    /// The same class with all bytes beyond ASCII in its table, so that a scan passes over them.
+    pub fn passing_wide(&mut self, class: Class) -> Class {
+        let [ascii, _] = self.halves(class);
+        Class {
+            bytes: self.add_bytes([ascii, Half::MAX]),
+            ..class
+        }
+    }
+
+    pub fn halves(&self, class: Class) -> [Half; 2] {
+        self.bytes[class.bytes as usize].halves()
+    }
+
+    /// The bytes that a member starts with.
+    pub fn first_bytes(&self, class: Class) -> [Half; 2] {
+        let [ascii, high] = self.halves(class);
+        let wide = self.wide.get(class.wide as usize);
+        [ascii, wide.map_or(high, |wide| wide.leads)]
+    }
+
+    /// The width of the member that `text` has at `at`, or zero if it has none.
+    #[inline(always)]
+    pub fn width_at(&self, class: Class, text: &[u8], at: usize) -> usize {
+        match text.get(at) {
+            Some(&byte) if !byte.is_ascii() && class.is_wide() => self.wide_at(class, text, at),
+            Some(&byte) => self.bytes[class.bytes as usize].contains(byte).into(),
+            None => 0,
+        }
+    }
+
+    /// The width of the member that ends at `at`, or zero if none does.
+    #[inline(always)]
+    pub fn width_before(&self, class: Class, text: &[u8], at: usize) -> usize {
+        match text.get(at.wrapping_sub(1)) {
+            Some(&byte) if !byte.is_ascii() && class.is_wide() => self.wide_before(class, text, at),
+            Some(&byte) => self.bytes[class.bytes as usize].contains(byte).into(),
+            None => 0,
+        }
+    }
+
+    #[inline(never)]
+    fn wide_at(&self, class: Class, text: &[u8], at: usize) -> usize {
+        match decode(&text[at..]) {
+            Some((c, width)) if self.wide[class.wide as usize].contains(c) => width,
+            _ => 0,
+        }
+    }
+
+    #[inline(never)]
+    fn wide_before(&self, class: Class, text: &[u8], at: usize) -> usize {
+        match utf8::last_char(&text[..at]) {
+            Some(c) if self.wide[class.wide as usize].contains(c.into()) => c.len_utf8(),
+            _ => 0,
+        }
+    }
+
+    /// Passes over at most `most` members of several bytes. Returns their end and their number.
+    #[inline(never)]
+    pub fn pass_wide(
+        &self,
+        class: Class,
+        text: &[u8],
+        mut at: usize,
+        most: usize,
+    ) -> (usize, usize) {
+        let wide = &self.wide[class.wide as usize];
+        let mut count = 0;
+        while count < most
+            && let Some((c, width)) = decode(&text[at..])
+            && wide.contains(c)
+        {
+            (at, count) = (at + width, count + 1);
+        }
+        (at, count)
+    }
+
+    pub fn heap_size(&self) -> usize {
+        let of_wide = |wide: &Wide| {
+            let ranges = match &wide.ranges {
+                Cow::Owned(ranges) => size_of_val(&ranges[..]),
+                Cow::Borrowed(_) => 0,
+            };
+            size_of::<Wide>() + ranges + wide.plane.get().map_or(0, |plane| size_of_val(&**plane))
+        };
+        self.bytes.capacity() * size_of::<Table>() + self.wide.iter().map(of_wide).sum::<usize>()
+    }
+}
+
+/// The character of several bytes that `text` starts with, and its width.
+#[inline]
+fn decode(text: &[u8]) -> Option<(u32, usize)> {
+    let join = |lead: u8, rest: &[u8]| {
+        (rest.iter()).fold(u32::from(lead), |c, &byte| c << 6 | u32::from(byte & 0x3F))
+    };
+    match *text {
+        [a @ 0xC2..=0xDF, b @ 0x80..=0xBF, ..] => Some((join(a & 0x1F, &[b]), 2)),
+        [a @ 0xE0..=0xEF, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => {
+            let c = join(a & 0x0F, &[b, c]);
+            (c >= 0x800 && char::from_u32(c).is_some()).then_some((c, 3))
+        }
+        [
+            a @ 0xF0..=0xF4,
+            b @ 0x80..=0xBF,
+            c @ 0x80..=0xBF,
+            d @ 0x80..=0xBF,
+            ..,
+        ] => {
+            let c = join(a & 0x07, &[b, c, d]);
+            (0x1_0000..0x11_0000).contains(&c).then_some((c, 4))
+        }
+        _ => None,
+    }
+}

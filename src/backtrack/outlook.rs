@@ -1,0 +1,358 @@
+//! What the text must look like for a path from each operation to succeed.
+//!
+//! This is a backward data-flow analysis. It starts from "anything", and each pass can only narrow
+//! that soundly, so it may stop before its fixed point. Success means reaching the end of the pattern
+//! or of the enclosing scope: what follows an atomic group must not steer the choices inside it.
+
+use super::class::{CONTINUATIONS, Class, Half, WORD, bit};
+use super::guard::Starts;
+use super::program::{GivesBack, Literal, Op, OpId, Program, Run, ScopeKind};
+use crate::syntax::{Look, Side};
+
+/// How many bytes ahead are known.
+pub(super) const DEPTH: usize = 4;
+
+/// Each pass carries what is known once more round every loop.
+const PASSES_WITH_LOOPS: usize = 3;
+
+/// Conditions on the bytes that the haystack has around a position. A missing byte meets them all.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outlook {
+    /// The bytes at each offset, if the text is ASCII up to there.
+    pub ascii: [Half; DEPTH],
+    /// The first byte, if it is not ASCII.
+    pub high: Half,
+    /// The byte before, if both it and the first are ASCII.
+    pub before: Half,
+    /// The position is the start of the haystack or of the search.
+    pub anchored: bool,
+    pub may_be_empty: bool,
+}
+
+impl Outlook {
+    const ANYTHING: Outlook = Outlook {
+        ascii: [Half::MAX; DEPTH],
+        high: Half::MAX,
+        before: Half::MAX,
+        anchored: false,
+        may_be_empty: true,
+    };
+
+    /// The outlook before a member that starts with one of these bytes.
+    fn after_one_of(&self, [ascii, high]: [Half; 2]) -> Outlook {
+        let [second, third, fourth, _] = self.ascii;
+        Outlook {
+            ascii: [ascii, second, third, fourth],
+            high,
+            may_be_empty: false,
+            ..Outlook::ANYTHING
+        }
+    }
+
+    fn after_literal(mut self, literal: Literal) -> Outlook {
+        for offset in (0..DEPTH.min(literal.len as usize)).rev() {
+            self = self.after_one_of(halves(literal.bytes_at(offset)));
+        }
+        self
+    }
+
+    fn after_run(mut self, first: [Half; 2], run: &Run) -> Outlook {
+        for _ in 0..(run.max - run.min).min(DEPTH as u32) {
+            self = self.or(&self.after_one_of(first));
+        }
+        for _ in 0..run.min.min(DEPTH as u32) {
+            self = self.after_one_of(first);
+        }
+        self
+    }
+
+    fn or(mut self, other: &Outlook) -> Outlook {
+        for offset in 0..DEPTH {
+            self.ascii[offset] |= other.ascii[offset];
+        }
+        self.high |= other.high;
+        self.before |= other.before;
+        self.anchored &= other.anchored;
+        self.may_be_empty |= other.may_be_empty;
+        self
+    }
+
+    /// With a look-ahead as a further condition.
+    fn and(mut self, ahead: &Outlook) -> Outlook {
+        for offset in 0..DEPTH {
+            self.ascii[offset] &= ahead.ascii[offset];
+        }
+        self.high &= ahead.high;
+        self.before &= ahead.before;
+        self.anchored |= ahead.anchored;
+        self
+    }
+
+    fn after_look(mut self, look: Look, terminator: u8) -> Outlook {
+        let line_ends = match look {
+            Look::StartLF | Look::EndLF => halves([terminator; 2]),
+            Look::StartCRLF | Look::EndCRLF => halves(*b"\r\n"),
+            _ => [0; 2],
+        };
+        match look {
+            Look::Start | Look::StartLF | Look::StartCRLF => {
+                self.before &= line_ends[0];
+                self.anchored |= look == Look::Start;
+            }
+            Look::End | Look::EndLF | Look::EndCRLF => {
+                return self.and(&Outlook::ANYTHING.after_one_of(line_ends));
+            }
+            Look::WordAscii | Look::WordUnicode => self.relate_words(true),
+            Look::WordAsciiNegate | Look::WordUnicodeNegate => self.relate_words(false),
+            Look::WordStartAscii | Look::WordStartUnicode => {
+                self.before &= !WORD;
+                self.ascii[0] &= WORD;
+            }
+            Look::WordEndAscii | Look::WordEndUnicode => {
+                self.before &= WORD;
+                self.ascii[0] &= !WORD;
+            }
+            Look::WordStartHalfAscii | Look::WordStartHalfUnicode => self.before &= !WORD,
+            Look::WordEndHalfAscii | Look::WordEndHalfUnicode => self.ascii[0] &= !WORD,
+        }
+        self
+    }
+
+    /// Notes that the two sides differ, or do not, in being word characters.
+    fn relate_words(&mut self, differ: bool) {
+        for side in [WORD, !WORD] {
+            if self.ascii[0] & !side == 0 {
+                self.before &= if differ { !side } else { side };
+            }
+        }
+    }
+
+    /// With a look-around of one member as a further condition.
+    fn beside(mut self, side: Side, negated: bool, [ascii, high]: [Half; 2]) -> Outlook {
+        let allowed = if negated { !ascii } else { ascii };
+        match side {
+            Side::Behind => self.before &= allowed,
+            Side::Ahead => {
+                self.ascii[0] &= allowed;
+                self.high &= if negated { Half::MAX } else { high };
+            }
+        }
+        self
+    }
+
+    /// Whether no ASCII text of four bytes or more meets both.
+    fn excludes(&self, other: &Outlook) -> bool {
+        (0..DEPTH).any(|offset| self.ascii[offset] & other.ascii[offset] == 0)
+    }
+}
+
+fn halves(bytes: [u8; 2]) -> [Half; 2] {
+    let mut halves = [0; 2];
+    for byte in bytes {
+        halves[usize::from(byte >> 7)] |= bit(byte);
+    }
+    halves
+}
+
+/// The outlook of operation `id`, given those of the others.
+fn derive(program: &Program, outlooks: &[Outlook], id: usize) -> Outlook {
+    let of = |target: OpId| outlooks[target.index()];
+    let first = |class: Class| program.classes.first_bytes(class);
+    let next = *outlooks.get(id + 1).unwrap_or(&Outlook::ANYTHING);
+    match program.ops[id] {
+        Op::Literal(literal) => next.after_literal(literal),
+        Op::Class(class) => next.after_one_of(first(class)),
+        Op::Greedy(run) | Op::Lazy(run) => next.after_run(first(run.class), &run),
+        Op::Split { targets, .. } => of(targets[0]).or(&of(targets[1])),
+        Op::Switch {
+            count, branches, ..
+        } => {
+            let targets = &program.branches[branches as usize..][..count.into()];
+            (targets[1..].iter()).fold(of(targets[0]), |all, &target| all.or(&of(target)))
+        }
+        Op::Jump(target) => of(target),
+        Op::Look { negated: true, .. } => next,
+        Op::Look { look, .. } => next.after_look(look, program.line_terminator),
+        Op::PeekClass {
+            side,
+            negated,
+            class,
+        } => next.beside(side, negated, first(class)),
+        Op::PeekLiteral {
+            side,
+            negated,
+            literal,
+        } => match side {
+            _ if negated && literal.len > 1 => next,
+            Side::Ahead if !negated => next.and(&Outlook::ANYTHING.after_literal(literal)),
+            _ => {
+                let nearest = literal.bytes_at(literal.len as usize - 1);
+                next.beside(side, negated, halves(nearest))
+            }
+        },
+        Op::Open { scope, after, .. } => match scope.kind {
+            ScopeKind::Atomic => next,
+            _ if scope.negated => of(after),
+            _ => of(after).and(&next),
+        },
+        Op::ExitIfEmpty { exit: target, .. }
+        | Op::IfSet {
+            otherwise: target, ..
+        } => next.or(&of(target)),
+        Op::SearchStart => Outlook {
+            anchored: true,
+            ..next
+        },
+        Op::Mark(_)
+        | Op::TrailedMark(_)
+        | Op::Save(_)
+        | Op::Once(_)
+        | Op::Clear { .. }
+        | Op::Capture(_) => next,
+        Op::Close(_)
+        | Op::Back { .. }
+        | Op::ClassBack(_)
+        | Op::Backreference { .. }
+        | Op::Match(_) => Outlook::ANYTHING,
+    }
+}
+
+/// Gives every choice its guard, and every run what it needs to know of its surroundings.
+pub(super) fn add_guards(program: &mut Program) {
+    let count = program.ops.len();
+    let has_loops = program.ops.iter().enumerate().any(|(id, op)| {
+        matches!(op, Op::Split { targets, .. } if targets.iter().any(|to| to.index() <= id))
+    });
+    let mut outlooks = vec![Outlook::ANYTHING; count];
+    for _ in 0..if has_loops { PASSES_WITH_LOOPS } else { 1 } {
+        for id in (0..count).rev() {
+            outlooks[id] = derive(program, &outlooks, id);
+        }
+    }
+    program.starts = Starts::new(outlooks[0], program.utf8, &mut program.guards);
+    for id in 0..count {
+        let mut op = program.ops[id];
+        let (guard, targets) = match &mut op {
+            Op::Greedy(_) | Op::Lazy(_) => {
+                program.ops[id] = plan_run(program, id, &outlooks[id + 1]);
+                continue;
+            }
+            Op::Split { guard, targets } => (guard, &targets[..]),
+            Op::Switch {
+                guard,
+                count,
+                branches,
+            } => {
+                let targets = &program.branches[*branches as usize..];
+                (guard, &targets[..usize::from(*count)])
+            }
+            Op::Open { guard, .. } => (guard, &[OpId(id as u32 + 1)][..]),
+            Op::Back { min, max } => {
+                program.deterministic &= min == max;
+                continue;
+            }
+            _ => continue,
+        };
+        let paths = targets.iter().map(|target| &outlooks[target.index()]);
+        program.deterministic = program.deterministic
+            && (paths.clone().enumerate())
+                .all(|(lane, path)| paths.clone().take(lane).all(|other| path.excludes(other)));
+        *guard = program.guards.add(paths);
+        program.ops[id] = op;
+    }
+    mark_leading_run(program);
+}
+
+fn plan_run(program: &mut Program, id: usize, follow: &Outlook) -> Op {
+    let (mut run, mut greedy) = match program.ops[id] {
+        Op::Greedy(run) => (run, true),
+        Op::Lazy(run) => (run, false),
+        op => return op,
+    };
+    let [ascii, high] = program.classes.first_bytes(run.class);
+    let wide = run.class.is_wide();
+    let (mut ascii_stops, high_stops) = (ascii & follow.ascii[0], high & follow.high);
+    let successor = successor(&program.ops, id);
+    if let Op::Look {
+        negated: false,
+        look: Look::WordAscii | Look::WordUnicode,
+    } = successor
+        && greedy
+        && run.min > 0
+        && ascii & !WORD == 0
+        && (wide || high == 0)
+    {
+        // No boundary lies between two word characters.
+        ascii_stops = 0;
+    }
+    let settles = match successor {
+        Op::Match(_) => greedy,
+        Op::Close(scope) => greedy && scope.kind != ScopeKind::BehindVarying,
+        _ => false,
+    };
+    // In valid UTF-8, a class with every wide character can be scanned as bytes if none is counted.
+    let passes_wide = program.utf8
+        && run.min <= 1
+        && run.max == Run::UNBOUNDED
+        && program.classes.has_all_wide(run.class);
+    let boundary_only = ascii_stops != ascii & follow.ascii[0];
+    if run.min == run.max || settles || (ascii_stops | high_stops == 0 && !(boundary_only && wide))
+    {
+        (run.gives_back, greedy) = (GivesBack::Never, true);
+    } else if ascii_stops == 0 && wide && !passes_wide && run.gives_back == GivesBack::Always {
+        run.gives_back = GivesBack::IfWide;
+    }
+    if passes_wide {
+        run.class = program.classes.passing_wide(run.class);
+    }
+    if run.gives_back != GivesBack::Never {
+        program.deterministic &= ascii_stops == 0;
+        run.guard = program.guards.add([follow].into_iter());
+        let [ascii, high] = match greedy {
+            true => [Half::MAX; 2],
+            false => program.classes.halves(run.class),
+        };
+        let inside = if wide { CONTINUATIONS } else { 0 };
+        let passed = [ascii & !follow.ascii[0], high & (!follow.high | inside)];
+        run.passed = program.classes.add_bytes(passed);
+    }
+    if greedy {
+        Op::Greedy(run)
+    } else {
+        Op::Lazy(run)
+    }
+}
+
+/// The first operation after `id` that can fail or succeed. It looks only a short way.
+fn successor(ops: &[Op], mut id: usize) -> Op {
+    id += 1;
+    for _ in 0..16 {
+        match ops[id] {
+            Op::Mark(_) | Op::TrailedMark(_) => id += 1,
+            Op::Jump(target) => id = target.index(),
+            _ => break,
+        }
+    }
+    ops[id]
+}
+
+/// Flags an unbounded run that only marks and assertions precede.
+///
+/// An attempt that starts inside such a run can leave it only where the attempt from its start could.
+fn mark_leading_run(program: &mut Program) {
+    let is_fixed = |op: &Op| {
+        matches!(
+            op,
+            Op::Mark(_) | Op::Look { .. } | Op::PeekClass { .. } | Op::PeekLiteral { .. }
+        )
+    };
+    let id = program.ops.iter().take_while(|op| is_fixed(op)).count();
+    let repeated = program.ops.iter().any(
+        |op| matches!(op, Op::Split { targets, .. } if targets.iter().any(|to| to.index() <= id)),
+    );
+    if let Op::Greedy(run) | Op::Lazy(run) = &mut program.ops[id] {
+        // On bytes, an empty run may also start inside a character.
+        let on_boundaries = program.utf8 || run.min > 0 || !run.class.is_wide();
+        run.leading = run.max == Run::UNBOUNDED && on_boundaries && !repeated;
+    }
+}

@@ -1,0 +1,75 @@
+//! What bounds a search: the slice, the stacks and the fuel.
+
+use super::*;
+
+fn subject(pattern: &str) -> Subject {
+    Subject::new(&[pattern], &config(false)).unwrap()
+}
+
+#[cfg(unix)]
+#[test]
+#[allow(unsafe_code)]
+fn no_read_leaves_the_slice() {
+    // A multiple of every page size.
+    const PAGE: usize = 1 << 16;
+    let mut map = memmap2::MmapMut::map_anon(3 * PAGE).unwrap();
+    let base = map.as_mut_ptr();
+    // SAFETY: the three parts lie within the mapping, and only the middle one is borrowed.
+    let open = unsafe {
+        for fence in [base, base.add(2 * PAGE)] {
+            assert_eq!(libc::mprotect(fence.cast(), PAGE, libc::PROT_NONE), 0);
+        }
+        std::slice::from_raw_parts_mut(base.add(PAGE), PAGE)
+    };
+    let patterns = [
+        r"\w+$",
+        r"(.*)(ab|ba|é)c",
+        r".*?x|$",
+        r"(?<=ab)a{3,40}(?!abababab)\b",
+        r"(?<!x\w*)(?:ababababa|b|é)*\B\z",
+    ];
+    for subject in patterns.map(subject) {
+        let model = Model::new(&subject.syntax);
+        for (piece, len) in ["ab", "é"]
+            .into_iter()
+            .flat_map(|piece| (0..70).map(move |n| (piece, n)))
+        {
+            let text = &piece.repeat(len).into_bytes()[..len];
+            let expected = model.search(&Query::new(text, 0, len), len);
+            for from in [0, PAGE - len] {
+                open[from..from + len].copy_from_slice(text);
+                let query = Query::new(&open[from..from + len], 0, len);
+                expected
+                    .iter()
+                    .for_each(|expected| subject.check(&query, len, expected));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_deep_search_gives_up_within_its_stacks() {
+    let (subject, text) = (subject("(?:(a)|a)*b"), b"a".repeat(200_000));
+    let (query, cache) = (Query::new(&text, 0, text.len()), &mut Cache::default());
+    let found = subject.budgeted(subject.program(), cache, &query, 0..=0, usize::MAX);
+    assert_eq!(found, Err(0));
+    assert!(cache.heap_size() < 2 << 20, "{}", cache.heap_size());
+}
+
+#[test]
+fn exponential_patterns_stop_when_the_fuel_is_gone() {
+    let text = b"a".repeat(100);
+    for subject in ["(a*)*b", "(a|aa)+b", "(?=(?:a+)+b)"].map(subject) {
+        let (query, cache) = (Query::new(&text, 0, text.len()), &mut Cache::default());
+        let found = subject.budgeted(subject.program(), cache, &query, 0..=100, 10_000);
+        assert_eq!(found, Err(0));
+    }
+}
+
+#[test]
+fn a_program_over_the_size_limit_is_refused() {
+    let syntax = syntax::parse(&["(?:ab?){1000}"], &config(true)).unwrap();
+    assert!(Program::new(&syntax, 100_000).is_none());
+    let program = Program::new(&syntax, 1_000_000).unwrap();
+    assert!(program.heap_size() <= 1_000_000);
+}

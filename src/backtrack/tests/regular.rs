@@ -1,0 +1,234 @@
+//! Regular trees give the Pike VM's matches and groups.
+
+use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
+
+use super::generate::{Grammar, REPEATS, all_patterns, all_texts, text};
+use super::*;
+
+fn pike_vm(patterns: &[String], utf8: bool) -> PikeVM {
+    PikeVM::builder()
+        .syntax(regex_automata::util::syntax::Config::new().utf8(utf8))
+        .thompson(thompson::Config::new().utf8(utf8))
+        .build_many(patterns)
+        .unwrap()
+}
+
+/// Its answer to each plain query.
+fn oracle(vm: &PikeVM) -> impl FnMut(&Query<'_>) -> Option<Groups> {
+    let (mut cache, mut captures) = (vm.create_cache(), vm.create_captures());
+    move |query| {
+        let input = regex_automata::Input::new(query.haystack).range(query.start..query.end);
+        vm.search(&mut cache, &input, &mut captures);
+        let slots = (captures.iter())
+            .flat_map(|span| [span.map(|span| span.start), span.map(|span| span.end)]);
+        Some((captures.pattern()?.as_u32(), slots.collect()))
+    }
+}
+
+fn check_all(atoms: &[&str], frames: &[&str], largest: usize, texts: &[Vec<u8>], utf8: bool) {
+    for pattern in (1..=largest).flat_map(|size| all_patterns(atoms, frames, size)) {
+        let subject = Subject::new(&[&pattern], &config(utf8)).unwrap();
+        let vm = pike_vm(&subject.patterns, utf8);
+        let mut oracle = oracle(&vm);
+        for text in texts {
+            let query = Query::new(text, 0, text.len());
+            subject.check(&query, text.len(), &oracle(&query));
+        }
+    }
+}
+
+#[test]
+fn every_small_pattern_gives_the_pike_vms_groups() {
+    let frames = ["({})*", "({})+?", "({})?", "(?:{})*?", "(?:{})+"];
+    check_all(
+        &["a", "b", ""],
+        &frames,
+        4,
+        &all_texts(&[b"a", b"b"], 3),
+        true,
+    );
+}
+
+#[test]
+fn every_assertion_holds_where_the_pike_vms_does() {
+    let looks = r"^ $ (?m:^) (?m:$) (?Rm:^) (?Rm:$) \b \B \< \> \b{start-half} \b{end-half}";
+    let letters = [
+        &b"a"[..],
+        "é".as_bytes(),
+        "☃".as_bytes(),
+        b"\r",
+        b"\n",
+        b"\xFF",
+    ];
+    let frames = [
+        "{}",
+        "(?-u:{})",
+        r"{}\w+",
+        r"(?-u:{})[^a]",
+        r"\w*{}",
+        "(?s:.)+?{}",
+    ];
+    for look in looks.split(' ') {
+        let patterns = frames.map(|frame| frame.replace("{}", look));
+        let atoms = patterns.each_ref().map(String::as_str);
+        check_all(&atoms, &[], 1, &all_texts(&letters, 3), false);
+        check_all(&atoms, &[], 1, &all_texts(&letters[..5], 2), true);
+    }
+}
+
+#[test]
+fn empty_iterations_keep_the_pike_vms_order() {
+    let grammar = Grammar {
+        atoms: &["a", "b", "()", "(a)", "[ab]", "(?:|a)", "(b|)"],
+        others: &["", r"\b", "$", "a*", "b*?", "a??"],
+        repeats: &["*", "*", "+", "?", "*?", "+?", "??", "{2,}", "{0,2}"],
+        frames: &["({})*", "(?:{})*", "({})+", "(?:{})*?b", "({})"],
+    };
+    let texts = all_texts(&[b"a", b"b"], 3);
+    let mut built = 0;
+    for mut rng in cases(600) {
+        let depth = rng.u32(2..=3);
+        let Some(subject) = Subject::new(&[grammar.pattern(&mut rng, depth)], &config(true)) else {
+            continue;
+        };
+        let (vm, model) = (
+            pike_vm(&subject.patterns, true),
+            Model::new(&subject.syntax),
+        );
+        let mut oracle = oracle(&vm);
+        for text in &texts {
+            let query = Query::new(text, 0, text.len());
+            if let Some(expected) = model.search(&query, text.len()) {
+                assert_eq!(expected, oracle(&query), "{}", subject.describe(&query, 0));
+                subject.check(&query, text.len(), &expected);
+            }
+        }
+        subject.check_by_model(&model, &text(&mut rng, &[b"a", b"b"], 4), &mut rng);
+        built += 1;
+    }
+    assert!(built >= 550, "{built}");
+}
+
+const ATOMS: &[&str] = &[
+    "a",
+    "b",
+    " ",
+    "é",
+    "☃",
+    "7",
+    "(?:ab)",
+    "(?:abababab7)",
+    "(?i:k)",
+    "(?i:ab)",
+    ".",
+    "(?s:.)",
+    r"\w",
+    r"\W",
+    r"\d",
+    r"\s",
+    r"\S",
+    "[ab]",
+    "[^a]",
+    r"\pL",
+    "[a-z]",
+    "[é-ш]",
+    r"(?-u:\w)",
+    "[𝛃a]",
+    r"(?-u:\xFF)",
+    r"(?-u:[^a])",
+    r"(?-u:[a\xC3])",
+];
+const LOOKS: &[&str] = &[
+    "",
+    r"\b",
+    r"\b",
+    r"\B",
+    r"(?-u:\b)",
+    "^",
+    "$",
+    "(?m:^)",
+    "(?m:$)",
+    r"\<",
+    r"\>",
+];
+
+/// No invalid byte is a continuation byte, where we depart from the oracle.
+const PIECES: &[&[u8]] = &[
+    b"a",
+    b"a",
+    b"b",
+    b"ab",
+    b"abababab7",
+    b" ",
+    b"\n",
+    b"7",
+    b"K",
+    "é".as_bytes(),
+    "ш".as_bytes(),
+    "☃".as_bytes(),
+    "𝛃".as_bytes(),
+    "\u{212A}".as_bytes(),
+    b"\xFF",
+    b"\xC3",
+];
+
+/// A random list of patterns, and the pieces of its texts.
+fn subject(rng: &mut fastrand::Rng, frames: &[&str]) -> (Subject, &'static [&'static [u8]]) {
+    let utf8 = rng.bool();
+    let grammar = Grammar {
+        atoms: &ATOMS[..ATOMS.len() - if utf8 { 3 } else { 0 }],
+        others: LOOKS,
+        repeats: REPEATS,
+        frames,
+    };
+    let (count, depth) = rng
+        .choice([(1, 1), (1, 2), (1, 2), (1, 3), (3, 2), (10, 1)])
+        .unwrap();
+    let patterns: Vec<_> = (0..count).map(|_| grammar.pattern(rng, depth)).collect();
+    let pieces = rng
+        .choice([9, PIECES.len() - if utf8 { 2 } else { 0 }])
+        .unwrap();
+    match Subject::new(&patterns, &config(utf8)) {
+        Some(subject) => (subject, &PIECES[..pieces]),
+        None => subject(rng, frames),
+    }
+}
+
+#[test]
+fn long_texts_give_the_pike_vms_groups_with_any_fuel() {
+    for mut rng in cases(300) {
+        let (subject, pieces) = subject(&mut rng, &["({})"]);
+        let vm = pike_vm(&subject.patterns, subject.syntax.utf8);
+        let mut oracle = oracle(&vm);
+        let text = text(&mut rng, pieces, 40);
+        let end = rng.usize(text.len() / 2..=2 * text.len()).min(text.len());
+        let mut start = 0;
+        while start <= end {
+            let query = Query::new(&text, start, end);
+            let expected = oracle(&query);
+            subject.check(&query, end, &expected);
+            if start == 0 {
+                subject.check_every_fuel(&query, end, &expected);
+            }
+            let Some((_, slots)) = expected else { break };
+            start = slots[1].unwrap() + rng.usize(1..24);
+            while crate::alphabet::utf8::split_char(&text, start).is_some() {
+                start += 1;
+            }
+        }
+    }
+}
+
+#[test]
+fn look_around_and_every_kind_of_query_agree_with_the_model() {
+    let frames = ["({})", "({})", "(?={})", "(?!{})", "(?<={})", "(?<!{})"];
+    let mut answered = 0;
+    for mut rng in cases(1000) {
+        let (subject, pieces) = subject(&mut rng, &frames);
+        let model = Model::new(&subject.syntax);
+        for most in [3, 8, 8] {
+            answered += subject.check_by_model(&model, &text(&mut rng, pieces, most), &mut rng);
+        }
+    }
+    assert!(answered >= 11_000, "{answered}");
+}
