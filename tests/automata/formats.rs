@@ -369,3 +369,12 @@ fn pictures_merge_edges_and_keep_names_as_text() {
         assert!(mermaid.contains(line), "{line} in {mermaid}");
     }
 }
+
+#[test]
+fn a_name_cannot_forge_mermaids_own_escapes() {
+    let mermaid = written(&read("start: ﬂ°°60¶ß"), Format::Mermaid);
+    assert!(
+        mermaid.contains(r##"(("#64258;°°60#182;ß"))"##),
+        "{mermaid}"
+    );
+}

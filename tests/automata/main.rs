@@ -4,6 +4,7 @@
 mod command;
 mod examples;
 mod formats;
+mod jflap;
 mod laws;
 mod limits;
 #[cfg(feature = "cli")]

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use crate::{example, example_text, utf16};
 
 #[track_caller]
-fn assert_mistake(input: impl AsRef<[u8]>, place: (usize, usize), words: &str) {
+pub fn assert_mistake(input: impl AsRef<[u8]>, place: (usize, usize), words: &str) {
     match Nfa::read(input.as_ref(), &Limits::new()) {
         Err(Error::Parse {
             line,
@@ -69,6 +69,36 @@ fn in_json() {
         "only once",
     );
     assert_mistake(r#"{"version": 1, "#, (1, 16), "cut short");
+}
+
+#[test]
+fn text_that_is_not_json_has_its_slip_named() {
+    for (text, column, cause) in [
+        (r#"{"a": [1, ]}"#, 9, "trailing comma"),
+        (r#"{"a": 1,}"#, 8, "trailing comma"),
+        (r#"{"a": 1 "b": 2}"#, 9, "missing comma"),
+        (r#"{"a": ["p" "q"]}"#, 12, "missing comma"),
+        (r#"{"a" 1}"#, 6, "missing colon"),
+        (r#"{"a": [1,, 2]}"#, 10, "comma too many"),
+        (r#"{"a": }"#, 7, "missing value"),
+        (r#"{"a": [1}"#, 9, "does not match"),
+        (r#"{'a': 1}"#, 2, "single quotes"),
+        (r#"{"a": “p”}"#, 7, "curly quotes"),
+        (r#"{"a": 1, start: 2}"#, 10, "key start needs"),
+        (r#"{"a": None}"#, 7, "`None`"),
+        (r#"{"a": nil}"#, 7, "`nil`"),
+        (r#"{"a": nul}"#, 7, "`nul`"),
+        (r#"{"a": 01}"#, 7, "`01`"),
+        (r#"{"a": 1 // one"#, 9, "comment"),
+        (r#"{"a": "\d"}"#, 9, "bad escape"),
+        ("{\"a\": \"p,\n}", 10, "not closed"),
+        ("{\"a\": \"\t\"}", 8, "control character"),
+        ("{\"a\":\u{A0}1}", 6, "U+00A0"),
+        (r#"{"a": 1} {}"#, 10, "follows its end"),
+    ] {
+        assert_mistake(text, (1, column), cause);
+    }
+    assert_mistake("{\n start: []\n}", (2, 2), "key start needs");
 }
 
 #[test]

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-use nojson::{JsonParseError, RawJson, RawJsonValue};
+use nojson::{RawJson, RawJsonValue};
 
-use super::Spellings;
 use super::reader::{FileText, NfaReader};
+use super::{Spellings, json_mistake};
 use crate::automata::model::printable::is_visible;
 use crate::automata::model::spelling::Speller;
 use crate::automata::{Error, Limits, Nfa, StateId};
@@ -49,16 +49,7 @@ pub(super) fn read(source: FileText<'_>, limits: &Limits) -> Result<Nfa, Error> 
         .filter(|byte| b",:[{".contains(byte))
         .count();
     file.reader.named.draft.budget.keep::<[usize; 5]>(values)?;
-    let json = RawJson::parse(source.0).map_err(|error| {
-        let cause = match &error {
-            JsonParseError::UnexpectedEos { .. } => "the JSON is cut short".into(),
-            JsonParseError::InvalidValue { error, .. } => {
-                format!("this is not valid JSON: {error}")
-            }
-            _ => "this is not valid JSON".into(),
-        };
-        source.error_at(error.position(), cause)
-    })?;
+    let json = RawJson::parse(source.0).map_err(|error| json_mistake::explain(source, &error))?;
     file.read(json.value())?;
     file.reader.named.finish()
 }

@@ -5,6 +5,7 @@ mod grammar;
 mod grid;
 mod jflap;
 mod json;
+mod json_mistake;
 mod picture;
 mod reader;
 mod sniff;
@@ -44,18 +45,42 @@ pub enum Format {
 }
 
 impl Nfa {
-    /// Reads an automaton or a grammar from a file's bytes: text, JSON or JFLAP, in any encoding
-    /// that [`decode`] takes.
+    /// Reads an automaton, a grammar or one of JFLAP's expressions from a file's bytes: text, JSON
+    /// or JFLAP, in any encoding that [`decode`] takes.
     ///
     /// For a string and the default limits, `parse` does the same.
     pub fn read(bytes: &[u8], limits: &Limits) -> Result<Nfa, Error> {
+        Ok(Nfa::read_with_warnings(bytes, limits)?.0)
+    }
+
+    /// As [`read`](Nfa::read), with a sentence on each thing that is valid but likely a slip, such
+    /// as the JFLAP label `0,1`, which reads three characters.
+    pub fn read_with_warnings(bytes: &[u8], limits: &Limits) -> Result<(Nfa, Vec<String>), Error> {
         let text = decode(bytes)?;
         let source = FileText(&text);
-        match sniff::kind(source)? {
+        let nfa = match sniff::kind(source)? {
             Kind::Automaton => text::read(source, limits),
             Kind::Grammar => grammar::read(source, limits)?.to_nfa(),
             Kind::Json => json::read(source, limits),
-            Kind::Jflap => jflap::read(source, limits),
+            Kind::Jflap => return jflap::read(source, limits),
+        };
+        Ok((nfa?, Vec::new()))
+    }
+
+    /// A sentence on each thing that the format's own program would not understand in
+    /// [`display`](Nfa::display)'s output. The output reads back here regardless.
+    ///
+    /// ```
+    /// use kleene::automata::{Format, Nfa};
+    ///
+    /// assert!(Nfa::from_pattern("[0-9]+")?.display_warnings(Format::Jflap).is_empty());
+    /// assert!(Nfa::from_pattern(r"\w+")?.display_warnings(Format::Jflap)[0].contains("class"));
+    /// # Ok::<(), kleene::automata::Error>(())
+    /// ```
+    pub fn display_warnings(&self, format: Format) -> Vec<String> {
+        match format {
+            Format::Jflap => jflap::unreadable_labels(self),
+            _ => Vec::new(),
         }
     }
 
@@ -102,7 +127,12 @@ impl FromStr for Grammar {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Grammar, Error> {
-        grammar::read(FileText(&decode(text.as_bytes())?), &Limits::new())
+        let text = decode(text.as_bytes())?;
+        let (source, limits) = (FileText(&text), Limits::new());
+        match sniff::kind(source) {
+            Ok(Kind::Jflap) => jflap::read(source, &limits)?.0.to_grammar(),
+            _ => grammar::read(source, &limits),
+        }
     }
 }
 

@@ -97,9 +97,11 @@ impl fmt::Display for Dot<'_> {
 
 pub(super) struct Mermaid<'a>(pub &'a Nfa);
 
-/// Mermaid reads HTML and Markdown in a label, so most punctuation is given by its code.
+/// Mermaid reads HTML and Markdown in a label, so most punctuation is given by its code. So
+/// are `ﬂ` and `¶`, which open and close the codes once Mermaid has rewritten them.
 fn mermaid_string(text: &str) -> String {
-    let escape = |c: char| match c.is_ascii_punctuation() && !",{}".contains(c) {
+    let is_special = |c: char| (c.is_ascii_punctuation() && !",{}".contains(c)) || "ﬂ¶".contains(c);
+    let escape = |c: char| match is_special(c) {
         true => format!("#{};", c as u32),
         false => c.to_string(),
     };

@@ -29,15 +29,12 @@ impl<'t> FileText<'t> {
     }
 
     pub fn error_at(self, offset: usize, cause: impl Into<String>) -> Error {
-        let before = &self.0[..self.0.floor_char_boundary(offset)];
+        let before = &self.0[..char_start(self.0, offset)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let mut cause: String = cause.into();
         if cause.len() > LONGEST_CAUSE {
             let (head, tail) = (LONGEST_CAUSE / 4, cause.len() - LONGEST_CAUSE / 2);
-            cause.replace_range(
-                cause.floor_char_boundary(head)..cause.floor_char_boundary(tail),
-                "…",
-            );
+            cause.replace_range(char_start(&cause, head)..char_start(&cause, tail), "…");
         }
         Error::Parse {
             line: 1 + before.matches('\n').count(),
@@ -53,6 +50,12 @@ impl<'t> FileText<'t> {
             other => other,
         })
     }
+}
+
+/// The start of the character at `offset`, or the end of the text if that comes first.
+pub(super) fn char_start(text: &str, offset: usize) -> usize {
+    let mut offsets = (0..=offset.min(text.len())).rev();
+    offsets.find(|&at| text.is_char_boundary(at)).unwrap_or(0)
 }
 
 /// Where `part`, a slice of `whole`, starts in it.

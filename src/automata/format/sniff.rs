@@ -31,6 +31,8 @@ pub(super) fn kind(source: FileText<'_>) -> Result<Kind, Error> {
         let advice =
             "remove this code fence or comment; only the text formats have comments, with #";
         Err(source.error(first, advice))
+    } else if first == "{" {
+        Ok(Kind::Json)
     } else if has_header {
         Ok(Kind::Automaton)
     } else if opens(&["{", "["]) && first[1..].trim_start().starts_with('"') {

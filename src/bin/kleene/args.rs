@@ -9,7 +9,7 @@ use crate::document::Document;
 
 const AFTER_HELP: &str = "\
 An operand is a pattern, @FILE, or @- for standard input. A pattern stands for the words that it
-matches whole. A file holds an automaton or a grammar, as text, JSON or JFLAP.
+matches whole. A file holds an automaton or a grammar, as text, JSON or JFLAP 7 or 8.
 
 Exit status: 0 for yes, 1 for no, 2 for an error or a limit that ran out.
 

@@ -87,6 +87,9 @@ pub fn print(nfa: Nfa, delivery: &Delivery) -> Result<(), Failure> {
             return deliver(&|out| out.write_all(&image));
         }
     };
+    for warning in result.display_warnings(format) {
+        output::warn(format_args!("warning: {warning}"));
+    }
     deliver_text(&result.display(format)?)
 }
 

@@ -78,8 +78,12 @@ impl<'a> Loader<'a> {
             }
             return Ok(self.patterns.build(operand)?);
         };
-        Nfa::read(&self.read(path)?, &self.limits)
-            .map_err(|error| Failure::about(file_name(path), Failure::from(error)))
+        let (nfa, warnings) = Nfa::read_with_warnings(&self.read(path)?, &self.limits)
+            .map_err(|error| Failure::about(file_name(path), Failure::from(error)))?;
+        for warning in warnings {
+            output::warn(format_args!("{}: warning: {warning}", file_name(path)));
+        }
+        Ok(nfa)
     }
 
     /// The bytes of a file, or of standard input for `-`.
