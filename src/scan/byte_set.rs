@@ -10,21 +10,32 @@ impl ByteSet {
     pub const EMPTY: ByteSet = ByteSet([0; 32]);
     pub const FULL: ByteSet = ByteSet([0xFF; 32]);
     /// The bytes from 0x80 on.
-    pub const HIGH: ByteSet = ByteSet::high_rows(0xFF);
+    pub const HIGH: ByteSet = ByteSet::from_halves([0, u128::MAX]);
     /// The bytes from 0xC0 on, which include all that start a character of several bytes.
-    pub const LEADS: ByteSet = ByteSet::high_rows(0xF0);
+    pub const LEADS: ByteSet = ByteSet::from_halves([0, u128::MAX << 64]);
 
-    const fn high_rows(rows: u8) -> ByteSet {
-        let mut set = ByteSet::EMPTY;
-        let mut entry = 16;
-        while entry < 32 {
-            set.0[entry] = rows;
-            entry += 1;
+    /// The set with a bit for each byte: the ASCII ones in the first half, and the others in the second.
+    pub const fn from_halves(halves: [u128; 2]) -> ByteSet {
+        let (mut set, mut half) = (ByteSet::EMPTY, 0);
+        while half < 2 {
+            let mut bits = halves[half];
+            while bits != 0 {
+                let byte = bits.trailing_zeros() as usize;
+                set.0[16 * half + byte % 16] |= 1 << (byte / 16);
+                bits &= bits - 1;
+            }
+            half += 1;
         }
         set
     }
 
-    #[inline(always)]
+    /// The table for the ASCII bytes, and the one for the others.
+    #[inline]
+    pub const fn tables(&self) -> &[[u8; 16]] {
+        self.0.as_chunks().0
+    }
+
+    #[inline]
     fn place(byte: u8) -> (usize, u8) {
         (
             usize::from(byte >> 7 << 4 | byte & 15),
@@ -32,7 +43,7 @@ impl ByteSet {
         )
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn contains(&self, byte: u8) -> bool {
         let (entry, bit) = ByteSet::place(byte);
         self.0[entry] & bit != 0
@@ -67,7 +78,7 @@ impl ByteSet {
         std::array::from_fn(|word| u64::from_le_bytes(words[word]))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn len(&self) -> usize {
         let [a, b, c, d] = self.words();
         (a.count_ones() + b.count_ones() + c.count_ones() + d.count_ones()) as usize

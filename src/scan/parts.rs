@@ -1,7 +1,7 @@
 //! Which kernel gets which needles.
 
-use super::grams::{Grams, Shape};
-use super::probes::Probes;
+use super::kernel::packed::Packed;
+use super::kernel::qgram::{Grams, Shape};
 use super::{Cells, Needles, RunFinder, Simd};
 
 /// Each run is a pass of its own over the text, so further ones go to the other kernels.
@@ -15,7 +15,7 @@ const MOST_PARTS: usize = 6;
 
 #[derive(Clone, Debug)]
 pub(super) enum Part {
-    Probes(Box<Probes>),
+    Packed(Box<Packed>),
     Grams(Grams),
     Run(RunFinder, u32),
 }
@@ -44,19 +44,17 @@ fn share_out(needles: &Needles, numbers: Vec<u32>, simd: Simd, parts: &mut Vec<P
     if numbers.is_empty() {
         return;
     }
-    let probes = |numbers: &[u32]| Box::new(Probes::new(needles, numbers, simd));
-    let all_probed = (numbers.len() <= Probes::MOST_NEEDLES).then(|| probes(&numbers));
+    let packed = |numbers: &[u32]| Box::new(Packed::new(needles, numbers, simd));
+    let all_probed = (numbers.len() <= Packed::MOST_NEEDLES).then(|| packed(&numbers));
     if numbers.len() <= 8 {
-        return parts.extend(all_probed.map(Part::Probes));
+        return parts.extend(all_probed.map(Part::Packed));
     }
     let (mut short, long): (Vec<u32>, Vec<u32>) = numbers
         .iter()
         .partition(|&&number| needles.get(number).len() < SHORTEST_HASHED);
     let shape = Shape::new(needles, &long);
-    if let Some(all) =
-        all_probed.filter(|all| long.len() <= 8 || all.cost < shape.cost(simd, long.len()))
-    {
-        return parts.push(Part::Probes(all));
+    if let Some(all) = all_probed.filter(|all| long.len() <= 8 || all.cost < shape.cost()) {
+        return parts.push(Part::Packed(all));
     }
     let mut hash = |numbers: &[u32], shape| {
         let (mut grams, refused) = Grams::new(needles, numbers, shape, simd);
@@ -67,18 +65,18 @@ fn share_out(needles: &Needles, numbers: Vec<u32>, simd: Simd, parts: &mut Vec<P
         refused
     };
     let mut rest = hash(&long, shape);
-    if short.len() > Probes::MOST_NEEDLES {
+    if short.len() > Packed::MOST_NEEDLES {
         short = hash(&short, Shape::new(needles, &short));
     }
     rest.extend(short);
-    if rest.len() > Probes::MOST_NEEDLES {
+    if rest.len() > Packed::MOST_NEEDLES {
         // Shorter words have fewer variants.
         let shape = Shape::new(needles, &rest).narrowed();
         rest = hash(&rest, shape);
     }
     parts.extend(
-        rest.chunks(Probes::MOST_NEEDLES)
+        rest.chunks(Packed::MOST_NEEDLES)
             .take(MOST_PARTS + 1)
-            .map(|chunk| Part::Probes(probes(chunk))),
+            .map(|chunk| Part::Packed(packed(chunk))),
     );
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::grams::{Grams, Sampled};
+use super::kernel::packed::{Candidates, Packed};
+use super::kernel::qgram::{Grams, Sampled};
 use super::needles::{Needles, Verifier};
 use super::parts::{self, Part};
-use super::probes::{Candidates, Probes};
 use super::{Pace, Simd};
 
 /// Several kernels take turns on a window that starts this small and doubles, so that none reads
@@ -25,8 +25,8 @@ const TOLERANCE: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scanner {
-    /// The probes, if they are the only part.
-    lone: Option<Box<Probes>>,
+    /// The packed, if they are the only part.
+    lone: Option<Box<Packed>>,
     /// Otherwise all parts.
     parts: Vec<Part>,
     verifier: Verifier,
@@ -123,8 +123,8 @@ impl Scanner {
         let mut parts = parts::parts(needles, simd)?;
         let lengths = || needles.numbers().map(|number| needles.get(number).len());
         let alone = parts.len() == 1;
-        let lone = match parts.pop_if(|part| alone && matches!(part, Part::Probes(_))) {
-            Some(Part::Probes(probes)) => Some(probes),
+        let lone = match parts.pop_if(|part| alone && matches!(part, Part::Packed(_))) {
+            Some(Part::Packed(packed)) => Some(packed),
             _ => None,
         };
         Some(Scanner {
@@ -160,7 +160,7 @@ impl Scanner {
     #[cfg(test)]
     pub fn kernels(&self) -> Vec<&'static str> {
         let name = |part: &Part| match part {
-            Part::Probes(_) => "probes",
+            Part::Packed(_) => "probes",
             Part::Grams(_) => "grams",
             Part::Run(..) => "run",
         };
@@ -169,11 +169,6 @@ impl Scanner {
             .map(|_| "probes")
             .chain(self.parts.iter().map(name))
             .collect()
-    }
-
-    #[cfg(test)]
-    pub fn sifts(&self) -> bool {
-        (self.parts.iter()).any(|part| matches!(part, Part::Grams(grams) if grams.sifts()))
     }
 
     /// One more than the last position where a needle fits.
@@ -186,14 +181,14 @@ impl Scanner {
     /// Otherwise what it saw, for [`Pace::adopt`].
     #[inline(always)]
     pub fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
-        let Some(probes) = &self.lone else {
+        let Some(packed) = &self.lone else {
             return Some(Candidates::default());
         };
         let count = self
             .starts_end(text)
             .checked_sub(at)
             .filter(|&count| count > 0)?;
-        let found = probes.next(0, &text[at..], count);
+        let found = packed.next(&text[at..], count);
         (found.mask != 0).then_some(Candidates {
             base: at + found.base,
             ..found
@@ -204,27 +199,27 @@ impl Scanner {
     #[inline(always)]
     pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
         let end = self.starts_end(text);
-        let Some(probes) = &self.lone else {
+        let Some(packed) = &self.lone else {
             return self.find_in_windows(text, at, end, pace);
         };
 
-        if !pace.refill(probes, text, at, end) {
+        if !pace.refill(packed, text, at, end) {
             return Hit::None;
         }
-        self.find_among_candidates(probes, text, at, end, pace)
+        self.find_among_candidates(packed, text, at, end, pace)
     }
 
     #[inline(never)]
     fn find_among_candidates(
         &self,
-        probes: &Probes,
+        packed: &Packed,
         text: &[u8],
         at: usize,
         end: usize,
         pace: &mut Pace,
     ) -> Hit {
         let mut first = First::NONE;
-        let gave_up = self.check_candidates(probes, text, at, end, pace, &mut first);
+        let gave_up = self.check_candidates(packed, text, at, end, pace, &mut first);
         first.into_hit(gave_up)
     }
 
@@ -245,10 +240,10 @@ impl Scanner {
     #[inline(never)]
     fn scan_all_parts(&self, text: &[u8], end: usize, sink: &mut impl Sink) {
         let pace = &mut Pace::default();
-        if let Some(probes) = &self.lone
-            && pace.refill(probes, text, 0, end)
+        if let Some(packed) = &self.lone
+            && pace.refill(packed, text, 0, end)
         {
-            self.check_candidates(probes, text, 0, end, pace, sink);
+            self.check_candidates(packed, text, 0, end, pace, sink);
         }
         for part in &self.parts {
             self.scan(part, text, 0, end, pace, sink);
@@ -289,10 +284,10 @@ impl Scanner {
         sink: &mut S,
     ) -> Option<usize> {
         match part {
-            Part::Probes(probes) => {
-                pace.pending = Candidates::default();
-                pace.refill(probes, text, at, end)
-                    .then(|| self.check_candidates(probes, text, at, end, pace, sink))?
+            Part::Packed(packed) => {
+                let pace = &mut Pace::default();
+                pace.refill(packed, text, at, end)
+                    .then(|| self.check_candidates(packed, text, at, end, pace, sink))?
             }
             Part::Grams(grams) => {
                 // Only one block is remembered, and only a search for the first needle comes back.
@@ -313,7 +308,7 @@ impl Scanner {
     #[inline(always)]
     fn check_candidates<S: Sink>(
         &self,
-        probes: &Probes,
+        packed: &Packed,
         text: &[u8],
         from: usize,
         end: usize,
@@ -323,7 +318,7 @@ impl Scanner {
         let work = &mut 0;
         let gave_up = loop {
             let at = pace.pending.base + pace.pending.mask.trailing_zeros() as usize;
-            for needle in probes.suspects(text, at) {
+            for needle in packed.suspects(text, at) {
                 if self.verifier.matches(needle, text, at, work) {
                     sink.report(at, needle);
                 }
@@ -331,12 +326,12 @@ impl Scanner {
             if sink.horizon() <= at {
                 break None;
             }
-            pace.miss(at);
+            pace.tuner.miss(packed, text, at);
             *work += CANDIDATE_WORK;
             if S::GIVES_UP && *work > FREE_WORK + self.tolerance * (at - from) {
                 break Some(at);
             }
-            if !pace.refill(probes, text, at + 1, end) {
+            if !pace.refill(packed, text, at + 1, end) {
                 break None;
             }
         };

@@ -114,15 +114,13 @@ fn no_scanner_reads_outside_its_text_or_misses_its_end() {
         ("grams", numbered(300, "word#needle"), "word0007needle"),
         ("grams", numbered(1300, "#"), "0007"),
         ("grams", numbered(1300, "a#b"), "a0007b"),
-        ("sieve", numbered(100, "#"), "0007"),
-        ("sieve", numbered(250, "ab#cd"), "ab0007cd"),
+        ("grams", numbered(100, "#"), "0007"),
+        ("grams", numbered(250, "ab#cd"), "ab0007cd"),
     ];
     for (kernel, lists, sample) in cases {
         for simd in Simd::all() {
             let scanner = Scanner::new(&needles_of(&lists), simd).unwrap();
-            let sifts = kernel == "sieve" && simd.level() >= Level::Avx512;
-            assert_eq!(scanner.kernels(), [kernel.replace("sieve", "grams")]);
-            assert_eq!(scanner.sifts(), sifts, "{sample}");
+            assert_eq!(scanner.kernels(), [kernel]);
             let needle = occurrences(&lists, sample.as_bytes())[0].1;
             between_guard_pages(texts_ending_in(sample), |text| {
                 let expected = text

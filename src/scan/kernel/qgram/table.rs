@@ -2,11 +2,10 @@
 
 #![allow(unsafe_code)]
 
-use super::sieve::{SAMPLES, Sieve};
 use super::words::{Shape, Word};
+use crate::scan::Candidates;
+use crate::scan::arch::{Entries, Kernel, Simd, Vector};
 use crate::scan::needles::word_at;
-use crate::scan::probes::Candidates;
-use crate::scan::vector::{Entry, Kernel, Simd, Vector};
 
 /// The table's size, in bits for each word entered. More reject better, until they outgrow the cache.
 const BITS_PER_WORD: usize = 64;
@@ -59,8 +58,7 @@ pub(super) struct Table {
     /// Its length is `1 << (64 - shift)`.
     cells: Vec<u64>,
     shift: u32,
-    pub sieve: Option<Box<Sieve>>,
-    kernel: Entry<Table, Candidates>,
+    simd: Simd,
 }
 
 impl Table {
@@ -73,27 +71,11 @@ impl Table {
             let hash = shape.hash(word.bytes);
             cells[(hash >> shift) as usize] |= 1 << bit_of(hash);
         }
-        let sieve = Sieve::suits(simd, words.len(), shape.stride).then(|| {
-            Sieve::new(
-                words.iter().map(|word| word.bytes),
-                shape.mask,
-                shape.stride,
-            )
-        });
-        let kernel = match shape.stride {
-            _ if sieve.is_some() => simd.entry::<Sifting>(),
-            1 => simd.entry::<Probing<1>>(),
-            2 => simd.entry::<Probing<2>>(),
-            3 => simd.entry::<Probing<3>>(),
-            4 => simd.entry::<Probing<4>>(),
-            _ => simd.entry::<Probing<ANY_STRIDE>>(),
-        };
         Table {
             shape,
             cells,
             shift,
-            sieve,
-            kernel,
+            simd,
         }
     }
 
@@ -102,7 +84,21 @@ impl Table {
         let fitting = (text.len() + 1).saturating_sub(self.shape.width);
         let Candidates { base, mask } = match end.min(fitting).saturating_sub(at) {
             0 => Candidates::default(),
-            count => self.kernel.run(self, &text[at..], count),
+            count => {
+                let forms = const {
+                    &[
+                        Entries::of::<Probing<ANY_STRIDE>>(),
+                        Entries::of::<Probing<1>>(),
+                        Entries::of::<Probing<2>>(),
+                    ]
+                };
+                self.simd.enter(
+                    forms.get(self.shape.stride).unwrap_or(&forms[0]),
+                    self,
+                    &text[at..],
+                    count,
+                )
+            }
         };
         Sampled {
             start: at,
@@ -136,19 +132,18 @@ struct Probing<const STRIDE: usize>;
 
 const ANY_STRIDE: usize = 0;
 
-impl<const STRIDE: usize> Kernel for Probing<STRIDE> {
-    type Data = Table;
+impl<const STRIDE: usize> Kernel<Probing<STRIDE>> for &Table {
     type Output = Candidates;
 
     #[inline(always)]
-    unsafe fn vector<V: Vector>(table: &Table, text: &[u8], count: usize) -> Candidates {
-        Self::portable(table, text, count)
+    unsafe fn vector<V: Vector>(self, text: &[u8], count: usize) -> Candidates {
+        Kernel::<Probing<STRIDE>>::portable(self, text, count)
     }
 
     #[inline(always)]
-    fn portable(table: &Table, text: &[u8], count: usize) -> Candidates {
+    fn portable(self, text: &[u8], count: usize) -> Candidates {
         let stride = match STRIDE {
-            ANY_STRIDE => table.shape.stride,
+            ANY_STRIDE => self.shape.stride,
             constant => constant,
         };
         // A group that starts before here is wanted whole, and its last word fits.
@@ -163,7 +158,7 @@ impl<const STRIDE: usize> Kernel for Probing<STRIDE> {
                     let word = text.as_ptr().add(at + sample * stride);
                     word.cast::<u64>().read_unaligned()
                 };
-                hits = 2 * hits + table.probe(u64::from_le(word));
+                hits = 2 * hits + self.probe(u64::from_le(word));
             }
             mask |= hits << taken;
             (at, taken) = (at + GROUP * stride, (taken + GROUP) % BLOCK);
@@ -177,61 +172,10 @@ impl<const STRIDE: usize> Kernel for Probing<STRIDE> {
             // A word that runs past the end is the last one, shifted.
             let word = word_at(text, at.min(last)) >> (8 * at.saturating_sub(last));
             taken %= BLOCK;
-            mask |= table.probe(word) << taken;
+            mask |= self.probe(word) << taken;
             (at, taken) = (at + stride, taken + 1);
         }
         let base = at - taken * stride;
         Candidates { base, mask }
-    }
-}
-
-/// The kernel that probes only the samples that pass the sieve.
-struct Sifting;
-
-impl Kernel for Sifting {
-    type Data = Table;
-    type Output = Candidates;
-
-    #[inline(always)]
-    unsafe fn vector<V: Vector>(table: &Table, text: &[u8], count: usize) -> Candidates {
-        let Some(sieve) = table.sieve.as_ref().filter(|_| V::LANES == 64) else {
-            return Self::portable(table, text, count);
-        };
-        let (stride, mut base) = (table.shape.stride, 0);
-        loop {
-            let (mut passed, mut mask) = (0, 0);
-            // SAFETY: the caller has the instructions, and in the first case all loads fit.
-            unsafe {
-                if base + BLOCK * stride + Sieve::READ <= text.len() {
-                    for vector in 0..BLOCK / SAMPLES {
-                        let at = base + vector * SAMPLES * stride;
-                        passed |= V::sift::<false>(sieve, text, at) << (vector * SAMPLES);
-                    }
-                } else {
-                    let mut taken = 0;
-                    while taken < BLOCK && base + taken * stride < count {
-                        passed |= V::sift::<true>(sieve, text, base + taken * stride) << taken;
-                        taken += SAMPLES;
-                    }
-                }
-            }
-            while passed != 0 {
-                let taken = passed.trailing_zeros() as usize;
-                let at = base + taken * stride;
-                if at >= count {
-                    break;
-                }
-                mask |= table.probe(word_at(text, at)) << taken;
-                passed &= passed - 1;
-            }
-            if mask != 0 || base + BLOCK * stride >= count {
-                return Candidates { base, mask };
-            }
-            base += BLOCK * stride;
-        }
-    }
-
-    fn portable(table: &Table, text: &[u8], count: usize) -> Candidates {
-        Probing::<ANY_STRIDE>::portable(table, text, count)
     }
 }

@@ -1,8 +1,7 @@
 //! Which words of each needle the hash kernel enters.
 
-use super::sieve::Sieve;
 use crate::scan::needles::{Cell, Needles};
-use crate::scan::{ByteSet, Simd, low_bits};
+use crate::scan::{ByteSet, low_bits};
 
 /// A needle with classes enters every word that they allow, up to this many for each offset.
 const MOST_VARIANTS: usize = 64;
@@ -89,9 +88,8 @@ impl Shape {
     }
 
     /// The guessed cost of scanning, in cycles a byte.
-    pub fn cost(&self, simd: Simd, needles: usize) -> f32 {
-        let sifted = Sieve::suits(simd, needles * self.stride, self.stride);
-        (if sifted { 1.5 } else { 2.0 }) / self.stride as f32
+    pub fn cost(&self) -> f32 {
+        2.0 / self.stride as f32
     }
 
     #[inline(always)]

@@ -2,17 +2,16 @@
 //!
 //! Each needle enters the words at `stride` consecutive offsets, so wherever it stands, one of them
 //! falls on a sample. A bit table rejects nearly all samples, and an index names the needles for
-//! the rest. If the words are few, a sieve in registers spares the table most samples.
+//! the rest.
 
-pub(super) mod sieve;
 mod table;
 mod words;
 
-pub(super) use table::Sampled;
-pub(super) use words::Shape;
+pub(in crate::scan) use table::Sampled;
+pub(in crate::scan) use words::Shape;
 
-use super::Simd;
-use super::needles::{Needles, word_at};
+use crate::scan::Simd;
+use crate::scan::needles::{Needles, word_at};
 use table::Table;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +23,7 @@ struct Entry {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Grams {
+pub(in crate::scan) struct Grams {
     table: Table,
     /// Where the entries of each slot start, and then their end.
     slots: Vec<u32>,
@@ -83,11 +82,6 @@ impl Grams {
     #[inline(always)]
     pub fn stride(&self) -> usize {
         self.table.shape.stride
-    }
-
-    #[cfg(test)]
-    pub fn sifts(&self) -> bool {
-        self.table.sieve.is_some()
     }
 
     /// The samples `at`, `at + stride` and so on, below `end`, as far as the first block of which

@@ -1,0 +1,5 @@
+//! The scanning algorithms, each written once for all instruction sets.
+
+pub(crate) mod class;
+pub(super) mod packed;
+pub(super) mod qgram;
