@@ -1,16 +1,21 @@
-//! Times several engines on one job, in short turns so that noise falls on all of them alike.
+//! One job for several engines: their answers are checked, and then they are timed.
 
-use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::fmt;
 
 use crate::Result;
 use crate::options::Options;
 
-/// Long enough to dwarf the clock's cost, and short enough for most turns to run undisturbed.
-const TURN: Duration = Duration::from_millis(1);
+/// The error of a workload that cannot be run, though nothing is wrong.
+#[derive(Debug)]
+pub struct LeftOut(pub String);
 
-/// The fewest turns that a slow job gets, even if they overrun the time allowed.
-const MIN_ROUNDS: usize = 5;
+impl fmt::Display for LeftOut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for LeftOut {}
 
 /// A workload, which is set up only if it is selected.
 pub struct Entry {
@@ -46,6 +51,11 @@ impl Tally {
         self.count += 1;
         self.checksum = self.checksum.rotate_left(5) ^ (start as u64) << 32 ^ end as u64;
     }
+
+    #[inline]
+    pub fn extend(&mut self, spans: impl Iterator<Item = (usize, usize)>) {
+        spans.for_each(|(start, end)| self.add(start, end));
+    }
 }
 
 /// One engine, ready to do the job again and again.
@@ -64,91 +74,60 @@ impl Runner {
             comparable: true,
         }
     }
-
-    /// The seconds that one run takes, on average over `runs`.
-    fn turn(&mut self, runs: u32) -> f64 {
-        let start = Instant::now();
-        for _ in 0..runs {
-            black_box((self.job)());
-        }
-        start.elapsed().as_secs_f64() / f64::from(runs)
-    }
-
-    fn runs_per_turn(&mut self) -> u32 {
-        let mut runs = 1;
-        while self.turn(runs) * f64::from(runs) < TURN.as_secs_f64() / 2.0 {
-            runs *= 2;
-        }
-        runs
-    }
 }
 
 pub struct Contest {
     pub ours: Runner,
-    /// The suite's peer, which must agree with us.
-    pub peer: Runner,
+    /// The peer that must agree with us, if there is one.
+    pub oracle: Option<Runner>,
     /// Further peers. One whose answer differs is left out.
     pub others: Vec<Runner>,
+    /// Printed after the times.
+    pub remark: String,
 }
 
 /// The seconds that one run takes.
 pub struct Outcome {
     pub ours: f64,
     pub peers: Vec<(&'static str, f64)>,
+    pub remark: String,
 }
 
 impl Contest {
-    pub fn new(ours: Runner, peer: Runner) -> Contest {
+    pub fn new(ours: Runner, oracle: impl Into<Option<Runner>>) -> Contest {
         Contest {
             ours,
-            peer,
+            oracle: oracle.into(),
             others: Vec::new(),
+            remark: String::new(),
         }
     }
 
     pub fn run(mut self, options: &Options) -> Result<Outcome> {
-        let (ours, theirs) = ((self.ours.job)(), (self.peer.job)());
-        if ours != theirs {
-            let peer = self.peer.engine;
-            return Err(format!("we found {ours:?}, but {peer} found {theirs:?}").into());
-        }
+        let ours = (self.ours.job)();
         let mut runners = vec![self.ours];
-        if !options.alone {
-            runners.push(self.peer);
-            for mut other in self.others {
-                if other.comparable && (other.job)() != ours {
-                    eprintln!("{} gives another answer on the next workload", other.engine);
-                } else {
-                    runners.push(other);
-                }
+        if let Some(mut oracle) = self.oracle {
+            let (peer, theirs) = (oracle.engine, (oracle.job)());
+            if ours != theirs {
+                let remark = self.remark;
+                let fault = format!("we found {ours:?}, but {peer} found {theirs:?}  {remark}");
+                return Err(fault.into());
+            }
+            runners.extend((!options.alone).then_some(oracle));
+        }
+        for mut other in self.others.into_iter().filter(|_| !options.alone) {
+            if other.comparable && (other.job)() != ours {
+                self.remark += &format!("  ({} gives another answer)", other.engine);
+            } else {
+                runners.push(other);
             }
         }
-        let times = time_in_turns(&mut runners, options);
+        let times = options.timing.in_turns(&mut runners);
         let engines = runners.iter().map(|runner| runner.engine);
         Ok(Outcome {
             ours: times[0],
-            peers: engines.zip(times).skip(1).collect(),
+            peers: engines.zip(times.iter().copied()).skip(1).collect(),
+            remark: self.remark,
         })
     }
-}
-
-/// The seconds that one run of each takes.
-pub fn time_in_turns(runners: &mut [Runner], options: &Options) -> Vec<f64> {
-    let runs: Vec<u32> = runners.iter_mut().map(Runner::runs_per_turn).collect();
-    let mut samples = vec![Vec::new(); runners.len()];
-    let start = Instant::now();
-    while samples[0].len() < MIN_ROUNDS || start.elapsed() < options.time {
-        for ((runner, &runs), samples) in runners.iter_mut().zip(&runs).zip(&mut samples) {
-            samples.push(runner.turn(runs));
-        }
-    }
-    let typical = |mut samples: Vec<f64>| {
-        samples.sort_by(f64::total_cmp);
-        samples[if options.fastest {
-            0
-        } else {
-            samples.len() / 2
-        }]
-    };
-    samples.into_iter().map(typical).collect()
 }

@@ -103,28 +103,44 @@ impl Engine<[u8]> for RegexBytes {
     }
 }
 
-/// The three `str` APIs differ only in that fancy-regex's answers can fail; `$answer` opens one.
+/// Our `str` API is regex's, so one definition drives both.
 macro_rules! str_engine {
-    ($engine:ty, $name:literal, $answer:expr) => {
+    ($engine:ident, $krate:ident, $name:literal) => {
+        pub struct $engine($krate::Regex, $krate::CaptureLocations);
+
+        impl From<$krate::Regex> for $engine {
+            fn from(regex: $krate::Regex) -> Self {
+                let groups = regex.capture_locations();
+                $engine(regex, groups)
+            }
+        }
+
         impl Engine<str> for $engine {
             const NAME: &str = $name;
 
             fn build(query: &Query) -> Result<Self> {
-                Ok(Self::new(&query.patterns.join("|"))?)
+                Ok($krate::Regex::new(&query.patterns.join("|"))?.into())
             }
 
             fn matches(&mut self, text: &str) -> bool {
-                $answer(self.is_match(text))
+                self.0.is_match(text)
             }
 
             fn tally_matches(&mut self, text: &str, tally: &mut Tally) {
-                for found in self.find_iter(text).map($answer) {
+                for found in self.0.find_iter(text) {
                     tally.add(found.start(), found.end());
                 }
             }
 
+            fn tally_first_groups(&mut self, text: &str, tally: &mut Tally) {
+                let $engine(regex, groups) = self;
+                if regex.captures_read(groups, text).is_some() {
+                    tally.extend((0..groups.len()).filter_map(|group| groups.get(group)));
+                }
+            }
+
             fn tally_groups(&mut self, text: &str, tally: &mut Tally) {
-                for groups in self.captures_iter(text).map($answer) {
+                for groups in self.0.captures_iter(text) {
                     for group in groups.iter().flatten() {
                         tally.add(group.start(), group.end());
                     }
@@ -134,25 +150,42 @@ macro_rules! str_engine {
     };
 }
 
-str_engine!(kleene::Matcher, "kleene", std::convert::identity);
-str_engine!(regex::Regex, "regex", std::convert::identity);
+str_engine!(KleeneStr, kleene, "kleene");
+str_engine!(RegexStr, regex, "regex");
 
-/// fancy-regex, allowed to backtrack as long as it needs.
+/// fancy-regex, allowed to backtrack as long as it needs. A search that fails all the same ends the
+/// tally early, and so shows as a different answer.
 pub struct Fancy(fancy_regex::Regex);
 
-impl Fancy {
-    fn new(pattern: &str) -> fancy_regex::Result<Fancy> {
-        let mut builder = fancy_regex::RegexBuilder::new(pattern);
+impl Engine<str> for Fancy {
+    const NAME: &str = "fancy-regex";
+
+    fn build(query: &Query) -> Result<Self> {
+        let mut builder = fancy_regex::RegexBuilder::new(&query.patterns.join("|"));
         Ok(Fancy(builder.backtrack_limit(usize::MAX).build()?))
     }
-}
 
-impl std::ops::Deref for Fancy {
-    type Target = fancy_regex::Regex;
+    fn matches(&mut self, text: &str) -> bool {
+        matches!(self.0.is_match(text), Ok(true))
+    }
 
-    fn deref(&self) -> &fancy_regex::Regex {
-        &self.0
+    fn tally_matches(&mut self, text: &str, tally: &mut Tally) {
+        for found in self.0.find_iter(text).map_while(|found| found.ok()) {
+            tally.add(found.start(), found.end());
+        }
+    }
+
+    fn tally_first_groups(&mut self, text: &str, tally: &mut Tally) {
+        if let Ok(Some(groups)) = self.0.captures(text) {
+            let groups = groups.iter().flatten();
+            tally.extend(groups.map(|group| (group.start(), group.end())));
+        }
+    }
+
+    fn tally_groups(&mut self, text: &str, tally: &mut Tally) {
+        for groups in self.0.captures_iter(text).map_while(|groups| groups.ok()) {
+            let groups = groups.iter().flatten();
+            tally.extend(groups.map(|group| (group.start(), group.end())));
+        }
     }
 }
-
-str_engine!(Fancy, "fancy-regex", fancy_regex::Result::unwrap);

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::contest::{Contest, Entry, Runner, Tally};
 use crate::corpus::{self, Corpus};
+use crate::engines::{KleeneStr, RegexStr};
 use crate::workload::Model::{Captures, Find, Grep, GrepCaptures};
 use crate::workload::{Engine, Model, Query, Workload};
 
@@ -59,7 +60,7 @@ pub fn searches<Peer: Engine<str>>(suite: &'static str, list: &[Search]) -> Vec<
     let entry = |&(name, corpus, model, pattern): &Search| {
         Entry::new(suite, name, move || {
             let (query, text) = (Query::new(pattern), corpus.generate(TEXT_LEN).into());
-            Workload::<str> { query, model, text }.contest::<kleene::Matcher, Peer>()
+            Workload::<str> { query, model, text }.contest::<KleeneStr, Peer>()
         })
     };
     list.iter().map(entry).collect()
@@ -86,7 +87,7 @@ macro_rules! with_both {
 }
 
 pub fn entries() -> Vec<Entry> {
-    let mut entries = searches::<regex::Regex>(SUITE, SEARCHES);
+    let mut entries = searches::<RegexStr>(SUITE, SEARCHES);
     entries.push(with_both!(
         "edit/strip-tags",
         corpus::HTML,

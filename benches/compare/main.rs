@@ -8,27 +8,32 @@ mod contest;
 mod corpus;
 mod engines;
 mod everyday;
+mod field;
 mod heap;
+#[cfg(feature = "peers")]
+mod hyperscan;
 mod lookaround;
 mod options;
-#[cfg(feature = "peers")]
-mod peers;
+mod pcre;
 mod rebar;
 mod report;
+#[cfg(feature = "peers")]
+mod rules;
 mod scaling;
 mod sets;
 mod streams;
+mod timing;
 mod workload;
 
 use std::process::ExitCode;
 
-use contest::Entry;
+use contest::{Entry, LeftOut};
 use options::Options;
 use report::Report;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-fn entries() -> Result<Vec<Entry>> {
+fn entries(options: &Options) -> Result<Vec<Entry>> {
     let mut entries = match std::env::var_os(rebar::FOLDER_VARIABLE) {
         Some(folder) => rebar::entries(folder.as_ref())?,
         None => {
@@ -39,6 +44,10 @@ fn entries() -> Result<Vec<Entry>> {
             Vec::new()
         }
     };
+    let sets = field::sets()?;
+    entries.extend(field::entries(&sets, options.patterns));
+    #[cfg(feature = "peers")]
+    entries.extend(rules::entries(&sets));
     entries.extend(everyday::entries());
     entries.extend(lookaround::entries());
     entries.extend(sets::entries());
@@ -50,7 +59,7 @@ fn entries() -> Result<Vec<Entry>> {
 fn run(options: &Options) -> Result<bool> {
     let mut report = Report::default();
     let mut all_agree = true;
-    for entry in entries()? {
+    for entry in entries(options)? {
         let name = format!("{}/{}", entry.suite, entry.name);
         if !options.selects(&name) {
             continue;
@@ -61,6 +70,7 @@ fn run(options: &Options) -> Result<bool> {
         }
         match (entry.prepare)().and_then(|contest| contest.run(options)) {
             Ok(outcome) => report.add(entry.suite, entry.name, outcome),
+            Err(error) if error.is::<LeftOut>() => report.leave_out(entry.suite, &name, &error),
             Err(error) => {
                 println!("{name}: FAILED: {error}");
                 all_agree = false;

@@ -1,23 +1,31 @@
 //! The command line.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use lexopt::prelude::*;
 
 use crate::Result;
+use crate::timing::Timing;
 
 const HELP: &str = "\
 Usage: cargo bench --bench compare [--features peers] -- [OPTION...] [FILTER...]
 
 Runs the workloads whose SUITE/NAME matches any FILTER, which is a regular expression.
-The suites are curated, opt+unicode and compile, read from the rebar `benchmarks` folder that
-KLEENE_REBAR names, and everyday, look-around, sets, sets-build, streams, readers and
-scaling, on generated text.
-The feature `peers` adds PCRE2-JIT and Hyperscan.
+
+  curated, opt+unicode, compile    from the rebar `benchmarks` folder that KLEENE_REBAR names
+  field                            patterns from production, as field/SET/NUMBER, from the folder
+                                   that KLEENE_FIELD names; without it, our own sets
+  rules, rules-build               whole rule files from both folders, and generated ones, against
+                                   Hyperscan; these need the feature `peers`
+  everyday, look-around, sets, sets-build, streams, readers, scaling    on generated text
+
+PCRE2-JIT is always a peer. The feature `peers` adds Hyperscan, from the system's library.
 
   --time MS         measure each workload for this long [default: 500]
   --fastest         take the fastest sample instead of the median, for a busy machine
+  --cpu             time by the thread's CPU clock, for a busy machine (Unix only)
+  --quick           a rough look: --time 15 --fastest --patterns 8, and few turns for slow jobs
+  --patterns N      take up to N evenly spaced patterns of each field set [default: 25]
   --alone           after the check, time only Kleene, for a profiler
   --list            print the names and run nothing
   --markdown FILE   write the results as Markdown tables
@@ -27,8 +35,9 @@ The feature `peers` adds PCRE2-JIT and Hyperscan.
 #[derive(Default)]
 pub struct Options {
     filters: Vec<regex::Regex>,
-    pub time: Duration,
-    pub fastest: bool,
+    pub timing: Timing,
+    /// The most patterns to take from a field set.
+    pub patterns: usize,
     pub alone: bool,
     pub list: bool,
     pub markdown: Option<PathBuf>,
@@ -37,15 +46,17 @@ pub struct Options {
 
 impl Options {
     pub fn from_arguments() -> Result<Options> {
-        let mut options = Options {
-            time: Duration::from_millis(500),
-            ..Options::default()
-        };
+        let mut options = Options::default();
+        let (mut milliseconds, mut patterns) = (None::<u32>, None);
         let mut parser = lexopt::Parser::from_env();
         while let Some(argument) = parser.next()? {
             match argument {
-                Long("time") => options.time = Duration::from_millis(parser.value()?.parse()?),
-                Long("fastest") => options.fastest = true,
+                Long("time") => milliseconds = Some(parser.value()?.parse()?),
+                Long("fastest") => options.timing.fastest = true,
+                #[cfg(unix)]
+                Long("cpu") => options.timing.clock = crate::timing::Clock::Thread,
+                Long("quick") => options.timing.quick = true,
+                Long("patterns") => patterns = Some(parser.value()?.parse()?),
                 Long("alone") => options.alone = true,
                 Long("list") => options.list = true,
                 Long("markdown") => options.markdown = Some(parser.value()?.into()),
@@ -60,6 +71,11 @@ impl Options {
                 _ => return Err(argument.unexpected().into()),
             }
         }
+        let quick = options.timing.quick;
+        let milliseconds = milliseconds.unwrap_or(if quick { 15 } else { 500 });
+        options.timing.seconds = f64::from(milliseconds) / 1000.0;
+        options.timing.fastest |= quick;
+        options.patterns = patterns.unwrap_or(if quick { 8 } else { 25 });
         Ok(options)
     }
 

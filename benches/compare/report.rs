@@ -1,11 +1,22 @@
 //! The results, for the terminal and as Markdown. A ratio is the peer's time over ours.
 
+use std::collections::BTreeMap;
+
 use crate::contest::Outcome;
+use crate::field;
+
+/// In the field suite, whichever peer is faster on each pattern.
+const FASTER_PEER: &str = "faster peer";
+
+/// A ratio under this is a loss, and not noise.
+const LOSS: f64 = 0.9;
 
 #[derive(Default)]
 pub struct Report {
     pub suites: Vec<Suite>,
     figures: Vec<String>,
+    /// The suite of each workload that could not be run.
+    left_out: Vec<&'static str>,
 }
 
 pub struct Suite {
@@ -24,6 +35,34 @@ impl Standing<'_> {
     pub fn geometric_mean(&self) -> f64 {
         let logs = self.ratios.iter().map(|(_, ratio)| ratio.ln());
         (logs.sum::<f64>() / self.ratios.len() as f64).exp()
+    }
+
+    /// `name`, the peer, the number of workloads, the mean, the share of losses and the worst.
+    fn row(&self, name: &str) -> [String; 6] {
+        let (workload, worst) = self.ratios[0];
+        let losses = self.ratios.partition_point(|&(_, ratio)| ratio < LOSS);
+        [
+            name.to_owned(),
+            self.peer.to_owned(),
+            self.ratios.len().to_string(),
+            format!("{:.2}", self.geometric_mean()),
+            format!("{:.0}%", 100.0 * losses as f64 / self.ratios.len() as f64),
+            format!("{worst:.2} ({workload})"),
+        ]
+    }
+
+    /// A standing for each set, given workloads that are named `SET/NUMBER`.
+    fn by_set(&self) -> BTreeMap<&str, Standing<'_>> {
+        let mut sets = BTreeMap::new();
+        for &(name, ratio) in &self.ratios {
+            let set = name.split_once('/').map_or(name, |(set, _)| set);
+            let standing = sets.entry(set).or_insert(Standing {
+                peer: self.peer,
+                ratios: Vec::new(),
+            });
+            standing.ratios.push((name, ratio));
+        }
+        sets
     }
 }
 
@@ -73,20 +112,24 @@ impl Suite {
 
 impl Report {
     /// Records a result, and prints it at once.
-    pub fn add(&mut self, suite: &'static str, name: String, outcome: Outcome) {
+    pub fn add(&mut self, suite: &'static str, name: String, mut outcome: Outcome) {
+        let faster = outcome.peers.iter().map(|peer| peer.1).reduce(f64::min);
+        if let Some(time) = faster.filter(|_| suite == field::SUITE) {
+            outcome.peers.insert(0, (FASTER_PEER, time));
+        }
         print!(
-            "{:<56} {:>9}",
+            "{:<44} {:>9}",
             format!("{suite}/{name}"),
             duration(outcome.ours)
         );
         for (peer, time) in &outcome.peers {
-            print!(
-                "  {peer} {:>9} {:>7.2}",
-                duration(*time),
-                time / outcome.ours
-            );
+            let ratio = time / outcome.ours;
+            match *peer {
+                FASTER_PEER => print!(" {ratio:>7.2}"),
+                _ => print!("  {peer} {:>9} {ratio:>7.2}", duration(*time)),
+            }
         }
-        println!();
+        println!("{}", format!("  {}", outcome.remark).trim_end());
         match self.suites.iter_mut().find(|known| known.name == suite) {
             Some(known) => known.rows.push((name, outcome)),
             None => self.suites.push(Suite {
@@ -96,47 +139,58 @@ impl Report {
         }
     }
 
+    pub fn leave_out(&mut self, suite: &'static str, name: &str, reason: &dyn std::fmt::Display) {
+        println!("{name:<44} left out: {reason}");
+        self.left_out.push(suite);
+    }
+
     pub fn add_figure(&mut self, name: String, figure: String) {
         println!("{name:<40} {figure}");
         self.figures.push(figure);
     }
 
-    /// For each suite and peer: their names, the number of workloads, the mean and the worst.
-    fn summary(&self) -> Vec<[String; 5]> {
+    /// A row for each suite and peer, and for each of the field suite's sets.
+    fn summary(&self) -> Vec<[String; 6]> {
         let mut rows = Vec::new();
         for suite in &self.suites {
             for standing in suite.standings() {
-                let (workload, worst) = standing.ratios[0];
-                rows.push([
-                    suite.name.to_owned(),
-                    standing.peer.to_owned(),
-                    standing.ratios.len().to_string(),
-                    format!("{:.2}", standing.geometric_mean()),
-                    format!("{worst:.2} ({workload})"),
-                ]);
+                if standing.peer == FASTER_PEER {
+                    let sets = standing.by_set().into_iter();
+                    rows.extend(sets.map(|(set, part)| part.row(&format!("{}/{set}", suite.name))));
+                }
+                rows.push(standing.row(suite.name));
             }
         }
         rows
     }
 
+    fn omissions(&self) -> impl Iterator<Item = String> {
+        let suites = self.left_out.chunk_by(|a, b| a == b);
+        suites.map(|same| format!("{}: {} left out", same[0], same.len()))
+    }
+
     pub fn print_summary(&self) {
         println!();
-        for [suite, peer, count, mean, worst] in self.summary() {
+        for [suite, peer, count, mean, losses, worst] in self.summary() {
             println!(
-                "{suite:<12} against {peer:<12} {count:>3} workloads  \
-                 geometric mean {mean:>6}  worst {worst}"
+                "{suite:<28} against {peer:<11} {count:>3} workloads  \
+                 geometric mean {mean:>6}  under {LOSS} {losses:>4}  worst {worst}"
             );
         }
+        self.omissions().for_each(|line| println!("{line}"));
     }
 
     pub fn markdown(&self) -> String {
-        let mut text = String::from("| suite | peer | workloads | geometric mean | worst |\n");
-        text += "|---|---|--:|--:|---|\n";
+        let mut text = format!(
+            "| suite | peer | workloads | geometric mean | under {LOSS} | worst |\n\
+             |---|---|--:|--:|--:|---|\n"
+        );
         text.extend(
             self.summary()
                 .iter()
                 .map(|row| format!("| {} |\n", row.join(" | "))),
         );
+        text.extend(self.omissions().map(|line| format!("\n{line}\n")));
         text.extend(self.suites.iter().map(Suite::markdown));
         if !self.figures.is_empty() {
             text += "\n### scaling\n\n";

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use kleene::Matcher;
 
-use crate::contest::{Runner, Tally, time_in_turns};
+use crate::contest::{Runner, Tally};
 use crate::options::Options;
 use crate::report::Report;
+use crate::timing::{Clock, Timing};
 use crate::{Result, corpus, heap};
 
 /// The shorter text in a test of growth. Like the longer, it overflows the DFA's cache if the
@@ -75,7 +76,7 @@ fn growth(pattern: &str, text: fn(usize) -> String, options: &Options) -> Result
             tally
         })
     });
-    let times = time_in_turns(&mut runners, options);
+    let times = options.timing.in_turns(&mut runners);
     Ok(format!(
         "`{pattern}` takes {:.1} times as long on ten times the text ({} for 10 MB)",
         10.0 * times[1] / times[0],
@@ -103,7 +104,12 @@ fn two_threads(options: &Options) -> Result<String> {
             tally
         })
     });
-    let times = time_in_turns(&mut runners, options);
+    // The work is done on other threads, which this thread's CPU clock would miss.
+    let timing = Timing {
+        clock: Clock::Wall,
+        ..options.timing
+    };
+    let times = timing.in_turns(&mut runners);
     Ok(format!(
         "two threads that share a matcher check {:.2} times as many short lines as one",
         2.0 * times[0] / times[1]

@@ -19,14 +19,14 @@ const REGEX_CACHE: usize = 64 << 20;
 
 /// A name, the lines that are checked, and the forms of a rule, each with a line that it matches.
 /// A made-up word takes the place of `§`.
-type Family = (
+pub type Family = (
     &'static str,
     Corpus,
     &'static [(&'static str, &'static str)],
 );
 
 #[rustfmt::skip]
-const FAMILIES: &[Family] = &[
+pub const FAMILIES: &[Family] = &[
     ("domains", corpus::URLS, &[
         (r"^https?://(?:[a-z0-9-]+\.)*§\.example(?:[:/]|$)", "https://cdn.§.example/a.js"),
         (r"/§/[0-9]+\.(?:gif|png)", "http://example.com/§/12.gif"),
@@ -44,7 +44,7 @@ const FAMILIES: &[Family] = &[
 ];
 
 /// The rules, and the lines.
-fn generate(&(_, corpus, forms): &Family, count: usize) -> (Rc<[String]>, Rc<[String]>) {
+pub fn generate(&(_, corpus, forms): &Family, count: usize) -> (Rc<[String]>, Rc<[String]>) {
     let mut rng = Rng::with_seed(1);
     let mut rule = |number: usize| {
         let mut word = String::new();

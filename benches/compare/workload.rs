@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use crate::Result;
 use crate::contest::{Contest, Runner, Tally};
+use crate::pcre::Pcre2;
 
 #[derive(Clone)]
 pub struct Query {
@@ -53,6 +54,11 @@ pub trait Engine<T: Text + ?Sized>: Sized + 'static {
     fn matches(&mut self, text: &T) -> bool;
     fn tally_matches(&mut self, text: &T, tally: &mut Tally);
     fn tally_groups(&mut self, text: &T, tally: &mut Tally);
+
+    /// The groups of the first match alone.
+    fn tally_first_groups(&mut self, _: &T, _: &mut Tally) {
+        unreachable!("{} is not entered for the field suite", Self::NAME)
+    }
 }
 
 pub struct Workload<T: ?Sized> {
@@ -62,16 +68,13 @@ pub struct Workload<T: ?Sized> {
 }
 
 impl<T: Text + ?Sized> Workload<T> {
-    /// Us against the peer, and against the optional peers that can do the job.
+    /// Us against the peer, and against the other peers that can do the job.
     pub fn contest<Ours: Engine<T>, Peer: Engine<T>>(&self) -> Result<Contest> {
-        Ok(Contest {
-            #[cfg(feature = "peers")]
-            others: crate::peers::runners(self),
-            #[cfg(not(feature = "peers"))]
-            others: Vec::new(),
-            ours: self.runner::<Ours>()?,
-            peer: self.runner::<Peer>()?,
-        })
+        let mut contest = Contest::new(self.runner::<Ours>()?, self.runner::<Peer>()?);
+        contest.others.extend(self.runner::<Pcre2>());
+        #[cfg(feature = "peers")]
+        contest.others.extend(crate::hyperscan::runner(self));
+        Ok(contest)
     }
 
     pub fn runner<E: Engine<T>>(&self) -> Result<Runner> {

@@ -58,6 +58,22 @@ pub const APP_LOG: Corpus = Corpus(&[
     ),
 ]);
 
+pub const SYSLOG: Corpus = Corpus(&[
+    (2, "«mon» «day» «time» node«day» «term»[«number»]: «event»"),
+    (1, "«mon» «day» «time» node«day» kernel: «event»"),
+]);
+
+pub const SERVICE_LOG: Corpus = Corpus(&[
+    (
+        2,
+        "«date» «time»,«millis» INFO [main] org.example.«Camel»: «event»",
+    ),
+    (
+        1,
+        "«date» «time»,«millis» WARN [worker «day» on 8020] org.example.«term».«Camel»: «event»",
+    ),
+]);
+
 pub const PROSE: Corpus = Corpus(&[
     (50, "«Words», «words»."),
     (20, "«Words» «name» «words».  «Words»?"),
