@@ -1,4 +1,4 @@
-//! Why a pattern was refused.
+//! Why a pattern was refused, or a search gave up.
 
 use std::fmt;
 
@@ -36,3 +36,19 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// A search with back-references gave up, so whether there is a match is not known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WorkLimitExceeded;
+
+impl fmt::Display for WorkLimitExceeded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(
+            "the search with back-references exceeds its work limit; \
+             make the pattern less ambiguous or raise the limit",
+        )
+    }
+}
+
+impl std::error::Error for WorkLimitExceeded {}

@@ -63,10 +63,11 @@ mod search;
 mod seeded;
 mod syntax;
 
-pub use error::Error;
+pub use error::{Error, WorkLimitExceeded};
 pub use matcher::string::*;
 pub use matcher::{bytes, escape};
 pub use search::Partial;
+pub use syntax::Dialect as Syntax;
 
 /// The pages whose examples run as tests.
 #[cfg(doctest)]

@@ -64,7 +64,7 @@ pub(super) fn quoted(text: &[u8]) -> impl fmt::Debug {
             for chunk in self.0.utf8_chunks() {
                 for character in chunk.valid().chars() {
                     match u8::try_from(character) {
-                        Ok(byte @ 1..0x80) => write!(f, "{}", byte.escape_ascii())?,
+                        Ok(byte @ (1..=0x19 | 0x7F)) => write!(f, "{}", byte.escape_ascii())?,
                         _ => write!(f, "{}", character.escape_debug())?,
                     }
                 }
@@ -86,6 +86,24 @@ impl<'h> Match<'h> {
 }
 
 impl MatcherBuilder {
+    /// Starts from a list of patterns that need not be UTF-8. A byte that is no part of a character
+    /// stands for itself, and [`Matcher::as_str`] shows it as U+FFFD.
+    ///
+    /// ```
+    /// let latin1 = kleene::bytes::MatcherBuilder::from_bytes([b"caf\xE9s?"]).build()?;
+    /// assert!(latin1.is_match(b"un caf\xE9"));
+    /// # Ok::<(), kleene::Error>(())
+    /// ```
+    pub fn from_bytes(patterns: impl IntoIterator<Item: AsRef<[u8]>>) -> MatcherBuilder {
+        let patterns: Vec<_> = patterns.into_iter().collect();
+        let bytes = || patterns.iter().map(AsRef::as_ref);
+        let mut builder = MatcherBuilder::new_many(bytes().map(String::from_utf8_lossy));
+        if bytes().any(|pattern| str::from_utf8(pattern).is_err()) {
+            builder.options.raw_patterns = Some(bytes().map(<[u8]>::to_vec).collect());
+        }
+        builder
+    }
+
     /// Sets how many bytes of a stream may be kept for a match that is not yet decided. The default
     /// is 8 MiB. Past it, the search ends with [`StreamError::LimitExceeded`].
     ///

@@ -9,7 +9,7 @@ use super::names::{NameCopies, Names};
 use super::options::Options;
 use crate::Error;
 use crate::search::{Engine, Slot};
-use crate::syntax::{Pattern, PatternId};
+use crate::syntax::{self, Pattern, PatternId, Power};
 
 /// Slots for the whole match and seven groups need no allocation. More would slow every move.
 const INLINE_SLOTS: usize = 16;
@@ -56,8 +56,17 @@ pub(super) struct Compiled {
 }
 
 impl Compiled {
-    pub fn new(options: &Options) -> Result<Compiled, Error> {
-        let engine = Engine::new(&options.patterns, &options.resolve())?;
+    pub fn new(options: &Options, power: Power) -> Result<Compiled, Error> {
+        // The engine runs only regular trees so far.
+        let mut config = options.resolve(power.min(Power::Regular));
+        let engine = match &options.raw_patterns {
+            None => Engine::new(&options.patterns, &config)?,
+            Some(raw) => {
+                config.size_limit = Some(config.size_limit_for(&options.patterns));
+                let patterns = &mut raw.iter().map(Vec::as_slice);
+                Engine::from_syntax(syntax::parse_bytes(patterns, &config.syntax)?, &config)?
+            }
+        };
         Ok(Compiled {
             names: NameCopies::new(engine.syntax()),
             engine,

@@ -10,20 +10,20 @@ use super::options::Options;
 use super::{bytes, string};
 use crate::Error;
 use crate::automata::Nfa;
-use crate::search::{Engine, Preference};
-use crate::syntax::Syntax;
+use crate::search::Engine;
+use crate::syntax::{Power, Syntax};
 
 fn compile(nfa: &Nfa, utf8: bool) -> Result<Arc<Compiled>, Error> {
     // Like the empty pattern, an automaton has no text and no groups.
     let mut options = Options::new([""], utf8);
-    options.config.preference = Preference::Longest;
-    let mut compiled = Compiled::new(&options)?;
+    options.longest = Some(true);
+    let mut compiled = Compiled::new(&options, Power::Regular)?;
     compiled.engine = Engine::from_syntax(
         Syntax {
             utf8,
             ..nfa.to_syntax()
         },
-        &options.resolve(),
+        &options.resolve(Power::Regular),
     )?;
     Ok(Arc::new(compiled))
 }

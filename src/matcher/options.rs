@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
-use crate::search::Config;
-use crate::syntax::Extent;
+use crate::search::{Config, Preference};
+use crate::syntax::{Extent, Power};
 
 #[derive(Clone, Debug)]
 pub(super) struct Options {
     /// Shared with whatever is built from them, since a list may hold a million.
     pub patterns: Arc<[String]>,
+    /// The patterns themselves if some are not UTF-8. Those above are then only for show.
+    pub raw_patterns: Option<Arc<[Vec<u8>]>>,
     pub config: Config,
+    /// Unless it is set, the dialect decides.
+    pub longest: Option<bool>,
+    pub work_limit: Option<usize>,
     pub whole_word: bool,
     pub whole_line: bool,
     pub stream_limit: usize,
@@ -24,7 +29,10 @@ impl Options {
                 .into_iter()
                 .map(|pattern| pattern.as_ref().to_owned())
                 .collect(),
+            raw_patterns: None,
             config,
+            longest: None,
+            work_limit: None,
             whole_word: false,
             whole_line: false,
             stream_limit: super::stream::DEFAULT_LIMIT,
@@ -32,8 +40,13 @@ impl Options {
     }
 
     /// The engine's configuration, which does not depend on the order of the setters.
-    pub fn resolve(&self) -> Config {
+    pub fn resolve(&self, power: Power) -> Config {
         let mut config = self.config.clone();
+        config.syntax.power = power;
+        config.preference = match self.longest.unwrap_or(config.syntax.dialect.is_posix()) {
+            true => Preference::Longest,
+            false => Preference::First,
+        };
         config.syntax.extent = match (self.whole_line, self.whole_word) {
             (true, _) => Extent::Line,
             (false, true) => Extent::Word,
@@ -47,10 +60,15 @@ impl Options {
 macro_rules! setters {
     () => {
         $crate::matcher::options::setters! {
+            /// Sets the dialect in which the patterns are written. The default is the `regex`
+            /// crate's.
+            syntax(syntax: $crate::Syntax) => config.syntax.dialect;
             /// Makes `\w`, `\d`, `\s`, `\b`, `.` and case folding follow Unicode instead of ASCII
             /// and bytes: the flag `u`. On by default.
             ///
-            /// A search of `str` refuses a pattern that could then match invalid UTF-8.
+            /// A search of `str` refuses a pattern that could then match invalid UTF-8. In the
+            /// other dialects it goes on matching whole characters, while in a search of bytes each
+            /// byte is a character, in the pattern too.
             unicode(yes: bool) => config.syntax.unicode;
             /// Lets a letter match in either case, by simple case folding: the flag `i`.
             case_insensitive(yes: bool) => config.syntax.case_insensitive;
@@ -71,7 +89,8 @@ macro_rules! setters {
             /// Skips white space in the pattern, and comments from `#` to the end of the line: the
             /// flag `x`.
             ignore_whitespace(yes: bool) => config.syntax.ignore_whitespace;
-            /// Reads `\141` as an octal escape. By default it is refused as a back-reference.
+            /// Reads `\141` as an octal escape. By default it is refused. Other dialects have their
+            /// own rules.
             octal(yes: bool) => config.syntax.octal;
             /// Sets how deeply groups, repeats and classes may nest. The default is 250.
             nest_limit(limit: u32) => config.syntax.nest_limit;

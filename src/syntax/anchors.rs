@@ -3,16 +3,38 @@
 use regex_syntax::ast::AssertionKind;
 use regex_syntax::hir::Class;
 
-use super::build::{Builder, concat};
+use super::build::{Builder, Sequence, concat, repeat};
 use super::config::Flags;
 use super::sets::named;
-use super::{Assertion, Extent, Look, Node, Side, Test};
+use super::{Assertion, Dialect, Extent, Look, Node, Repeat, Side, Test};
 
-fn look(look: Look) -> Node {
+pub(super) fn look(look: Look) -> Node {
     Node::Assert(Assertion {
         test: Test::Look(look),
         negated: false,
     })
+}
+
+pub(super) fn not(look: Look) -> Node {
+    Node::Assert(Assertion {
+        test: Test::Look(look),
+        negated: true,
+    })
+}
+
+pub(super) fn byte(byte: u8) -> Node {
+    Node::Literal([byte].into())
+}
+
+/// The body of the look-ahead that PCRE's and Python's `$` is.
+pub(super) fn final_newline(newline: Node, end: Look) -> Node {
+    let optional = repeat(Repeat {
+        min: 0,
+        max: Some(1),
+        greedy: true,
+        body: newline,
+    });
+    concat([optional, look(end)])
 }
 
 impl Builder<'_> {
@@ -49,6 +71,83 @@ impl Builder<'_> {
         }
     }
 
+    /// PCRE's and Python's `^`.
+    pub fn caret(&mut self, flags: Flags) -> Node {
+        let start = self.assertion(&AssertionKind::StartLine, flags);
+        let is_pcre = self.config.dialect == Dialect::Pcre;
+        if flags.multi_line && self.has_lines_in_records() {
+            let mut inner = self.look_around(Side::Behind, false, byte(b'\n'));
+            if is_pcre {
+                inner = concat([inner, not(Look::EndLF)]);
+            }
+            self.alternate(vec![start, inner])
+        } else if flags.multi_line && is_pcre && !self.config.within_lines {
+            // No line starts after the newline that ends the text.
+            let in_a_line = self.alternate(vec![look(Look::Start), not(Look::End)]);
+            concat([start, in_a_line])
+        } else {
+            start
+        }
+    }
+
+    /// PCRE's and Python's `$`. Within lines it holds only at the very end, as in `grep -P`.
+    pub fn dollar(&mut self, flags: Flags) -> Node {
+        if !flags.multi_line && !self.config.within_lines {
+            return self.before_final_newline(flags);
+        }
+        let end = self.assertion(&AssertionKind::EndLine, flags);
+        if !(flags.multi_line && self.has_lines_in_records()) {
+            return end;
+        }
+        let inner = self.look_around(Side::Ahead, false, byte(b'\n'));
+        self.alternate(vec![end, inner])
+    }
+
+    /// PCRE's `\Z`.
+    pub fn before_final_newline(&mut self, flags: Flags) -> Node {
+        let body = if self.has_lines_in_records() {
+            final_newline(byte(b'\n'), Look::EndLF)
+        } else if self.config.within_lines {
+            return self.line_end();
+        } else if flags.crlf {
+            let [cr, lf] = [b'\r', b'\n'].map(byte);
+            let newline = self.alternate(vec![concat([cr.clone(), lf.clone()]), cr, lf]);
+            final_newline(newline, Look::End)
+        } else {
+            final_newline(byte(self.config.line_terminator), Look::End)
+        };
+        self.look_around(Side::Ahead, false, body)
+    }
+
+    /// Python's `\B`, which does not hold in an empty text.
+    pub fn python_not_word_boundary(&mut self, flags: Flags) -> Node {
+        let edges = match self.config.within_lines {
+            true => [Look::StartLF, Look::EndLF],
+            false => [Look::Start, Look::End],
+        };
+        let in_a_text = self.alternate(edges.map(not).into());
+        concat([
+            self.assertion(&AssertionKind::NotWordBoundary, flags),
+            in_a_text,
+        ])
+    }
+
+    /// `\R`: CRLF, which is never split, or a lone CR, or one of `others`.
+    pub fn line_break(&mut self, others: Node) -> Node {
+        let [cr, lf] = [b'\r', b'\n'].map(|byte| {
+            let mut sequence = Sequence::default();
+            self.push_bytes(&mut sequence, &[byte]);
+            sequence.take()
+        });
+        let alone = self.look_around(Side::Ahead, true, lf.clone());
+        let after_cr = self.alternate(vec![lf, alone]);
+        self.alternate(vec![concat([cr, after_cr]), others])
+    }
+
+    fn has_lines_in_records(&self) -> bool {
+        self.config.newline() != self.config.line_terminator
+    }
+
     /// Within lines, an anchor holds at the terminator even when the `R` flag knows only CR and LF.
     fn crlf_edge(&mut self, crlf: Look, terminator: Look) -> Node {
         if self.config.within_lines {
@@ -73,7 +172,11 @@ impl Builder<'_> {
         match self.config.extent {
             Extent::Any => None,
             Extent::Word => {
-                let word = named(if flags.unicode { r"\w" } else { "[[:word:]]" });
+                let word = if flags.unicode {
+                    self.conventions.word.class().clone()
+                } else {
+                    named("[[:word:]]")
+                };
                 let word = self.class(Class::Unicode(word));
                 let sides = [Side::Behind, Side::Ahead];
                 Some(sides.map(|side| self.look_around(side, true, word.clone())))

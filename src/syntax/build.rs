@@ -7,19 +7,20 @@
 use foldhash::HashMap;
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange};
 
-use super::class::only_char;
-use super::config::Flags;
+use super::front::ClassCache;
 use super::lookaround::Arounds;
-use super::sets::{Sets, singleton};
-use super::{Config, Node, Repeat, Set};
+use super::sets::{Fold, Sets, only_char, singleton};
+use super::{Config, Conventions, Dialect, EmptyIteration, Irregular, Node, Repeat, Set};
 
 /// The tables that the nodes of a list of patterns refer to.
 pub(super) struct Builder<'c> {
     pub config: &'c Config,
     pub sets: Sets,
     pub arounds: Arounds,
-    /// What a character matches when case is ignored, with Unicode on or off.
-    cases: HashMap<(char, bool), Node>,
+    pub conventions: Conventions,
+    pub classes: ClassCache,
+    /// What a character matches when case is ignored.
+    cases: HashMap<(char, Fold), Node>,
     /// The assertions that the configured extent puts before and after every pattern.
     pub edges: Option<[Node; 2]>,
 }
@@ -80,8 +81,45 @@ pub(super) fn repeat(mut repeat: Repeat) -> Node {
     }
 }
 
+pub(super) fn atomic(body: Node) -> Node {
+    Irregular::Atomic(body).into()
+}
+
+/// Whether `node` is regular, and consumes nothing.
 pub(super) fn is_zero_width(node: &Node) -> bool {
-    !matches!(node, Node::Literal(_) | Node::Set(_)) && node.children().iter().all(is_zero_width)
+    !node.any(&|node| matches!(node, Node::Literal(_) | Node::Set(_) | Node::Irregular(_)))
+}
+
+/// Whether some path through `node` consumes nothing.
+pub(super) fn may_be_empty(node: &Node) -> bool {
+    let any = |nodes: &[Node]| nodes.iter().any(may_be_empty);
+    match node {
+        Node::Literal(_) | Node::Set(_) => false,
+        Node::Alternate(branches) => any(branches),
+        Node::Repeat(repeat) if repeat.min == 0 => true,
+        _ => match node.as_irregular() {
+            Some(Irregular::Around { .. } | Irregular::Loop(Repeat { min: 0, .. }, _)) => true,
+            Some(Irregular::Conditional { branches, .. }) => any(branches),
+            _ => node.children().iter().all(may_be_empty),
+        },
+    }
+}
+
+/// About how many states `node` compiles to.
+pub(super) fn weight(node: &Node) -> usize {
+    let below = node
+        .children()
+        .iter()
+        .map(weight)
+        .fold(1, usize::saturating_add);
+    let copies =
+        |repeat: &Repeat| below.saturating_mul(repeat.max.unwrap_or(repeat.min).max(1) as usize);
+    match (node, node.as_irregular()) {
+        (Node::Literal(bytes), _) => bytes.len(),
+        (Node::Repeat(repeat), _) => copies(repeat),
+        (_, Some(Irregular::Loop(repeat, _))) => copies(repeat),
+        _ => below,
+    }
 }
 
 /// Whether `node` takes exactly one character, or one byte.
@@ -99,6 +137,8 @@ impl<'c> Builder<'c> {
             config,
             sets: Sets::default(),
             arounds: Arounds::default(),
+            conventions: config.conventions(),
+            classes: ClassCache::default(),
             cases: HashMap::default(),
             edges: None,
         };
@@ -154,21 +194,98 @@ impl<'c> Builder<'c> {
         sequence.text.extend_from_slice(rest);
     }
 
-    /// Appends text that stands for itself, in any case if the flags say so.
-    pub fn push_text(&mut self, sequence: &mut Sequence, text: &str, flags: Flags) {
-        if !flags.case_insensitive {
+    /// Appends text that stands for itself, in any case if there is a `fold`.
+    pub fn push_text(&mut self, sequence: &mut Sequence, text: &str, fold: Option<Fold>) {
+        let Some(fold) = fold else {
             return self.push_bytes(sequence, text.as_bytes());
-        }
+        };
         for c in text.chars() {
-            match self.cases.get(&(c, flags.unicode)) {
+            match self.cases.get(&(c, fold)) {
                 Some(Node::Literal(bytes)) => sequence.text.extend_from_slice(bytes),
                 Some(node) => sequence.push(node.clone()),
                 None => {
-                    let node = self.class(Class::Unicode(cases(c, flags.unicode)));
-                    self.cases.insert((c, flags.unicode), node.clone());
+                    let forms = self.cases_of(c, fold);
+                    let node = self.class(Class::Unicode(forms));
+                    self.cases.insert((c, fold), node.clone());
                     sequence.push(node);
                 }
             }
+        }
+    }
+
+    pub fn push_char(&mut self, sequence: &mut Sequence, c: char, fold: Option<Fold>) {
+        self.push_text(sequence, c.encode_utf8(&mut [0; 4]), fold);
+    }
+
+    /// The characters that `c` matches when case is ignored.
+    fn cases_of(&mut self, c: char, fold: Fold) -> ClassUnicode {
+        // Only these ASCII letters have more forms: the Kelvin sign, the long s, and Turkish's.
+        if fold != Fold::Ascii && (!c.is_ascii() || "kKsSiI".contains(c)) {
+            let mut class = singleton(c);
+            self.sets.fold_by(fold, &mut class);
+            return class;
+        }
+        let forms = [c.to_ascii_uppercase(), c.to_ascii_lowercase()];
+        ClassUnicode::new(forms.map(|form| ClassUnicodeRange::new(form, form)))
+    }
+
+    /// A repeat under the dialect's rule for an iteration that matches nothing.
+    pub fn dialect_repeat(&mut self, counted: Repeat) -> Node {
+        // PCRE makes copies for a bounded repeat, and so never asks whether one was empty.
+        let rule = match (self.config.dialect, counted.max) {
+            (Dialect::Pcre, None) => Some(EmptyIteration::Pcre),
+            (Dialect::Python, max) if max.is_none_or(|max| max > counted.min.max(1)) => {
+                Some(EmptyIteration::Python)
+            }
+            _ => None,
+        };
+        match rule.filter(|_| may_be_empty(&counted.body)) {
+            Some(rule) => Irregular::Loop(counted, rule).into(),
+            None => repeat(counted),
+        }
+    }
+
+    /// A node like `node`, in normal form, with what `change` makes of each child.
+    pub fn map_children(
+        &mut self,
+        node: Node,
+        change: &mut dyn FnMut(&mut Self, Node) -> Node,
+    ) -> Node {
+        match node {
+            Node::Repeat(mut counted) => {
+                counted.body = change(self, counted.body);
+                repeat(*counted)
+            }
+            Node::Group(group, body) => Node::Group(group, Box::new(change(self, *body))),
+            Node::Concat(nodes) => {
+                let mut sequence = Sequence::default();
+                for node in nodes {
+                    sequence.push(change(self, node));
+                }
+                sequence.take()
+            }
+            Node::Alternate(nodes) => {
+                let mut branches = nodes.into_vec();
+                for branch in &mut branches {
+                    *branch = change(self, std::mem::replace(branch, Node::Empty));
+                }
+                self.alternate(branches)
+            }
+            Node::Irregular(mut irregular) => {
+                for child in irregular.children_mut() {
+                    *child = change(self, std::mem::replace(child, Node::Empty));
+                }
+                Node::Irregular(irregular)
+            }
+            leaf => leaf,
+        }
+    }
+
+    /// The same tree with no group that captures.
+    pub fn without_groups(&mut self, node: Node) -> Node {
+        match node {
+            Node::Group(_, body) => self.without_groups(*body),
+            node => self.map_children(node, &mut Self::without_groups),
         }
     }
 
@@ -235,18 +352,6 @@ impl<'c> Builder<'c> {
         bytes.extend(chars.to_byte_class()?.ranges());
         Some(Class::Bytes(ClassBytes::new(bytes)))
     }
-}
-
-/// The characters that `c` matches when case is ignored.
-fn cases(c: char, unicode: bool) -> ClassUnicode {
-    // These are the only ASCII letters with a third form: the Kelvin sign, and the long s.
-    if unicode && (!c.is_ascii() || matches!(c, 'k' | 'K' | 's' | 'S')) {
-        let mut class = singleton(c);
-        class.case_fold_simple();
-        return class;
-    }
-    let forms = [c.to_ascii_uppercase(), c.to_ascii_lowercase()];
-    ClassUnicode::new(forms.map(|form| ClassUnicodeRange::new(form, form)))
 }
 
 /// How many leaves every branch starts with. A leaf matches in one way only, so moving it out in

@@ -49,11 +49,12 @@ impl Compactor {
                 test: Test::Around(id),
                 ..
             }) => (*id, below) = self.visit_around(*id, builder, room)?,
-            Node::Empty
-            | Node::Literal(_)
-            | Node::Assert(_)
-            | Node::Graph(_)
-            | Node::Irregular(_) => {}
+            Node::Empty | Node::Literal(_) | Node::Assert(_) | Node::Graph(_) => {}
+            Node::Irregular(irregular) => {
+                for node in irregular.children_mut() {
+                    below = below.max(self.visit(node, builder, room)?);
+                }
+            }
             Node::Repeat(repeat) => below = self.visit(&mut repeat.body, builder, room)?,
             Node::Group(_, body) => below = self.visit(body, builder, room)?,
             Node::Concat(nodes) | Node::Alternate(nodes) => {

@@ -2,9 +2,14 @@
 
 use regex_syntax::ast;
 
+use super::sets::Fold;
+use super::{Conventions, Dialect, Iteration, Word};
+
 /// How patterns are read. The default is the one for searching a `str`.
 #[derive(Clone, Debug)]
 pub(crate) struct Config {
+    pub dialect: Dialect,
+    pub power: Power,
     pub case_insensitive: bool,
     pub multi_line: bool,
     pub dot_matches_new_line: bool,
@@ -22,6 +27,17 @@ pub(crate) struct Config {
     /// Nothing takes the line terminator, and every anchor holds at the edges of each line.
     pub within_lines: bool,
     pub extent: Extent,
+    /// The first of the 2,048 characters that stand for the surrogates in the haystack.
+    pub surrogates: Option<char>,
+}
+
+/// What the user of a tree can run. A pattern that needs more is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Power {
+    Regular,
+    /// Every irregular node but a back-reference.
+    Linear,
+    Backreferences,
 }
 
 /// What a match must cover.
@@ -38,6 +54,8 @@ pub(crate) enum Extent {
 impl Default for Config {
     fn default() -> Config {
         Config {
+            dialect: Dialect::Rust,
+            power: Power::Regular,
             case_insensitive: false,
             multi_line: false,
             dot_matches_new_line: false,
@@ -52,6 +70,35 @@ impl Default for Config {
             literal: false,
             within_lines: false,
             extent: Extent::Any,
+            surrogates: None,
+        }
+    }
+}
+
+impl Config {
+    /// The byte that `.` does not take. In `grep -Pz` that is not the one that ends a record.
+    pub(super) fn newline(&self) -> u8 {
+        if self.within_lines && self.dialect.is_perl_like() {
+            b'\n'
+        } else {
+            self.line_terminator
+        }
+    }
+
+    pub(super) fn conventions(&self) -> Conventions {
+        Conventions {
+            iteration: if self.dialect.is_perl_like() {
+                Iteration::Perl
+            } else {
+                Iteration::Rust
+            },
+            word: match self.dialect {
+                Dialect::Rust => Word::Rust,
+                Dialect::Pcre => Word::Pcre,
+                Dialect::Python => Word::Python,
+                Dialect::PosixBasic | Dialect::PosixExtended => Word::Posix,
+            },
+            whole_characters: self.dialect != Dialect::Rust && self.unicode,
         }
     }
 }
@@ -66,6 +113,43 @@ pub(super) struct Flags {
     pub swap_greed: bool,
     pub ignore_whitespace: bool,
     pub unicode: bool,
+    /// PCRE's `n`.
+    pub only_named_groups: bool,
+    /// PCRE's `r`.
+    pub restrict_folding: bool,
+    /// PCRE's `xx`.
+    pub ignore_blanks_in_classes: bool,
+    /// PCRE's `J`.
+    pub duplicate_names: bool,
+    /// PCRE's `a`.
+    pub ascii: Ascii,
+}
+
+/// The kinds of class that are held to ASCII.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Ascii(u8);
+
+impl Ascii {
+    const NONE: Ascii = Ascii(0);
+    pub const DIGIT: Ascii = Ascii(1);
+    pub const SPACE: Ascii = Ascii(2);
+    pub const WORD: Ascii = Ascii(4);
+    pub const POSIX_DIGIT: Ascii = Ascii(8);
+    pub const POSIX: Ascii = Ascii(16);
+    pub const ALL_POSIX: Ascii = Ascii(8 | 16);
+    pub const ALL: Ascii = Ascii(31);
+
+    pub fn has(self, kind: Ascii) -> bool {
+        self.0 & kind.0 != 0
+    }
+
+    pub fn set(&mut self, kind: Ascii, on: bool) {
+        self.0 = if on {
+            self.0 | kind.0
+        } else {
+            self.0 & !kind.0
+        };
+    }
 }
 
 impl Flags {
@@ -80,7 +164,22 @@ impl Flags {
             swap_greed: config.swap_greed,
             ignore_whitespace: config.ignore_whitespace,
             unicode: config.unicode,
+            only_named_groups: false,
+            restrict_folding: false,
+            ignore_blanks_in_classes: false,
+            duplicate_names: false,
+            ascii: Ascii::NONE,
         }
+    }
+
+    /// How case is ignored, if it is.
+    pub fn fold(self) -> Option<Fold> {
+        self.case_insensitive
+            .then_some(match (self.unicode, self.restrict_folding) {
+                (false, _) => Fold::Ascii,
+                (true, false) => Fold::Unicode,
+                (true, true) => Fold::Restricted,
+            })
     }
 
     /// Applies a list such as `i-u`.

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::sets::named;
+use super::sets::{contains, named};
 
 /// The dialect in which a pattern is written.
 ///
@@ -38,6 +38,11 @@ impl Syntax {
     pub(crate) fn is_posix(self) -> bool {
         matches!(self, Syntax::PosixBasic | Syntax::PosixExtended)
     }
+
+    /// Whether iteration, loops and `$` follow Perl.
+    pub(crate) fn is_perl_like(self) -> bool {
+        matches!(self, Syntax::Pcre | Syntax::Python)
+    }
 }
 
 /// What a search must know of the dialect. The default is the `regex` crate's.
@@ -68,6 +73,7 @@ pub(crate) enum Word {
     Rust,
     Pcre,
     Python,
+    Posix,
 }
 
 impl Word {
@@ -75,16 +81,17 @@ impl Word {
         static RUST: LazyLock<ClassUnicode> = LazyLock::new(|| named(r"\w"));
         static PCRE: LazyLock<ClassUnicode> = LazyLock::new(|| named(r"[\pL\pN\p{Mn}\p{Pc}]"));
         static PYTHON: LazyLock<ClassUnicode> = LazyLock::new(|| named(r"[\pL\pN_]"));
+        static POSIX: LazyLock<ClassUnicode> = LazyLock::new(|| named(r"[\p{Alphabetic}\d_]"));
         match self {
+            Word::Posix => &POSIX,
             Word::Rust => &RUST,
             Word::Pcre => &PCRE,
             Word::Python => &PYTHON,
         }
     }
 
+    #[allow(dead_code)]
     pub fn contains(self, c: char) -> bool {
-        let ranges = self.class().ranges();
-        let place = ranges.partition_point(|range| range.end() < c);
-        ranges.get(place).is_some_and(|range| range.start() <= c)
+        contains(self.class(), c)
     }
 }

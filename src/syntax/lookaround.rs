@@ -10,7 +10,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::build::{Builder, concat, is_single, is_zero_width, repeat};
-use super::{Around, AroundId, Assertion, Node, Repeat, Side, Test};
+use super::{Around, AroundId, Assertion, Irregular, Node, Repeat, Side, Test};
 
 /// Gives equal look-arounds the same id.
 #[derive(Default)]
@@ -57,6 +57,19 @@ fn digest(node: &Node, hasher: &mut impl Hasher) {
 }
 
 impl Builder<'_> {
+    /// A look-around with any body. It is irregular if it matters how the body matches.
+    pub fn any_look_around(&mut self, side: Side, negated: bool, body: Node) -> Node {
+        if body.any(&|node| matches!(node, Node::Group(..) | Node::Irregular(_))) {
+            return Irregular::Around {
+                side,
+                negated,
+                body,
+            }
+            .into();
+        }
+        self.look_around(side, negated, body)
+    }
+
     /// The condition that `body`, which has no groups, matches on that side, or that it does not.
     pub fn look_around(&mut self, side: Side, negated: bool, body: Node) -> Node {
         let questions = match self.trim(body, side) {

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 use super::build::{self, Sequence};
+use super::front::rust::{Translator, plain};
 use super::*;
 
 fn parsed(pattern: &str, config: &Config) -> Syntax {
@@ -82,6 +83,33 @@ proptest! {
     }
 
     #[test]
+    fn the_extended_reader_gives_the_parsers_tree(
+        pattern in soup(r"a b é | | . ^ $ \b \b{end} \b{2} \< \x41 \x{E9} \u00e9 \pL \p{Lu} \d [ ] [^ []
+            - -- && [:alpha:] [a- \] \\ \  # \n a* b+? ? {2} {1,3}? { } (?i) (?x) (?-u) (?U) ( ) \."),
+        spaces in prop::collection::vec((any::<prop::sample::Index>(), "[ \n]"), 0..3),
+        ignore_whitespace: bool,
+    ) {
+        let mut pattern: Vec<char> = pattern.chars().collect();
+        for (index, space) in spaces {
+            pattern.insert(index.index(pattern.len() + 1), space.parse().unwrap());
+        }
+        let pattern = String::from_iter(pattern);
+        let config = Config { ignore_whitespace, ..Config::default() };
+        let mut builder = Builder::new(&config);
+        let ours = Translator::new(&config).parse_extended(pattern.as_bytes(), &mut builder);
+        match Translator::new(&config).parse(&pattern, &mut builder) {
+            Ok(Some(theirs)) => {
+                let ours = ours.unwrap();
+                if ours.root.irregularity().is_none() {
+                    prop_assert_eq!((ours.root, ours.names), (theirs.root, theirs.names));
+                }
+            }
+            Ok(None) => {}
+            Err(fault) => prop_assert!(ours.is_err(), "{:?}", fault),
+        }
+    }
+
+    #[test]
     fn plain_patterns_get_the_parsers_tree(
         pattern in r"(\(\?i\))?([abkSé\n\]}#-]|\||\\[|.\\ -]){0,9}(\|\(\?:[ab]{0,2}\)){0,2}",
         case_insensitive: bool,
@@ -91,8 +119,8 @@ proptest! {
         let config = Config { case_insensitive, unicode, within_lines, ..Config::default() };
         let mut builder = Builder::new(&config);
         let plain = plain::parse(&pattern, &mut builder, &mut Sequence::default());
-        let (root, _) = Translator::new(&config).parse(&pattern, &mut builder).unwrap();
-        prop_assert_eq!(plain, Some(root));
+        let parsed = Translator::new(&config).parse(&pattern, &mut builder).unwrap();
+        prop_assert_eq!(plain, Some(parsed.unwrap().root));
     }
 }
 

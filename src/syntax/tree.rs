@@ -25,7 +25,6 @@ pub(crate) struct Syntax {
     pub within_lines: bool,
     /// The haystack is a `str`.
     pub utf8: bool,
-    #[allow(dead_code)]
     pub conventions: Conventions,
 }
 
@@ -68,13 +67,11 @@ pub(crate) enum Node {
     /// The words of an automaton. No pattern text parses to this.
     Graph(Box<Graph>),
     /// Only the backtracker runs this. Automata are built from trees that have none.
-    #[allow(dead_code)]
     Irregular(Box<Irregular>),
 }
 
 /// A construct whose meaning rests on the order in which a backtracker tries its paths.
 #[derive(Clone, Debug, PartialEq)]
-#[allow(dead_code)]
 pub(crate) enum Irregular {
     /// Keeps the first way in which the body matches, and never tries another.
     Atomic(Node),
@@ -98,7 +95,6 @@ pub(crate) enum Irregular {
 
 /// Whose rule ends a loop on an empty iteration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum EmptyIteration {
     Pcre,
     Python,
@@ -106,14 +102,44 @@ pub(crate) enum EmptyIteration {
 
 /// How a back-reference compares letters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Case {
     Exact,
     IgnoreAscii,
     IgnoreUnicode,
 }
 
+impl From<Irregular> for Node {
+    fn from(irregular: Irregular) -> Node {
+        Node::Irregular(Box::new(irregular))
+    }
+}
+
 impl Irregular {
+    /// What an error calls it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Irregular::Atomic(_) => "an atomic group or a possessive repeat",
+            Irregular::Around { body, .. } => {
+                (body.irregularity()).unwrap_or("a group inside a look-around")
+            }
+            Irregular::Loop(..) => "a loop that ends on an empty iteration",
+            Irregular::Conditional { .. } => "a conditional",
+            Irregular::Backreference { .. } => "a back-reference",
+            Irregular::Keep => r"\K",
+            Irregular::SearchStart => r"\G",
+        }
+    }
+
+    pub fn children_mut(&mut self) -> &mut [Node] {
+        match self {
+            Irregular::Atomic(body)
+            | Irregular::Around { body, .. }
+            | Irregular::Loop(Repeat { body, .. }, _) => std::slice::from_mut(body),
+            Irregular::Conditional { branches, .. } => branches,
+            Irregular::Backreference { .. } | Irregular::Keep | Irregular::SearchStart => &mut [],
+        }
+    }
+
     pub fn children(&self) -> &[Node] {
         match self {
             Irregular::Atomic(body)
@@ -185,6 +211,16 @@ impl Syntax {
         &self.arounds[id.0 as usize]
     }
 
+    /// The name of the first construct that no automaton can run.
+    #[allow(dead_code)]
+    pub fn irregularity(&self) -> Option<&'static str> {
+        (self.patterns.iter()).find_map(|pattern| pattern.root.irregularity())
+    }
+
+    pub fn has_backreferences(&self) -> bool {
+        (self.patterns.iter()).any(|pattern| pattern.root.any(&Node::is_backreference))
+    }
+
     /// Calls `visit` on every node of every pattern and look-around body.
     pub fn walk(&self, mut visit: impl FnMut(&Node)) {
         let roots = self.patterns.iter().map(|pattern| &pattern.root);
@@ -248,6 +284,30 @@ impl Node {
         }
     }
 
+    /// Whether this node or one below it passes the test.
+    pub fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    pub fn as_irregular(&self) -> Option<&Irregular> {
+        match self {
+            Node::Irregular(irregular) => Some(irregular),
+            _ => None,
+        }
+    }
+
+    pub fn is_backreference(&self) -> bool {
+        matches!(self.as_irregular(), Some(Irregular::Backreference { .. }))
+    }
+
+    /// The name of the first construct in this tree that no automaton can run.
+    pub fn irregularity(&self) -> Option<&'static str> {
+        match self {
+            Node::Irregular(irregular) => Some(irregular.name()),
+            _ => self.children().iter().find_map(Node::irregularity),
+        }
+    }
+
     /// Visits each leaf that can consume the start (behind) or the end (ahead) of a match, and says
     /// whether a match can be empty. A graph is taken to allow that.
     pub fn walk_edge(&self, side: Side, visit: &mut impl FnMut(&Node)) -> bool {
@@ -283,15 +343,15 @@ impl Node {
                 }
             }
             Node::Group(_, body) => body.lengths(syntax),
-            Node::Graph(_) | Node::Irregular(_) => Lengths { min: 0, max: None },
-            Node::Repeat(repeat) => {
-                let body = repeat.body.lengths(syntax);
-                let max = body.max.zip(repeat.max);
-                Lengths {
-                    min: body.min.saturating_mul(repeat.min as usize),
-                    max: max.and_then(|(each, count)| each.checked_mul(count as usize)),
-                }
-            }
+            Node::Graph(_) => Lengths { min: 0, max: None },
+            Node::Repeat(repeat) => repeat.lengths(syntax),
+            Node::Irregular(irregular) => match &**irregular {
+                Irregular::Atomic(body) => body.lengths(syntax),
+                Irregular::Loop(repeat, _) => repeat.lengths(syntax),
+                Irregular::Conditional { branches, .. } => Lengths::of_any(branches, syntax),
+                Irregular::Backreference { .. } => Lengths { min: 0, max: None },
+                Irregular::Around { .. } | Irregular::Keep | Irregular::SearchStart => exactly(0),
+            },
             Node::Concat(nodes) => {
                 let mut total = exactly(0);
                 for node in nodes {
@@ -302,6 +362,20 @@ impl Node {
                 total
             }
             Node::Alternate(nodes) => Lengths::of_any(nodes, syntax),
+        }
+    }
+}
+
+impl Repeat {
+    fn lengths(&self, syntax: &Syntax) -> Lengths {
+        let body = self.body.lengths(syntax);
+        let max = body.max.zip(self.max);
+        Lengths {
+            min: body.min.saturating_mul(self.min as usize),
+            max: match body.max {
+                Some(0) => Some(0),
+                _ => max.and_then(|(each, count)| each.checked_mul(count as usize)),
+            },
         }
     }
 }

@@ -22,17 +22,11 @@ fn assert_refused(pattern: &str, marked: &str, cause: &str) {
 }
 
 #[test]
-fn a_group_inside_look_around_is_refused() {
-    assert_refused("(a)(?=b(c))", "(c)", "cannot capture");
-    assert_refused("é(?<!(?:(?<n>x)))", "(?<n>x)", "cannot capture");
-}
-
-#[test]
 fn every_spelling_of_a_backreference_is_refused_with_the_reason() {
-    assert_refused(r"(?<=x)(a)\1", r"\1", "linear time");
-    assert_refused(r"(?<n>a)\k<n>", r"\k", "linear time");
-    assert_refused(r"(a)\g{1}", r"\g", "linear time");
-    assert_refused(r"(?P<n>a)(?P=n)", "P", "linear time");
+    assert_refused(r"(?<=x)(a+)\1", r"\1", "linear time");
+    assert_refused(r"(?<n>a+)\k<n>", r"\k<n>", "linear time");
+    assert_refused(r"(a+)\g{1}", r"\g{1}", "linear time");
+    assert_refused(r"(?P<n>a+)(?P=n)", "(?P=n)", "linear time");
 }
 
 #[test]
@@ -45,7 +39,7 @@ fn other_faults_keep_their_place_after_a_look_around() {
 
 #[test]
 fn an_error_in_a_list_names_the_pattern() {
-    let error = Matcher::new_many(["a", "b", "(?=(c))"]).unwrap_err();
+    let error = Matcher::new_many(["a", "b", "(?=[c)"]).unwrap_err();
     assert!(error.to_string().contains("in pattern 2"), "{error}");
 }
 

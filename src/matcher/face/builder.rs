@@ -1,9 +1,9 @@
 //! Compiling with options.
 
-use super::{Matcher, MatcherSet, UTF8};
+use super::{BackrefMatcher, Matcher, MatcherSet, UTF8};
 use crate::Error;
 use crate::matcher::options::{Options, setters};
-use crate::search::Preference;
+use crate::syntax::Power;
 
 /// Compiles a [`Matcher`] with options.
 ///
@@ -45,11 +45,28 @@ impl MatcherBuilder {
     ///
     /// If a pattern is not valid, or is past a limit.
     pub fn build(&self) -> Result<Matcher, Error> {
-        Matcher::compile(&self.options)
+        Matcher::compile(&self.options, Power::Linear)
+    }
+
+    /// Compiles the patterns, which may have any back-reference.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is not valid, or is past a limit.
+    pub fn build_backref(&self) -> Result<BackrefMatcher, Error> {
+        BackrefMatcher::compile(&self.options)
+    }
+
+    /// Sets how many steps a search with back-references may take before it gives up. It has no
+    /// effect on any other pattern.
+    pub fn work_limit(&mut self, steps: usize) -> &mut Self {
+        self.options.work_limit = Some(steps);
+        self
     }
 
     /// Of the matches that start leftmost, chooses the longest, as POSIX does, instead of the one
-    /// that the order of branches and the greed of repeats prefer.
+    /// that the order of branches and the greed of repeats prefer. It is on by default in the
+    /// POSIX dialects alone.
     ///
     /// Of equally long matches the earliest pattern wins. The groups are those of the most
     /// preferred way to match exactly that text, which is not POSIX's rule for groups.
@@ -60,11 +77,7 @@ impl MatcherBuilder {
     /// # Ok::<(), kleene::Error>(())
     /// ```
     pub fn leftmost_longest(&mut self, yes: bool) -> &mut Self {
-        self.options.config.preference = if yes {
-            Preference::Longest
-        } else {
-            Preference::First
-        };
+        self.options.longest = Some(yes);
         self
     }
 

@@ -11,6 +11,7 @@ use super::{
 use crate::matcher::compiled::{Compiled, Slots};
 use crate::matcher::options::Options;
 use crate::matcher::tail;
+use crate::syntax::Power;
 use crate::{Error, Partial};
 
 /// A compiled pattern, or a list of patterns that are searched for at once.
@@ -72,9 +73,9 @@ impl Matcher {
         MatcherBuilder::new_many(patterns).build()
     }
 
-    pub(super) fn compile(options: &Options) -> Result<Matcher, Error> {
+    pub(super) fn compile(options: &Options, power: Power) -> Result<Matcher, Error> {
         Ok(Matcher {
-            compiled: Arc::new(Compiled::new(options)?),
+            compiled: Arc::new(Compiled::new(options, power)?),
         })
     }
 
@@ -126,7 +127,8 @@ impl Matcher {
 
     /// All matches that do not overlap, from left to right.
     ///
-    /// An empty match at the very end of the previous match is left out.
+    /// An empty match at the very end of the previous match is left out, except in PCRE's and
+    /// Python's [`Syntax`](crate::Syntax).
     ///
     /// ```
     /// let runs: Vec<_> = kleene::regex!("a*").find_iter("baab").map(|m| m.range()).collect();

@@ -1,5 +1,6 @@
 //! The types that a face offers, for the `Text` and `Buffer` of the module that includes this one.
 
+mod backref;
 mod builder;
 mod captures;
 mod found;
@@ -12,6 +13,7 @@ mod set_matches;
 
 use super::{Buffer, TEXT_LABEL, Text, UTF8, append, as_bytes, quoted};
 
+pub use backref::{BackrefCaptureMatches, BackrefMatcher, BackrefMatches, BackrefSearch};
 pub use builder::{MatcherBuilder, MatcherSetBuilder};
 pub use captures::{CaptureLocations, CaptureNames, Captures, SubCaptureMatches};
 pub use found::Match;

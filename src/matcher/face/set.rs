@@ -8,6 +8,7 @@ use crate::Error;
 use crate::matcher::options::Options;
 use crate::matcher::tail;
 use crate::search::{Input, SetEngine};
+use crate::syntax::Power;
 
 /// A set of patterns, which tells all those that match a haystack.
 ///
@@ -48,7 +49,7 @@ impl MatcherSet {
     }
 
     pub(super) fn compile(options: &Options) -> Result<MatcherSet, Error> {
-        let engine = SetEngine::new(&options.patterns, &options.resolve())?;
+        let engine = SetEngine::new(&options.patterns, &options.resolve(Power::Regular))?;
         Ok(MatcherSet {
             engine: Arc::new(engine),
             patterns: Arc::clone(&options.patterns),

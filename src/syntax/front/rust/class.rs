@@ -9,10 +9,10 @@ use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, HirKind,
 };
 
-use super::Config;
-use super::config::Flags;
-use super::fault::{Fault, place};
-use super::sets::{Sets, singleton};
+use crate::syntax::Config;
+use crate::syntax::config::Flags;
+use crate::syntax::fault::{Fault, place};
+use crate::syntax::sets::{Sets, only_char, singleton};
 
 pub(super) fn members(
     ast: &Ast,
@@ -63,15 +63,6 @@ fn translate(ast: &Ast, options: &TranslatorBuilder) -> Result<Class, Fault> {
     })
 }
 
-/// The character that `bytes` encode, if they encode exactly one.
-pub(super) fn only_char(bytes: &[u8]) -> Option<char> {
-    if bytes.len() > 4 {
-        return None;
-    }
-    let mut chars = str::from_utf8(bytes).ok()?.chars();
-    chars.next().filter(|_| chars.next().is_none())
-}
-
 struct UnicodeClasses<'s> {
     ignore_case: bool,
     sets: &'s mut Sets,
@@ -91,7 +82,7 @@ impl UnicodeClasses<'_> {
             self.sets.fold(&mut class);
             class = negate_if(negated, class);
         }
-        self.sets.charge(class.ranges().len(), ast.span())?;
+        self.sets.charge(class.ranges().len(), place(ast.span()))?;
         Ok(class)
     }
 
@@ -112,7 +103,7 @@ impl UnicodeClasses<'_> {
             }
             ClassSet::BinaryOp(op) => self.operation(op)?,
         };
-        self.sets.charge(class.ranges().len(), set.span())?;
+        self.sets.charge(class.ranges().len(), place(set.span()))?;
         Ok(class)
     }
 

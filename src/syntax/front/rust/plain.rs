@@ -5,22 +5,22 @@
 
 use regex_syntax::is_escapeable_character;
 
-use super::Node;
-use super::build::{Builder, Sequence};
-use super::config::Flags;
+use crate::syntax::Node;
+use crate::syntax::build::{Builder, Sequence};
+use crate::syntax::config::Flags;
 
 /// The parser counts an alternation of groups of concatenations as this many levels of nesting,
 /// and a leading flag as one more.
 const NESTING: u32 = 4;
 
 /// The tree of `pattern`, if it is plain. `sequence` is empty scratch space, and is left so.
-pub(super) fn parse(pattern: &str, builder: &mut Builder, sequence: &mut Sequence) -> Option<Node> {
+pub(in crate::syntax) fn parse(
+    pattern: &str,
+    builder: &mut Builder,
+    sequence: &mut Sequence,
+) -> Option<Node> {
     let config = builder.config;
     let mut flags = Flags::new(config);
-    if config.literal {
-        builder.push_text(sequence, pattern, flags);
-        return Some(sequence.take());
-    }
     if config.ignore_whitespace || config.nest_limit < NESTING {
         return None;
     }
@@ -33,11 +33,11 @@ pub(super) fn parse(pattern: &str, builder: &mut Builder, sequence: &mut Sequenc
     loop {
         let (mut text, after) = split_branch(rest)?;
         while let Some(at) = text.bytes().position(|byte| byte == b'\\') {
-            builder.push_text(sequence, &text[..at], flags);
-            builder.push_text(sequence, &text[at + 1..at + 2], flags);
+            builder.push_text(sequence, &text[..at], flags.fold());
+            builder.push_text(sequence, &text[at + 1..at + 2], flags.fold());
             text = &text[at + 2..];
         }
-        builder.push_text(sequence, text, flags);
+        builder.push_text(sequence, text, flags.fold());
         if after.is_empty() && branches.is_empty() {
             return Some(sequence.take());
         }

@@ -1,23 +1,28 @@
-//! Abstract syntax to tree: applies the flags, numbers the groups and resolves the classes.
+//! The default dialect. This file takes `regex-syntax`'s abstract syntax to a tree: it applies the
+//! flags, numbers the groups and resolves the classes.
+
+mod class;
+mod extended;
+pub(in crate::syntax) mod plain;
+mod read;
+mod token;
 
 use foldhash::HashMap;
 use regex_syntax::ast::{self, Ast, GroupKind, RepetitionKind, RepetitionRange};
 use regex_syntax::hir::ErrorKind;
 
-use super::build::{self, Builder, Sequence};
-use super::config::Flags;
-use super::fault::{Fault, place};
-use super::read::{Opener, Reader};
-use super::{Config, Node, Pattern, Repeat, class, plain};
+use super::{Names, Parsed};
+use crate::syntax::build::{self, Builder, Sequence};
+use crate::syntax::config::Flags;
+use crate::syntax::fault::{Fault, place};
+use crate::syntax::{Config, Node, Repeat};
+use read::Reader;
 
 /// The node of each class met so far, by its text and the flags on it.
 type Classes<'p> = HashMap<(&'p str, Flags), Node>;
 
-/// The names of a pattern's groups, from number 1 on.
-type Names = Vec<Option<Box<str>>>;
-
 /// What the patterns of one list share while they are translated.
-pub(super) struct Translator<'p> {
+pub(in crate::syntax) struct Translator<'p> {
     reader: Reader,
     classes: Classes<'p>,
     scratch: Sequence,
@@ -32,64 +37,60 @@ impl<'p> Translator<'p> {
         }
     }
 
-    pub fn pattern(&mut self, text: &'p str, builder: &mut Builder) -> Result<Pattern, Fault> {
-        let (root, names) = match plain::parse(text, builder, &mut self.scratch) {
-            Some(root) => (root, Vec::new()),
-            None => self.parse(text, builder)?,
-        };
-        let explicit = if names.is_empty() {
-            Some(0)
-        } else {
-            static_groups(&root)
-        };
-        Ok(Pattern {
-            root,
-            groups: names.into(),
-            static_groups: explicit.map(|count| count + 1),
-        })
+    pub(super) fn pattern(
+        &mut self,
+        text: &'p [u8],
+        builder: &mut Builder,
+    ) -> Result<Parsed, Fault> {
+        if let Ok(text) = str::from_utf8(text) {
+            if let Some(root) = plain::parse(text, builder, &mut self.scratch) {
+                return Ok(Parsed::plain(root));
+            }
+            if let Some(parsed) = self.parse(text, builder)? {
+                return Ok(parsed);
+            }
+        }
+        self.parse_extended(text, builder)
     }
 
-    /// The tree and the names of its groups, by way of the parser.
-    pub fn parse(&mut self, text: &'p str, builder: &mut Builder) -> Result<(Node, Names), Fault> {
-        let (ast, openers) = self.reader.read(text)?;
+    /// The pattern by way of the parser, unless that stops at one of our additions.
+    pub fn parse(&mut self, text: &'p str, builder: &mut Builder) -> Result<Option<Parsed>, Fault> {
+        let Some(ast) = self.reader.pattern(text)? else {
+            return Ok(None);
+        };
         let mut walk = Walk {
             text,
-            openers: &openers,
             classes: &mut self.classes,
             flags: Flags::new(builder.config),
             builder,
             names: Vec::new(),
-            in_look_around: false,
         };
-        Ok((walk.node(&ast)?, walk.names))
+        Ok(Some(Parsed {
+            root: walk.node(&ast)?,
+            names: walk.names,
+            references: Vec::new(),
+        }))
     }
 }
 
-/// How many groups take part in every match of `node`, if that is fixed.
-fn static_groups(node: &Node) -> Option<u32> {
-    match node {
-        Node::Group(_, body) => Some(1 + static_groups(body)?),
-        Node::Repeat(repeat) => {
-            static_groups(&repeat.body).filter(|&count| count == 0 || repeat.min > 0)
-        }
-        Node::Alternate(branches) => {
-            let mut counts = branches.iter().map(static_groups);
-            let first = counts.next()?;
-            first.filter(|_| counts.all(|count| count == first))
-        }
-        _ => node.children().iter().map(static_groups).sum(),
+fn counts(kind: &RepetitionKind) -> (u32, Option<u32>) {
+    match *kind {
+        RepetitionKind::ZeroOrOne => (0, Some(1)),
+        RepetitionKind::ZeroOrMore => (0, None),
+        RepetitionKind::OneOrMore => (1, None),
+        RepetitionKind::Range(RepetitionRange::Exactly(count)) => (count, Some(count)),
+        RepetitionKind::Range(RepetitionRange::AtLeast(min)) => (min, None),
+        RepetitionKind::Range(RepetitionRange::Bounded(min, max)) => (min, Some(max)),
     }
 }
 
 /// One pattern's translation, from left to right. The reader has bounded the depth of recursion.
 struct Walk<'a, 'p, 'c> {
     text: &'p str,
-    openers: &'a [Opener],
     classes: &'a mut Classes<'p>,
     builder: &'a mut Builder<'c>,
     flags: Flags,
     names: Names,
-    in_look_around: bool,
 }
 
 impl Walk<'_, '_, '_> {
@@ -132,9 +133,8 @@ impl Walk<'_, '_, '_> {
                 self.builder.push_bytes(sequence, &[byte]);
             }
             _ => {
-                let mut buffer = [0; 4];
-                let text = literal.c.encode_utf8(&mut buffer);
-                self.builder.push_text(sequence, text, self.flags);
+                self.builder
+                    .push_char(sequence, literal.c, self.flags.fold());
             }
         }
         Ok(())
@@ -147,7 +147,7 @@ impl Walk<'_, '_, '_> {
         }
         let members = class::members(ast, self.flags, self.builder.config, &mut self.builder.sets)?;
         let node = self.builder.class(members);
-        self.builder.sets.charge(0, ast.span())?;
+        self.builder.sets.charge(0, place(ast.span()))?;
         self.classes.insert(key, node.clone());
         Ok(node)
     }
@@ -158,19 +158,12 @@ impl Walk<'_, '_, '_> {
             branches.push(self.node(ast)?);
         }
         let node = self.builder.alternate(branches);
-        self.builder.sets.charge(0, &alternation.span)?;
+        self.builder.sets.charge(0, place(&alternation.span))?;
         Ok(node)
     }
 
     fn repetition(&mut self, repetition: &ast::Repetition) -> Result<Node, Fault> {
-        let (min, max) = match repetition.op.kind {
-            RepetitionKind::ZeroOrOne => (0, Some(1)),
-            RepetitionKind::ZeroOrMore => (0, None),
-            RepetitionKind::OneOrMore => (1, None),
-            RepetitionKind::Range(RepetitionRange::Exactly(count)) => (count, Some(count)),
-            RepetitionKind::Range(RepetitionRange::AtLeast(min)) => (min, None),
-            RepetitionKind::Range(RepetitionRange::Bounded(min, max)) => (min, Some(max)),
-        };
+        let (min, max) = counts(&repetition.op.kind);
         let groups_before = self.names.len();
         let body = self.node(&repetition.ast)?;
         if max == Some(0) {
@@ -187,20 +180,14 @@ impl Walk<'_, '_, '_> {
 
     fn group(&mut self, group: &ast::Group) -> Result<Node, Fault> {
         let outer = self.flags;
-        let start = group.span.start.offset;
         let node = match &group.kind {
             GroupKind::CaptureIndex(index) => self.capture(group, *index, None),
             GroupKind::CaptureName { name, .. } => {
                 self.capture(group, name.index, Some(&name.name))
             }
             GroupKind::NonCapturing(flags) => {
-                match self.openers.binary_search_by_key(&start, |open| open.group) {
-                    Ok(found) => self.look_around(group, self.openers[found]),
-                    Err(_) => {
-                        self.flags.apply(flags);
-                        self.node(&group.ast)
-                    }
-                }
+                self.flags.apply(flags);
+                self.node(&group.ast)
             }
         };
         self.flags = outer;
@@ -213,24 +200,8 @@ impl Walk<'_, '_, '_> {
         index: u32,
         name: Option<&str>,
     ) -> Result<Node, Fault> {
-        if self.in_look_around {
-            return Err(Fault::new(
-                place(&group.span),
-                "a group inside a look-around cannot capture, because a look-around finds only \
-                 whether it matches, not where; write (?:...) instead",
-            ));
-        }
         self.names.resize(index as usize - 1, None);
         self.names.push(name.map(Box::from));
         Ok(Node::Group(index, Box::new(self.node(&group.ast)?)))
-    }
-
-    fn look_around(&mut self, group: &ast::Group, opener: Opener) -> Result<Node, Fault> {
-        let outer = std::mem::replace(&mut self.in_look_around, true);
-        let body = self.node(&group.ast)?;
-        self.in_look_around = outer;
-        let node = self.builder.look_around(opener.side, opener.negated, body);
-        self.builder.sets.charge(0, &group.span)?;
-        Ok(node)
     }
 }
