@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use hyperscan::prelude::{BlockDatabase, Builder, Matching, Pattern, Patterns, Scratch};
 use hyperscan::{HsError, PatternFlags, SerializedDatabase};
-use kleene::{MatcherSet, MatcherSetBuilder};
+use kleene::{MatcherSet, MatcherSetBuilder, Syntax};
 
 use crate::contest::{Contest, Entry, Runner, Tally};
 use crate::field::{PatternSet, Use};
@@ -26,34 +26,36 @@ type Blocks = &'static [&'static str];
 /// The rules, and the texts that they are checked against one by one.
 type Load = Rc<dyn Fn() -> Result<(Vec<String>, Blocks)>>;
 
-#[derive(Clone, Hash)]
+#[derive(Clone)]
 struct Rule {
     pattern: String,
+    /// For us. It is the same throughout a file.
+    syntax: Syntax,
     /// For Hyperscan.
     unicode: bool,
 }
 
 pub fn entries(field: &[Rc<PatternSet>]) -> Vec<Entry> {
-    let mut files: Vec<(String, Load)> = Vec::new();
+    let mut files: Vec<(String, Syntax, Load)> = Vec::new();
     for set in field
         .iter()
         .filter(|set| set.patterns.len() >= FEWEST_RULES)
     {
-        let (name, set) = (set.name.clone(), set.clone());
+        let (name, syntax, set) = (set.name.clone(), set.syntax, set.clone());
         if set.usage == Use::Scan {
             let set = set.clone();
             let load = move || {
                 let lines = set.blocks()?.iter().flat_map(|text| text.lines());
                 Ok((set.patterns.clone(), &*Vec::from_iter(lines).leak()))
             };
-            files.push((format!("{name}-by-line"), Rc::new(load)));
+            files.push((format!("{name}-by-line"), syntax, Rc::new(load)));
         }
         let load = move || Ok((set.patterns.clone(), set.blocks()?));
-        files.push((name, Rc::new(load)));
+        files.push((name, syntax, Rc::new(load)));
     }
     if let Some(folder) = std::env::var_os(rebar::FOLDER_VARIABLE) {
         let load = move || noseyparker(folder.as_ref());
-        files.push(("noseyparker".into(), Rc::new(load)));
+        files.push(("noseyparker".into(), Syntax::Rust, Rc::new(load)));
     }
     for family in sets::FAMILIES {
         let load = || {
@@ -61,14 +63,18 @@ pub fn entries(field: &[Rc<PatternSet>]) -> Vec<Entry> {
             let lines = lines.iter().map(|line| &*line.clone().leak());
             Ok((patterns.to_vec(), &*Vec::from_iter(lines).leak()))
         };
-        files.push((format!("generated-{}", family.0), Rc::new(load)));
+        files.push((
+            format!("generated-{}", family.0),
+            Syntax::Rust,
+            Rc::new(load),
+        ));
     }
     let mut entries = Vec::new();
     for (suite, rebuild) in [("rules", false), ("rules-build", true)] {
-        for (name, load) in files.iter().cloned() {
+        for (name, syntax, load) in files.iter().cloned() {
             entries.push(Entry::new(suite, name, move || {
                 let (patterns, blocks) = load()?;
-                contest(agreed(patterns, blocks)?, blocks, rebuild)
+                contest(agreed(patterns, syntax, blocks)?, blocks, rebuild)
             }));
         }
     }
@@ -136,6 +142,7 @@ fn tally(search: impl FnOnce(Hit<'_>)) -> Tally {
 
 fn build(rules: &[Rule]) -> Result<MatcherSet> {
     let mut builder = MatcherSetBuilder::new(rules.iter().map(|rule| &rule.pattern));
+    builder.syntax(rules.first().map_or(Syntax::Rust, |rule| rule.syntax));
     Ok(builder.size_limit(SIZE_LIMIT).build()?)
 }
 
@@ -146,10 +153,11 @@ fn our_hits(set: &MatcherSet, blocks: Blocks, hit: Hit<'_>) {
 }
 
 /// The rules that both engines take and agree on, and the number of the others.
-fn agreed(patterns: Vec<String>, blocks: Blocks) -> Result<(Vec<Rule>, usize)> {
+fn agreed(patterns: Vec<String>, syntax: Syntax, blocks: Blocks) -> Result<(Vec<Rule>, usize)> {
     let total = patterns.len();
     let plain = |pattern| Rule {
         pattern,
+        syntax,
         unicode: false,
     };
     let mut rules: Vec<Rule> = patterns.into_iter().map(plain).collect();
@@ -205,7 +213,8 @@ fn compile(rules: &[Rule]) -> hyperscan::Result<BlockDatabase> {
 /// An empty file stands for a refusal.
 fn compile_once(rules: &[Rule]) -> hyperscan::Result<BlockDatabase> {
     let mut hasher = DefaultHasher::new();
-    (rules, hyperscan::version_str()).hash(&mut hasher);
+    let keys = rules.iter().map(|rule| (&rule.pattern, rule.unicode));
+    (Vec::from_iter(keys), hyperscan::version_str()).hash(&mut hasher);
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{:x}.hs", hasher.finish()));
     match std::fs::read(&path) {
         Ok(bytes) if bytes.is_empty() => return Err(HsError::Invalid.into()),

@@ -1,12 +1,15 @@
 //! Patterns from production, each against the faster of regex and PCRE2-JIT.
 //!
-//! fancy-regex stands in where regex refuses a pattern. A difference from regex is a fault, and any
-//! other peer counts only where its result equals ours.
+//! We read a pattern in its set's dialect, or in the default one where the result is the same. In
+//! the default, a difference from regex is a fault. Otherwise a peer counts only where its result
+//! equals ours. fancy-regex stands in where regex refuses a pattern.
 
 mod set;
 
 use std::hint::black_box;
 use std::rc::Rc;
+
+use kleene::{MatcherBuilder, Syntax};
 
 pub use set::{PatternSet, Use, sets};
 
@@ -42,17 +45,35 @@ fn contest(set: &PatternSet, pattern: &str) -> Result<Contest> {
     let shown: String = (pattern.chars().take(SHOWN))
         .map(|c| if c.is_control() { ' ' } else { c })
         .collect();
-    let ours = KleeneStr::build(&query).map_err(|error| {
-        let error = error.to_string();
-        LeftOut(format!("{}  {shown}", error.lines().last().unwrap_or("")))
-    })?;
-    let regex = RegexStr::build(&query).ok();
-    let regex = regex.map(|regex| runner(regex, set.usage, blocks));
-    let mut contest = Contest::new(runner(ours, set.usage, blocks), regex);
-    contest.remark = shown;
-    if contest.oracle.is_none() {
-        let fancy = Fancy::build(&query).map(|fancy| runner(fancy, set.usage, blocks));
-        contest.others.extend(fancy);
+    let ours = |syntax| {
+        let matcher = MatcherBuilder::new(pattern).syntax(syntax).build();
+        matcher.map(|matcher| runner(KleeneStr::from(matcher), set.usage, blocks))
+    };
+    let (ours, is_default) = match (ours(Syntax::Rust), ours(set.syntax)) {
+        (Ok(mut default), Ok(mut own)) => match (default.job)() == (own.job)() {
+            true => (default, true),
+            false => (own, false),
+        },
+        (Ok(default), Err(_)) => (default, true),
+        (Err(_), Ok(own)) => (own, false),
+        (Err(_), Err(error)) => {
+            let cause = error.to_string();
+            let cause = cause.lines().last().unwrap_or("");
+            return Err(LeftOut(format!("{cause}  {shown}")).into());
+        }
+    };
+    let mut contest = Contest::new(ours, None);
+    contest.remark = match is_default {
+        true => shown,
+        false => format!("[{:?}] {shown}", set.syntax),
+    };
+    match RegexStr::build(&query).map(|regex| runner(regex, set.usage, blocks)) {
+        Ok(regex) if is_default => contest.oracle = Some(regex),
+        Ok(regex) => contest.others.push(regex),
+        Err(_) => {
+            let fancy = Fancy::build(&query).map(|fancy| runner(fancy, set.usage, blocks));
+            contest.others.extend(fancy);
+        }
     }
     // PCRE2 is faster without Unicode, so it goes without wherever the result is the same.
     let pcre = |unicode| {

@@ -8,6 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use kleene::Syntax;
 use nojson::RawJson;
 
 use crate::Result;
@@ -39,6 +40,8 @@ pub enum Use {
 pub struct PatternSet {
     pub name: String,
     pub patterns: Vec<String>,
+    /// The nearest of ours to the dialect that they were written in.
+    pub syntax: Syntax,
     pub usage: Use,
     haystack: String,
     /// Without one, the haystack is generated.
@@ -85,7 +88,13 @@ impl PatternSet {
             "lines-captures" => Use::Groups,
             other => return Err(format!("the use `{other}` is unknown").into()),
         };
+        let syntax = match &*String::try_from(member("dialect")?)? {
+            "pcre" | "oniguruma" => Syntax::Pcre,
+            "python" => Syntax::Python,
+            _ => Syntax::Rust,
+        };
         Ok(Rc::new(PatternSet {
+            syntax,
             name: name.into(),
             patterns: member("patterns")?.try_into()?,
             usage,
