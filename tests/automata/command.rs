@@ -326,3 +326,11 @@ fn the_tour_shows_what_the_command_prints() {
         assert_eq!(outcome.out.trim_end(), expected, "{line}: {}", outcome.err);
     }
 }
+
+#[test]
+fn patterns_are_read_in_the_named_dialect() {
+    assert_eq!(kleene(r"equal --syntax posix-basic a\+ aa*", "").status, 0);
+    assert_eq!(kleene(r"equal a\+ aa*", "").status, 1);
+    assert_eq!(kleene("lint - --syntax pcre", "<\n\\<\n").status, 1);
+    check_error(kleene(r"info --syntax pcre a\Kb", ""), r"\K");
+}

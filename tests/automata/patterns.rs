@@ -1,7 +1,7 @@
 //! Patterns to automata and back, against the matcher and the `regex` crate.
 
-use kleene::Matcher;
-use kleene::automata::{CharSet, Error, PatternOptions};
+use kleene::automata::{CharSet, Error, Nfa, PatternOptions};
+use kleene::{Matcher, MatcherBuilder, Syntax};
 use proptest::prelude::*;
 
 use crate::model::words;
@@ -160,7 +160,7 @@ fn longer_look_around_is_refused_by_name() {
         );
     }
     assert!(matches!(
-        PatternOptions::new().build(r"(a)\1"),
+        PatternOptions::new().build(r"(a+)\1"),
         Err(Error::Pattern(_))
     ));
 }
@@ -253,4 +253,67 @@ fn a_matcher_needs_neither_a_pattern_nor_a_dfa_of_its_automaton() {
     );
     let bytes = kleene::bytes::Matcher::from_automaton(&pattern(".+")).unwrap();
     assert_eq!(bytes.find(b"\xFFa\xC3\xA9\xFF").unwrap().range(), 1..4);
+}
+
+fn in_dialect(syntax: Syntax, text: &str) -> Result<Nfa, Error> {
+    PatternOptions::new().syntax(syntax).build(text)
+}
+
+#[test]
+fn each_dialect_keeps_its_meaning() {
+    for (syntax, text, language) in [
+        (Syntax::PosixBasic, r"\(a\|b+\)\{2\}", r"(a|b\+){2}"),
+        (Syntax::PosixExtended, r"[\d]+", r"[\\d]+"),
+        (Syntax::Pcre, r"\<[a&&b]", "<[ab&]"),
+        (Syntax::Pcre, "(|a)*(b*)+", "a*b*"),
+        (Syntax::Pcre, r"a*+a|b++", "b+"),
+        (Syntax::Pcre, r"([ab])c\1", "aca|bcb"),
+        (Syntax::Python, r"a$\n*", r"a\n?"),
+        (Syntax::Python, r"a\Z\n*", "a"),
+    ] {
+        assert_equivalent(&in_dialect(syntax, text).unwrap(), &pattern(language));
+    }
+}
+
+#[test]
+fn dollar_before_a_final_line_feed_agrees_with_the_matcher() {
+    for text in [
+        r"a$",
+        r"$\n$",
+        r"^a*$[\na]*",
+        r"a(?!$)\s*",
+        r"\b$$\s",
+        r"(?!$)$|\n\Z",
+    ] {
+        let options = PatternOptions::new().syntax(Syntax::Pcre);
+        let whole = options.build(text).unwrap();
+        let search = options.search(true).build(text).unwrap();
+        let matcher = MatcherBuilder::new(text)
+            .syntax(Syntax::Pcre)
+            .build()
+            .unwrap();
+        for word in words("a\n ", 4) {
+            assert_eq!(
+                (whole.accepts(&word), search.accepts(&word)),
+                (matcher.is_whole_match(&word), matcher.is_match(&word)),
+                "{text} on {word:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn what_only_a_backtracker_runs_is_refused_by_name() {
+    for (text, name) in [
+        (r"(?>a|ab)+b", "an atomic group"),
+        (r"(?:(a)|b)+(?(1)b|c)", "a conditional"),
+        (r"a\Kb", r"\K"),
+        (r"(?=(a))a", "a look-around that holds a group"),
+    ] {
+        let result = in_dialect(Syntax::Pcre, text);
+        assert!(
+            matches!(&result, Err(Error::Unsupported(cause)) if cause.contains(name)),
+            "{text}: {result:?}"
+        );
+    }
 }

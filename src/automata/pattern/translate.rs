@@ -3,6 +3,8 @@
 //! That NFA has assertions, each decided by the symbols before and after a position. So a state
 //! here also remembers the kind of the symbol before, and passing an assertion narrows the symbols
 //! that may come next. Without assertions neither ever varies, and the states are Thompson's own.
+//!
+//! PCRE's and Python's `$` also holds before a final line feed, so it narrows the next two symbols.
 
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
@@ -13,7 +15,7 @@ use crate::automata::model::nfa::LabelId;
 use crate::automata::model::state::Names;
 use crate::automata::{CharSet, Error, Limits, Nfa, StateId};
 use crate::nfa::{self as thompson, ConditionId, Context, Direction, State};
-use crate::syntax::{self, Side, Syntax, Test};
+use crate::syntax::{self, Assertion, Dialect, Irregular, Look, Node, Power, Side, Syntax, Test};
 
 /// Says which words a pattern stands for.
 ///
@@ -29,6 +31,7 @@ use crate::syntax::{self, Side, Syntax, Test};
 /// ```
 #[derive(Clone, Debug)]
 pub struct PatternOptions {
+    syntax: Dialect,
     search: bool,
     alphabet: CharSet,
     limits: Limits,
@@ -38,10 +41,17 @@ impl PatternOptions {
     /// The defaults.
     pub fn new() -> PatternOptions {
         PatternOptions {
+            syntax: Dialect::Rust,
             search: false,
             alphabet: CharSet::all(),
             limits: Limits::new(),
         }
+    }
+
+    /// Sets the dialect in which patterns are written.
+    #[must_use]
+    pub fn syntax(self, syntax: crate::Syntax) -> PatternOptions {
+        PatternOptions { syntax, ..self }
     }
 
     /// Makes a pattern stand for the words that contain a match.
@@ -65,12 +75,18 @@ impl PatternOptions {
         PatternOptions { limits, ..self }
     }
 
-    /// The ε-NFA of a pattern in [`Matcher`](crate::Matcher)'s syntax.
+    /// The ε-NFA of a pattern, read as [`Matcher`](crate::Matcher) reads it.
     ///
     /// Anchors, word boundaries and look-around of one character are exact. Longer look-around
-    /// is [`Error::Unsupported`].
+    /// is [`Error::Unsupported`], and so is what only a backtracker can run, such as most atomic
+    /// groups. A back-reference that the matcher refuses is [`Error::Pattern`].
     pub fn build(&self, pattern: &str) -> Result<Nfa, Error> {
-        let syntax = syntax::parse(&[pattern], &syntax::Config::default())?;
+        let config = syntax::Config {
+            dialect: self.syntax,
+            power: Power::Linear,
+            ..syntax::Config::default()
+        };
+        let syntax = regular(syntax::parse(&[pattern], &config)?)?;
         let limit = self.limits.max_memory;
         thompson::check_size(&syntax, Unit::Char, limit)
             .map_err(|_| Error::TooMuchMemory(limit))?;
@@ -78,6 +94,43 @@ impl PatternOptions {
         let source = thompson::Nfa::new(&syntax, &symbols, Direction::Forward);
         Translation::new(self, &syntax, &symbols, &source).run()
     }
+}
+
+/// A regular tree with the same words, or the name of what stands in the way.
+fn regular(syntax: Syntax) -> Result<Syntax, Error> {
+    let mut obstacle = None;
+    syntax.walk(|node| match node.as_irregular() {
+        // Where a loop ends decides which match is preferred, but not which words match.
+        None | Some(Irregular::Loop(..)) => {}
+        Some(Irregular::Around { .. }) => {
+            obstacle.get_or_insert("a look-around that holds a group, or needs backtracking,");
+        }
+        Some(other) => obstacle = obstacle.or(Some(other.name())),
+    });
+    match (obstacle, syntax.irregularity()) {
+        (Some(name), _) => Err(Error::Unsupported(format!(
+            "{name} is not supported in automata"
+        ))),
+        (None, Some(_)) => Ok(syntax.relaxed()),
+        (None, None) => Ok(syntax),
+    }
+}
+
+/// Whether an assertion tests `(?=\n?\z)`.
+fn tests_final_line_feed(assertion: Assertion, syntax: &Syntax) -> bool {
+    let Test::Around(id) = assertion.test else {
+        return false;
+    };
+    let end = Assertion {
+        test: Test::Look(Look::End),
+        negated: false,
+    };
+    let around = syntax.around(id);
+    around.side == Side::Ahead
+        && matches!(&around.body, Node::Concat(nodes)
+            if matches!(&nodes[..], [Node::Repeat(feed), Node::Assert(last)]
+                if (feed.min, feed.max, *last) == (0, Some(1), end)
+                    && feed.body == Node::Literal([b'\n'].into())))
 }
 
 impl Default for PatternOptions {
@@ -101,6 +154,8 @@ struct GuardedState {
     before: Context,
     /// What the assertions since the last character allow next.
     after: GuardId,
+    /// What they allow after that.
+    then: GuardId,
 }
 
 /// The symbols that a state reads.
@@ -167,6 +222,7 @@ impl<'a> Translation<'a> {
             state,
             before: self.source.contexts().of(edge),
             after: UNGUARDED,
+            then: UNGUARDED,
         })?;
         self.draft.starts.push(first);
         while let Some(here) = self.found.next_unexplored() {
@@ -199,7 +255,10 @@ impl<'a> Translation<'a> {
                     self.epsilon(from, at(second))?;
                 }
                 Some(State::Assert(condition, next)) => {
-                    if let Some(after) = self.narrow(condition, here)? {
+                    let assertion = self.source.condition(condition).assertion;
+                    if tests_final_line_feed(assertion, self.syntax) {
+                        self.pass_final_line_feed(from, at(next), assertion.negated)?;
+                    } else if let Some(after) = self.narrow(condition, here)? {
                         self.epsilon(from, GuardedState { after, ..at(next) })?;
                     }
                 }
@@ -241,7 +300,8 @@ impl<'a> Translation<'a> {
         for (before, label) in self.labels[&key].clone() {
             let to = self.id(GuardedState {
                 before,
-                after: UNGUARDED,
+                after: to.then,
+                then: UNGUARDED,
                 ..to
             })?;
             self.draft.add_move(from, label, to)?;
@@ -296,16 +356,43 @@ impl<'a> Translation<'a> {
                     .decide(self.symbols, condition, here.before, Symbol(symbol as u32));
             allowed.set(symbol, holds.ok_or_else(|| self.refusal(condition))?);
         }
+        let guard = self.guard(allowed)?;
+        self.narrowed.insert(key, guard);
+        Ok(guard)
+    }
+
+    fn guard(&mut self, allowed: FixedBitSet) -> Result<Option<GuardId>, Error> {
         self.draft.budget.work(8 * allowed.len())?;
         self.draft.budget.keep::<u8>(allowed.len() / 4 + 128)?;
-        let guard = (!allowed.is_clear()).then(|| {
+        Ok((!allowed.is_clear()).then(|| {
             *self.guard_ids.entry(allowed).or_insert_with_key(|allowed| {
                 self.guards.push(allowed.clone());
                 GuardId(self.guards.len() - 1)
             })
-        });
-        self.narrowed.insert(key, guard);
-        Ok(guard)
+        }))
+    }
+
+    /// Adds the two ways past `(?=\n?\z)` or its negation: a line feed comes next, or none does.
+    fn pass_final_line_feed(
+        &mut self,
+        from: StateId,
+        to: GuardedState,
+        negated: bool,
+    ) -> Result<(), Error> {
+        let feed = self.symbols.symbol('\n'.into()).index();
+        let edge = self.symbols.edge().index();
+        let mut within = |guard: GuardId, holds: &dyn Fn(usize) -> bool| {
+            let mut allowed = FixedBitSet::with_capacity(self.symbols.len());
+            allowed.extend(self.guards[guard.0].ones().filter(|&symbol| holds(symbol)));
+            self.guard(allowed)
+        };
+        let decides = |symbol| (symbol == edge) != negated;
+        let at_once = within(to.after, &|symbol| symbol != feed && decides(symbol))?;
+        let later = within(to.after, &|symbol| symbol == feed)?.zip(within(to.then, &decides)?);
+        for (after, then) in at_once.zip(Some(to.then)).into_iter().chain(later) {
+            self.epsilon(from, GuardedState { after, then, ..to })?;
+        }
+        Ok(())
     }
 
     fn refusal(&self, condition: ConditionId) -> Error {

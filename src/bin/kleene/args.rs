@@ -35,6 +35,10 @@ pub struct Args {
 
 #[derive(clap::Args)]
 pub struct Reading {
+    /// The dialect in which patterns are read. They are always printed in rust's
+    #[arg(long, global = true, value_name = "NAME", help_heading = "Patterns")]
+    #[arg(value_enum, default_value_t)]
+    pub syntax: Syntax,
     /// A pattern stands for the words that contain a match
     #[arg(long, global = true, help_heading = "Patterns")]
     pub search: bool,
@@ -60,6 +64,35 @@ pub struct Reading {
         help_heading = "Limits"
     )]
     pub max_memory: usize,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Syntax {
+    /// The regex crate's, with look-around
+    #[default]
+    Rust,
+    /// PCRE2's, as in grep -P
+    Pcre,
+    /// That of Python's re
+    Python,
+    /// POSIX basic, as in grep
+    #[value(alias = "basic")]
+    PosixBasic,
+    /// POSIX extended, as in grep -E
+    #[value(alias = "extended")]
+    PosixExtended,
+}
+
+impl From<Syntax> for kleene::Syntax {
+    fn from(syntax: Syntax) -> kleene::Syntax {
+        match syntax {
+            Syntax::Rust => kleene::Syntax::Rust,
+            Syntax::Pcre => kleene::Syntax::Pcre,
+            Syntax::Python => kleene::Syntax::Python,
+            Syntax::PosixBasic => kleene::Syntax::PosixBasic,
+            Syntax::PosixExtended => kleene::Syntax::PosixExtended,
+        }
+    }
 }
 
 #[derive(Subcommand)]

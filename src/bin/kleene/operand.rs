@@ -5,7 +5,7 @@ use std::io::{self, Read};
 
 use kleene::automata::{Error, Limits, Nfa, PatternOptions};
 
-use crate::args::{One, Reading, Two};
+use crate::args::{One, Reading, Syntax, Two};
 use crate::failure::Failure;
 use crate::{output, progress};
 
@@ -33,6 +33,7 @@ impl<'a> Loader<'a> {
             .max_memory(max_bytes)
             .on_progress(|states| progress::show(format_args!("working, {states} states so far")));
         let mut patterns = PatternOptions::new()
+            .syntax(reading.syntax.into())
             .search(reading.search)
             .limits(limits.clone());
         if let Some(alphabet) = &reading.alphabet {
@@ -62,10 +63,16 @@ impl<'a> Loader<'a> {
 
     fn note_idle_options(&self, operands: &[&str]) {
         let has_options = self.reading.search || self.reading.alphabet.is_some();
-        if has_options && operands.iter().all(|operand| operand.starts_with('@')) {
+        if operands.iter().any(|operand| !operand.starts_with('@')) {
+            return;
+        }
+        if has_options {
             output::warn(
                 "--search and --alphabet apply only to patterns, so they change nothing here",
             );
+        }
+        if self.reading.syntax != Syntax::Rust {
+            output::warn("--syntax says only how patterns are read, so it changes nothing here");
         }
     }
 
