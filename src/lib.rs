@@ -62,6 +62,7 @@ mod search;
 #[cfg(test)]
 mod seeded;
 mod syntax;
+mod tuning;
 
 pub use error::{Error, WorkLimitExceeded};
 pub use matcher::string::*;

@@ -47,19 +47,19 @@ impl Classifier {
         classifier
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn unit(&self) -> Unit {
         self.unit
     }
 
     /// Whether `byte` is a whole symbol whatever follows it.
-    #[inline(always)]
+    #[inline]
     pub fn stands_alone(&self, byte: u8) -> bool {
         byte < 0x80 || self.unit == Unit::Byte
     }
 
     /// The symbol of a byte that [stands alone](Self::stands_alone).
-    #[inline(always)]
+    #[inline]
     pub fn byte(&self, byte: u8) -> Symbol {
         Symbol(self.first[usize::from(byte)])
     }
@@ -85,14 +85,14 @@ impl Classifier {
         };
         if symbol == self.invalid.0 {
             // A conditional move here would make the next position wait for the lookup.
-            std::hint::cold_path();
+            rarely();
             return (self.invalid, 1);
         }
         (Symbol(symbol), width)
     }
 
     /// The symbol that starts at `at` and its width. At the end that is the edge, of width 0.
-    #[inline(always)]
+    #[inline]
     pub fn after(&self, text: &[u8], at: usize) -> (Symbol, usize) {
         match text.get(at) {
             None => (self.edge, 0),
@@ -102,7 +102,7 @@ impl Classifier {
     }
 
     /// The symbol that ends at `at` and its width. At the start that is the edge, of width 0.
-    #[inline(always)]
+    #[inline]
     pub fn before(&self, text: &[u8], at: usize) -> (Symbol, usize) {
         match text[..at].last() {
             None => (self.edge, 0),
@@ -111,6 +111,7 @@ impl Classifier {
         }
     }
 
+    #[inline(never)]
     fn decode_out_of_line(&self, text: &[u8], at: usize) -> (Symbol, usize) {
         self.decode(text, at)
     }
@@ -127,8 +128,13 @@ impl Classifier {
     }
 }
 
+/// Marks the path that calls it as one that is seldom taken.
+#[cold]
+#[inline]
+fn rarely() {}
+
 /// Fewer than four bytes as a word.
-#[inline(always)]
+#[inline]
 fn short_word(bytes: &[u8]) -> u32 {
     let byte = |place: usize| {
         bytes

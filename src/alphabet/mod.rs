@@ -9,16 +9,16 @@ mod traits;
 mod unit;
 pub(crate) mod utf8;
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
-use regex_syntax::hir::{Class, HirKind, LookSet};
+use regex_syntax::hir::LookSet;
 
 pub(crate) use classifier::Classifier;
 pub(crate) use traits::Traits;
 pub(crate) use unit::Unit;
 
-use crate::syntax::{Look, Set, Syntax};
+use crate::syntax::{Look, Syntax, Word};
 use partition::{Partition, Ranges};
 use unit::Survey;
 
@@ -28,7 +28,7 @@ use unit::Survey;
 pub(crate) struct Symbol(pub u32);
 
 impl Symbol {
-    #[inline(always)]
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -46,18 +46,20 @@ pub(crate) struct Alphabet {
 
 const ASCII_WORD: [(u32, u32); 4] = [(0x30, 0x39), (0x41, 0x5A), (0x5F, 0x5F), (0x61, 0x7A)];
 
-static UNICODE_WORD: LazyLock<Ranges> =
-    LazyLock::new(
-        || match regex_syntax::parse(r"\w").map(|hir| hir.into_kind()) {
-            Ok(HirKind::Class(Class::Unicode(class))) => Set::Chars(class).ranges().collect(),
-            _ => unreachable!(r"\w is a Unicode class"),
-        },
-    );
+fn unicode_word(words: Word) -> &'static [(u32, u32)] {
+    static RANGES: [OnceLock<Ranges>; 3] = [const { OnceLock::new() }; 3];
+    RANGES[words as usize].get_or_init(|| {
+        let ranges = words.class().iter();
+        ranges
+            .map(|range| (range.start().into(), range.end().into()))
+            .collect()
+    })
+}
 
 /// The word characters of a word assertion, as inclusive ranges.
-pub(crate) fn word_ranges(look: Look) -> &'static [(u32, u32)] {
+pub(crate) fn word_ranges(look: Look, words: Word) -> &'static [(u32, u32)] {
     if LookSet::singleton(look).contains_word_unicode() {
-        &UNICODE_WORD
+        unicode_word(words)
     } else {
         &ASCII_WORD
     }
@@ -67,7 +69,7 @@ impl Alphabet {
     /// With [`Unit::Char`], the patterns must not name raw bytes.
     pub fn new(syntax: &Syntax, unit: Unit) -> Alphabet {
         let survey = Survey::new(syntax);
-        let looks = survey.looks;
+        let (looks, words) = (survey.looks, syntax.conventions.word);
         let mut sets: Vec<Ranges> = Vec::new();
         let mut singles = survey.literal_members(unit);
         for set in &syntax.sets {
@@ -92,7 +94,7 @@ impl Alphabet {
         }
         if looks.contains_word_unicode() {
             sets.push(match unit {
-                Unit::Char => UNICODE_WORD.clone(),
+                Unit::Char => unicode_word(words).to_vec(),
                 Unit::Byte => vec![(0x80, 0xFF)],
             });
         }
@@ -101,7 +103,12 @@ impl Alphabet {
         let mut traits = Vec::with_capacity(partition.classes() + 2);
         for (first, _, symbol) in partition.intervals() {
             if symbol.index() == traits.len() {
-                traits.push(Traits::of_member(first, unit, syntax.line_terminator));
+                traits.push(Traits::of_member(
+                    first,
+                    unit,
+                    words,
+                    syntax.line_terminator,
+                ));
             }
         }
         traits.extend([Traits::INVALID, Traits::EDGE]);

@@ -1,7 +1,7 @@
 //! What the built-in assertions see of a symbol, and when each of them holds.
 
 use super::{Unit, utf8};
-use crate::syntax::Look;
+use crate::syntax::{Look, Word};
 
 /// A set of facts about the symbol on one side of a position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,11 +18,11 @@ impl Traits {
     /// A high byte read alone: it does not tell which character it belongs to.
     const FRAGMENT: Traits = Traits(1 << 7);
 
-    pub(super) fn of_member(member: u32, unit: Unit, terminator: u8) -> Traits {
+    pub(super) fn of_member(member: u32, unit: Unit, words: Word, terminator: u8) -> Traits {
         let fragment = unit == Unit::Byte && member >= 0x80;
         let word = match char::from_u32(member) {
             Some(c) if c.is_ascii() => regex_syntax::is_word_byte(c as u8),
-            Some(c) => !fragment && regex_syntax::is_word_character(c),
+            Some(c) => !fragment && words.contains(c),
             None => false,
         };
         let facts = [
@@ -79,7 +79,7 @@ impl Traits {
     }
 
     /// Whether a word assertion holds at `at`, decoding the characters on both sides.
-    pub fn word_look_holds(look: Look, text: &[u8], at: usize) -> bool {
+    pub fn word_look_holds(look: Look, words: Word, text: &[u8], at: usize) -> bool {
         let (before, after) = text.split_at(at);
         if let (Some(&last), Some(&first)) = (before.last(), after.first())
             && matches!(look, Look::WordAscii | Look::WordUnicode)
@@ -88,7 +88,7 @@ impl Traits {
             return regex_syntax::is_word_byte(last) != regex_syntax::is_word_byte(first);
         }
         let of = |side: &[u8], decoded: Option<char>| match decoded {
-            Some(c) => Traits::of_member(c.into(), Unit::Char, b'\n'),
+            Some(c) => Traits::of_member(c.into(), Unit::Char, words, b'\n'),
             None if side.is_empty() => Traits::EDGE,
             None => Traits::INVALID,
         };

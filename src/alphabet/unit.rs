@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 use regex_syntax::hir::LookSet;
 
-use crate::syntax::{Look, Node, Set, Syntax, Test};
+use crate::syntax::{Iteration, Look, Node, Set, Syntax, Test};
 
 /// What one symbol stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,12 +45,15 @@ impl Unit {
 }
 
 /// On bytes, an empty match may lie inside a character. An automaton that steps over whole
-/// characters misses none as long as it also matches at that character's start.
+/// characters misses none as long as it also matches at that character's start, and the search
+/// after an empty match starts a byte further.
 fn may_match_inside_characters(syntax: &Syntax) -> bool {
+    let retries = syntax.conventions.iteration == Iteration::Perl;
     !syntax.utf8
+        && !syntax.conventions.whole_characters
         && syntax.patterns.iter().any(|pattern| {
             matches_empty(&pattern.root, holds_inside_characters)
-                && !matches_empty(&pattern.root, |_, _| false)
+                && (retries || !matches_empty(&pattern.root, |_, _| false))
         })
 }
 

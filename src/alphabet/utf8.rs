@@ -1,6 +1,6 @@
 //! Finding characters in bytes that may not be UTF-8. A byte outside any character stands alone.
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
@@ -31,6 +31,10 @@ pub(crate) fn split_char(text: &[u8], at: usize) -> Option<(usize, usize)> {
     if !is_continuation(*text.get(at)?) {
         return None;
     }
+    char_around(text, at)
+}
+
+fn char_around(text: &[u8], at: usize) -> Option<(usize, usize)> {
     let back = text[..at]
         .iter()
         .rev()

@@ -49,7 +49,7 @@ impl Program {
             (Look::WordAsciiNegate | Look::WordUnicodeNegate, ..) if is_ascii => {
                 is_word(before) == is_word(after)
             }
-            _ => Traits::word_look_holds(look, text, at),
+            _ => Traits::word_look_holds(look, self.word, text, at),
         }
     }
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::links::{Links, Source, Trail};
+use super::links::{Links, Place, Trail};
 use super::{ConditionId, Context, Frontier, Head, Nfa, Preference, State, StateId, Thread, View};
 use crate::alphabet::{Alphabet, Symbol};
 use crate::syntax::PatternId;
@@ -13,9 +13,6 @@ use crate::syntax::PatternId;
 /// How far to look for a reason not to ask about a look-around. More saves questions in rare
 /// patterns, and slows every step that meets one.
 const LOOKOUT_STATES: usize = 32;
-
-/// The most threads kept in the cache of first steps.
-const MOST_BIRTHS: usize = 1 << 20;
 
 /// A set of states that is emptied in constant time.
 #[derive(Clone, Debug)]
@@ -40,7 +37,7 @@ impl StateSet {
         self.current += 1;
     }
 
-    #[inline(always)]
+    #[inline]
     fn insert(&mut self, state: StateId) -> bool {
         std::mem::replace(&mut self.stamps[state.index()], self.current) != self.current
     }
@@ -57,7 +54,11 @@ pub(crate) struct Stepper {
     /// The closure of the start state is as large as the list of patterns, and most steps need it.
     births: foldhash::HashMap<(Context, Symbol), Range<usize>>,
     born: Vec<StateId>,
+    /// The most bytes that those two take.
+    births_limit: usize,
+    /// Room for a frontier that is not kept.
     spare: Frontier,
+    pub(super) next: Frontier,
 }
 
 /// The step to take.
@@ -81,10 +82,12 @@ struct Walk<'a, 'b> {
     /// The thread being followed started after the last fresh step.
     late: bool,
     asked: bool,
+    /// No match may end here.
+    not_empty: bool,
 }
 
 impl Stepper {
-    pub fn new(nfa: &Nfa, preference: Preference) -> Stepper {
+    pub fn new(nfa: &Nfa, preference: Preference, births_limit: usize) -> Stepper {
         Stepper {
             preference,
             visited: StateSet::new(nfa.states().len()),
@@ -92,8 +95,20 @@ impl Stepper {
             stack: Vec::new(),
             births: foldhash::HashMap::default(),
             born: Vec::new(),
+            births_limit,
             spare: Frontier::default(),
+            next: Frontier::default(),
         }
+    }
+
+    /// The bytes of what has been learnt from the text.
+    pub fn heap_size(&self) -> usize {
+        32 * self.births.capacity() + self.born.capacity() * size_of::<StateId>()
+    }
+
+    /// Frees them.
+    pub fn forget(&mut self) {
+        (self.births, self.born) = Default::default();
     }
 
     /// Writes to `to` the frontier that follows `from`.
@@ -108,13 +123,14 @@ impl Stepper {
             links.open_block();
         }
         let mut walk = self.begin(&mut step, context, to);
+        walk.not_empty = from.head.not_empty;
 
         let (doomed, live) = from.threads.split_at(from.head.doomed as usize);
         for thread in doomed {
             if from.head.doomed_ahead {
                 self.queue(&mut walk, thread.state());
             } else {
-                self.follow(&mut walk, thread.state(), Source::NEW);
+                self.follow(&mut walk, thread.state(), Place::NEW);
             }
         }
         walk.to.head.doomed = walk.to.threads.len() as u32;
@@ -126,7 +142,7 @@ impl Stepper {
             if thread.is_younger() {
                 self.start_generation(&mut walk);
             }
-            self.follow(&mut walk, thread.state(), Source::thread(index));
+            self.follow(&mut walk, thread.state(), Place::thread(index));
         }
 
         if from.head.open && (walk.to.accepted.is_empty() || !self.is_outranked(true)) {
@@ -141,7 +157,7 @@ impl Stepper {
                 }),
                 None => {
                     let start = walk.step.nfa.start();
-                    self.follow(&mut walk, start, Source::NEW);
+                    self.follow(&mut walk, start, Place::NEW);
                 }
             }
         }
@@ -176,6 +192,7 @@ impl Stepper {
             younger: false,
             late: false,
             asked: false,
+            not_empty: false,
         }
     }
 
@@ -205,9 +222,8 @@ impl Stepper {
         if let Some(born) = self.births.get(&key) {
             return Some(born.clone()).filter(|born| *born != UNCACHEABLE);
         }
-        if self.born.len() + self.births.len() > MOST_BIRTHS {
-            self.born.clear();
-            self.births.clear();
+        if self.heap_size() > self.births_limit {
+            self.forget();
         }
         let mut spare = std::mem::take(&mut self.spare);
         let mut alone = Move {
@@ -216,7 +232,7 @@ impl Stepper {
             ..*step
         };
         let mut walk = self.begin(&mut alone, context, &mut spare);
-        self.follow(&mut walk, step.nfa.start(), Source::NEW);
+        self.follow(&mut walk, step.nfa.start(), Place::NEW);
         let born = (!walk.asked && spare.accepted.is_empty()).then(|| {
             let first = self.born.len();
             self.born
@@ -228,7 +244,7 @@ impl Stepper {
         born
     }
 
-    #[inline(always)]
+    #[inline]
     fn queue(&mut self, walk: &mut Walk<'_, '_>, state: StateId) -> bool {
         let new = self.queued.insert(state);
         if new {
@@ -240,8 +256,7 @@ impl Stepper {
     }
 
     /// Follows one thread through its ε-closure, depth first, and queues the moves on the symbol.
-    #[inline(always)]
-    fn follow(&mut self, walk: &mut Walk<'_, '_>, from: StateId, source: Source) {
+    fn follow(&mut self, walk: &mut Walk<'_, '_>, from: StateId, source: Place) {
         let (nfa, symbol) = (walk.step.nfa, walk.step.symbol);
         let (mut at, mut trail) = (from, Trail::EMPTY);
         loop {
@@ -268,7 +283,9 @@ impl Stepper {
                         at = next;
                         continue;
                     }
-                    State::Accept(pattern) => self.accept(walk, pattern, source, trail),
+                    State::Accept(pattern) if !walk.not_empty => {
+                        self.accept(walk, pattern, source, trail)
+                    }
                     _ => {}
                 }
             }
@@ -285,13 +302,7 @@ impl Stepper {
         }
     }
 
-    fn accept(
-        &mut self,
-        walk: &mut Walk<'_, '_>,
-        pattern: PatternId,
-        source: Source,
-        trail: Trail,
-    ) {
+    fn accept(&mut self, walk: &mut Walk<'_, '_>, pattern: PatternId, source: Place, trail: Trail) {
         if walk.to.accepted.is_empty() {
             walk.to.head.late = walk.late;
             if let Some(links) = &mut walk.step.links {

@@ -196,12 +196,12 @@ impl Contexts {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn len(&self) -> usize {
         self.examples.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of(&self, symbol: Symbol) -> Context {
         self.of_symbol[symbol.index()]
     }

@@ -1,6 +1,6 @@
 //! What a search knows between two symbols: its threads in order of priority, before their ε-closure.
 //!
-//! The simulation steps from one frontier to the next. The DFA's states are the same frontiers, cached.
+//! The Pike VM steps from one frontier to the next. The DFA's states are the same frontiers, cached.
 
 use super::{Context, Nfa, StateId};
 use crate::syntax::PatternId;
@@ -23,18 +23,18 @@ pub(crate) struct Thread(u32);
 impl Thread {
     const YOUNGER: u32 = 1 << 31;
 
-    #[inline(always)]
+    #[inline]
     pub fn new(state: StateId, younger: bool) -> Thread {
         Thread(state.0 | if younger { Thread::YOUNGER } else { 0 })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn state(self) -> StateId {
         StateId(self.0 & !Thread::YOUNGER)
     }
 
     /// On the first live thread: it started after the last [fresh](Head::fresh) step.
-    #[inline(always)]
+    #[inline]
     pub fn is_younger(self) -> bool {
         self.0 & Thread::YOUNGER != 0
     }
@@ -56,6 +56,8 @@ pub(crate) struct Head {
     pub fresh: bool,
     /// The thread that accepted started after the last fresh step.
     pub late: bool,
+    /// No match may end at this position.
+    pub not_empty: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -82,21 +84,36 @@ pub(crate) enum Origin {
     Here,
     /// Before the search starts: it joins a match at any point.
     Inside,
+    /// As the first two, but an empty match where the search starts does not count.
+    AnywhereNotEmpty,
+    HereNotEmpty,
+}
+
+impl Origin {
+    pub const COUNT: usize = 5;
+
+    pub fn not_empty(self) -> Origin {
+        match self {
+            Origin::Anywhere => Origin::AnywhereNotEmpty,
+            Origin::Here => Origin::HereNotEmpty,
+            other => other,
+        }
+    }
 }
 
 impl Frontier {
     /// The frontier before the first symbol of a search.
     pub fn initial(nfa: &Nfa, origin: Origin, context: Context) -> Frontier {
-        let open = origin == Origin::Anywhere;
         Frontier {
             head: Head {
                 context,
-                open,
+                open: matches!(origin, Origin::Anywhere | Origin::AnywhereNotEmpty),
+                not_empty: matches!(origin, Origin::AnywhereNotEmpty | Origin::HereNotEmpty),
                 ..Head::default()
             },
             threads: match origin {
-                Origin::Anywhere => Vec::new(),
-                Origin::Here => vec![Thread::new(nfa.start(), false)],
+                Origin::Anywhere | Origin::AnywhereNotEmpty => Vec::new(),
+                Origin::Here | Origin::HereNotEmpty => vec![Thread::new(nfa.start(), false)],
                 Origin::Inside => (0..nfa.states().len() as u32)
                     .map(|state| Thread::new(StateId(state), false))
                     .collect(),

@@ -13,12 +13,12 @@ pub(crate) struct Slot(usize);
 impl Slot {
     pub const NONE: Slot = Slot(0);
 
-    #[inline(always)]
+    #[inline]
     pub fn new(at: usize) -> Slot {
         Slot(at + 1)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(self) -> Option<usize> {
         self.0.checked_sub(1)
     }
@@ -32,15 +32,14 @@ impl fmt::Debug for Slot {
 
 /// A place within a block: the winner's, or that of a thread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Source(u32);
+pub(crate) struct Place(u32);
 
-impl Source {
-    pub const WINNER: Source = Source(0);
+impl Place {
     /// The thread started in this step.
-    pub const NEW: Source = Source(u32::MAX);
+    pub const NEW: Place = Place(u32::MAX);
 
-    pub fn thread(index: usize) -> Source {
-        Source(index as u32 + 1)
+    pub fn thread(index: usize) -> Place {
+        Place(index as u32 + 1)
     }
 }
 
@@ -57,7 +56,7 @@ const NO_MARK: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Link {
-    source: Source,
+    source: Place,
     /// Two marks are written without a branch; few links have more.
     marks: [u32; 2],
     more: Trail,
@@ -82,13 +81,22 @@ pub(crate) struct Links {
 }
 
 impl Links {
+    /// The place of the thread that accepted.
+    pub const WINNER: Place = Place(0);
+
     pub fn clear(&mut self) {
         self.links.clear();
         self.trails.clear();
     }
 
-    pub fn bytes(&self) -> usize {
+    /// The bytes in use. As many again may be allocated.
+    pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.links[..]) + size_of_val(&self.trails[..])
+    }
+
+    pub fn heap_size(&self) -> usize {
+        self.links.capacity() * size_of::<Link>()
+            + self.trails.capacity() * size_of::<(u32, Trail)>()
     }
 
     pub fn newest(&self) -> Block {
@@ -102,12 +110,12 @@ impl Links {
         threads
             .iter()
             .enumerate()
-            .all(|(index, &link)| link == self.link(Source::thread(index), Trail::EMPTY))
+            .all(|(index, &link)| link == self.link(Place::thread(index), Trail::EMPTY))
     }
 
     pub(super) fn open_block(&mut self) {
         self.newest = Block(self.links.len() as u32);
-        self.add_thread(Source::NEW, Trail::EMPTY);
+        self.add_thread(Place::NEW, Trail::EMPTY);
     }
 
     pub(super) fn extend(&mut self, trail: Trail, slot: u32) -> Trail {
@@ -115,15 +123,15 @@ impl Links {
         Trail(self.trails.len() as u32 - 1)
     }
 
-    pub(super) fn add_thread(&mut self, source: Source, trail: Trail) {
+    pub(super) fn add_thread(&mut self, source: Place, trail: Trail) {
         self.links.push(self.link(source, trail));
     }
 
-    pub(super) fn set_winner(&mut self, source: Source, trail: Trail) {
+    pub(super) fn set_winner(&mut self, source: Place, trail: Trail) {
         self.links[self.newest.0 as usize] = self.link(source, trail);
     }
 
-    fn link(&self, source: Source, mut more: Trail) -> Link {
+    fn link(&self, source: Place, mut more: Trail) -> Link {
         let marks = [(); 2].map(|()| {
             let (slot, rest) = self
                 .trails
@@ -140,22 +148,15 @@ impl Links {
         }
     }
 
-    /// Follows the thread at `place` back through `steps`, latest first, and sets the slots that no
-    /// later step has set. Returns where it was before them, or [`Source::NEW`] with slot 0 set.
-    /// Without `REPEATS`, no path may cross a mark twice.
-    #[inline(always)]
-    pub fn trace<const REPEATS: bool>(
-        &self,
-        steps: impl Iterator<Item = Logged>,
-        mut place: Source,
-        slots: &mut [Slot],
-    ) -> Source {
-        for step in steps {
+    /// Follows the thread at `place` back through `steps`, and sets the slots that no later step has
+    /// set. Returns where it was before them.
+    pub fn trace(&self, steps: &[Logged], mut place: Place, slots: &mut [Slot]) -> Place {
+        for step in steps.iter().rev() {
             let link = self.links[(step.block.0 + place.0) as usize];
             let here = Slot::new(step.at);
             let mut mark = |slot: u32| {
                 let slot = &mut slots[slot as usize];
-                *slot = if REPEATS { here.max(*slot) } else { here };
+                *slot = here.max(*slot);
             };
             mark(link.marks[0]);
             mark(link.marks[1]);
@@ -166,10 +167,6 @@ impl Links {
                 mark(slot);
             }
             place = link.source;
-            if place == Source::NEW {
-                slots[0] = here;
-                break;
-            }
         }
         place
     }

@@ -1,10 +1,10 @@
-//! Thompson's ε-NFA, its ε-closure, and the simulation that never gives up.
+//! Thompson's ε-NFA, its ε-closure, and the simulations, which never give up.
 
 mod closure;
 mod condition;
 mod frontier;
 mod links;
-mod simulation;
+mod pike_vm;
 mod size;
 mod thompson;
 mod trie;
@@ -14,9 +14,9 @@ use fixedbitset::FixedBitSet;
 pub(crate) use closure::{Move, Stepper};
 pub(crate) use condition::{Condition, Context, Contexts};
 pub(crate) use frontier::{Frontier, Head, Origin, Preference, Thread, View};
-pub(crate) use links::{Block, Links, Logged, Slot, Source};
-pub(crate) use simulation::{Oracle, Simulation, Subject};
-pub(crate) use size::check_size;
+pub(crate) use links::{Block, Links, Logged, Slot};
+pub(crate) use pike_vm::{Oracle, PikeVm, Subject};
+pub(crate) use size::{check_size, is_word_list};
 
 use crate::alphabet::{Alphabet, Symbol};
 use crate::syntax::{Node, PatternId, Syntax};
@@ -25,7 +25,7 @@ use crate::syntax::{Node, PatternId, Syntax};
 pub(crate) struct StateId(pub u32);
 
 impl StateId {
-    #[inline(always)]
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -71,7 +71,6 @@ pub(crate) struct Nfa {
     labels: Vec<FixedBitSet>,
     conditions: Vec<Condition>,
     contexts: Contexts,
-    marks_repeat: bool,
 }
 
 impl Nfa {
@@ -99,23 +98,17 @@ impl Nfa {
         self.direction
     }
 
-    /// Whether a path can cross one mark twice.
-    #[inline(always)]
-    pub fn marks_repeat(&self) -> bool {
-        self.marks_repeat
-    }
-
     pub fn states(&self) -> &[State] {
         &self.states
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn state(&self, id: StateId) -> State {
         self.states[id.index()]
     }
 
     /// The symbols of a label, by their numbers.
-    #[inline(always)]
+    #[inline]
     pub fn label(&self, id: LabelId) -> &FixedBitSet {
         &self.labels[id.0 as usize]
     }
@@ -124,7 +117,7 @@ impl Nfa {
         &self.conditions[id.0 as usize]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn contexts(&self) -> &Contexts {
         &self.contexts
     }

@@ -42,6 +42,43 @@ pub(crate) fn check_size(syntax: &Syntax, unit: Unit, limit: usize) -> Result<us
     }
 }
 
+/// Whether there is one pattern, and it is a short list of words or an alternation of plain texts.
+/// The `regex` crate needs no automaton for those, and takes them under any size limit.
+pub(crate) fn is_word_list(syntax: &Syntax) -> bool {
+    const MOST_WORDS: u32 = 250;
+    /// How many words a node stands for.
+    fn words(node: &Node, syntax: &Syntax) -> Option<u32> {
+        /// The most members of a class, and copies in a repeat.
+        const FEW: u32 = 10;
+        let mut below = node.children().iter().map(|node| words(node, syntax));
+        let count = match node {
+            Node::Empty | Node::Literal(_) => Some(1),
+            Node::Set(id) => {
+                let members = syntax
+                    .set(*id)
+                    .ranges()
+                    .map(|(first, last)| last - first + 1);
+                Some(members.sum()).filter(|&members| members <= FEW)
+            }
+            Node::Concat(_) => below.try_fold(1, |all: u32, next| all.checked_mul(next?)),
+            Node::Alternate(_) => below.try_fold(0, |all: u32, next| all.checked_add(next?)),
+            Node::Repeat(repeat) => match (repeat.min, repeat.max?) {
+                (0, 1) => Some(below.next()?? + 1),
+                (min, max) if min == max && max <= FEW => below.next()??.checked_pow(max),
+                _ => None,
+            },
+            _ => None,
+        };
+        count.filter(|&count| count <= MOST_WORDS)
+    }
+    let [pattern] = &syntax.patterns[..] else {
+        return false;
+    };
+    let is_text = |node: &Node| matches!(node, Node::Literal(_));
+    matches!(&pattern.root, Node::Alternate(nodes) if nodes.iter().all(is_text))
+        || words(&pattern.root, syntax).is_some()
+}
+
 fn states_of_set(set: &Set, unit: Unit) -> usize {
     match set {
         Set::Chars(class) if unit == Unit::Byte && set.is_wide() => {

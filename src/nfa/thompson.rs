@@ -23,9 +23,6 @@ pub(super) struct Builder<'a> {
     byte_labels: HashMap<(u8, u8), LabelId>,
     conditions: Vec<Condition>,
     condition_ids: HashMap<(u32, bool, bool), ConditionId>,
-    /// How many repeats that may run twice enclose the node being built.
-    repeats: u32,
-    marks_repeat: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -40,8 +37,6 @@ impl<'a> Builder<'a> {
             byte_labels: HashMap::default(),
             conditions: Vec::new(),
             condition_ids: HashMap::default(),
-            repeats: 0,
-            marks_repeat: false,
         }
     }
 
@@ -59,7 +54,6 @@ impl<'a> Builder<'a> {
             labels: self.labels,
             contexts: Contexts::new(&self.conditions, self.alphabet, self.direction),
             conditions: self.conditions,
-            marks_repeat: self.marks_repeat,
         }
     }
 
@@ -86,20 +80,13 @@ impl<'a> Builder<'a> {
                 self.fragment(body, next)
             }
             Node::Group(group, body) => {
-                self.marks_repeat |= self.repeats > 0;
                 let close = self.push(State::Mark(2 * group + 1, next));
                 let body = self.fragment(body, close);
                 self.push(State::Mark(2 * group, body))
             }
             Node::Concat(nodes) => self.concatenation(nodes, next),
             Node::Alternate(nodes) => self.union(nodes.iter().map(|node| (node, next)).collect()),
-            Node::Repeat(repeat) => {
-                let loops = u32::from(repeat.max != Some(1));
-                self.repeats += loops;
-                let start = self.repetition(repeat, next);
-                self.repeats -= loops;
-                start
-            }
+            Node::Repeat(repeat) => self.repetition(repeat, next),
             Node::Irregular(_) => unreachable!("an automaton is built from a regular tree"),
             Node::Graph(graph) => self.graph(graph, next),
         }

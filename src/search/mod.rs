@@ -1,58 +1,60 @@
-//! Plans a search from the patterns and drives it: scanner, then DFA, then NFA.
+//! Plans a search from the patterns, and drives it.
+//!
+//! | part | job |
+//! |---|---|
+//! | `input` | what a search is given, and what it finds |
+//! | `lookaround` | decides the look-arounds that the DFA asks about |
+//! | `cache` | one thread's DFAs, and the pool that keeps them |
+//! | `prefilter` | required literals: their extraction, and the scan for them |
+//! | `captures` | the groups of a match that is known |
+//! | `strategy` | what the shape of the patterns tells without an automaton |
+//! | `plan` | chooses the strategy |
+//! | `driver` | the one search loop, and the iterator |
+//! | `stream`, `set` | texts in pieces, and which of many patterns match |
+//!
+//! Each part imports only those above it.
 
-mod around;
-mod bytes;
-mod cover;
-mod cursor;
-mod drive;
-mod factors;
-mod finder;
-mod groups;
-mod literals;
-mod machine;
-mod memory;
-mod offsets;
-mod overlapping;
-mod partial;
+mod cache;
+mod captures;
+mod driver;
+mod input;
+mod lookaround;
 mod plan;
-mod pool;
-mod reaching;
-mod rewind;
-mod runs;
+mod prefilter;
 mod set;
-mod skipper;
-mod strays;
+mod strategy;
+mod stream;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
-use std::panic::AssertUnwindSafe;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(crate) use crate::nfa::{Preference, Slot};
-pub(crate) use cursor::{Cursor, More};
-pub(crate) use finder::Finder;
-pub(crate) use overlapping::Overlapping;
-pub use partial::Partial;
-pub(crate) use set::{PatternList, SetEngine};
+pub(crate) use driver::Finder;
+pub(crate) use input::{Anchor, Found, Input};
+pub(crate) use set::{Overlapping, PatternList, SetEngine};
+pub use stream::Partial;
+pub(crate) use stream::{Cursor, More};
 
 use crate::Error;
 use crate::alphabet::Unit;
+use crate::dfa::Settings;
 use crate::nfa;
 use crate::scan::{Level, Simd};
-use crate::syntax::{self, PatternId, Syntax};
-use machine::{Machine, Scratch, Settings};
+use crate::syntax::{self, Syntax};
+use crate::tuning::Tuning;
+use driver::{Driver, Want};
 use plan::Plan;
-use pool::Pool;
 
 /// The default size limit is this, and so much for each byte of the patterns: a long list is its
 /// author's choice, while a counted repeat can make a short pattern huge.
 const BASE_SIZE_LIMIT: usize = 10 << 20;
 const SIZE_PER_PATTERN_BYTE: usize = 64;
 
-/// The default limit of a DFA's cache is this, or so many times the size of a larger NFA.
+/// The default limit of one thread's cache is this, or so many times the size of a larger NFA.
 const BASE_CACHE_LIMIT: usize = 16 << 20;
-const CACHE_PER_NFA_BYTE: usize = 4;
+const CACHE_PER_NFA_BYTE: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Config {
@@ -68,6 +70,7 @@ pub(crate) struct Config {
 pub(crate) struct Force {
     pub level: Option<Level>,
     pub engine: Tier,
+    pub tuning: Tuning,
 }
 
 /// How much of the machinery a search may use.
@@ -76,74 +79,17 @@ pub(crate) struct Force {
 pub(crate) enum Tier {
     #[default]
     Planned,
-    /// No scanner and no shortcut.
+    /// No strategy and no shortcut.
     Dfa,
     /// Not even a cache.
     Simulation,
 }
 
-/// Which ends of the span a match must touch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Anchor {
-    None,
-    Start,
-    /// The span matches whole, by the most preferred path that does so.
-    Both,
-}
-
-/// A span to search, in a haystack that assertions see all of.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Input<'h> {
-    pub haystack: &'h [u8],
-    /// If this is past `end`, nothing matches.
-    pub start: usize,
-    /// At most the haystack's length.
-    pub end: usize,
-    pub anchor: Anchor,
-}
-
-impl Input<'_> {
-    #[inline(always)]
-    pub fn new(haystack: &[u8]) -> Input<'_> {
-        Input {
-            haystack,
-            start: 0,
-            end: haystack.len(),
-            anchor: Anchor::None,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Found {
-    pub start: usize,
-    pub end: usize,
-    pub pattern: PatternId,
-}
-
-impl Found {
-    /// The same match, read field by field. Where a rare path hands one back in memory, this keeps
-    /// the usual path from passing through that memory too.
-    #[inline(always)]
-    fn unpacked(self) -> Found {
-        Found {
-            start: std::hint::black_box(self.start),
-            end: self.end,
-            pattern: self.pattern,
-        }
-    }
-}
-
-/// A compiled list of patterns. It never changes, and each thread searches with scratch of its own.
+/// A compiled list of patterns. It never changes, and each thread searches with a cache of its own.
 pub(crate) struct Engine {
     syntax: Arc<Syntax>,
-    plan: Plan,
-    settings: Settings,
+    driver: Driver,
     slot_count: usize,
-    /// Built on first need: a list of literals may never need an automaton.
-    machine: OnceLock<Arc<Machine>>,
-    /// A panic loses the scratch that was in use, and leaves the rest sound.
-    pool: AssertUnwindSafe<Pool<Scratch>>,
 }
 
 impl fmt::Debug for Engine {
@@ -179,7 +125,10 @@ impl Engine {
 
     fn within(syntax: Syntax, config: &Config, size_limit: usize) -> Result<Engine, Error> {
         let unit = Unit::choose(&syntax);
-        let size = nfa::check_size(&syntax, unit, size_limit)?;
+        let size = nfa::check_size(&syntax, unit, size_limit).or_else(|error| {
+            let size = nfa::check_size(&syntax, unit, BASE_SIZE_LIMIT).ok();
+            size.filter(|_| nfa::is_word_list(&syntax)).ok_or(error)
+        })?;
         let settings = Settings {
             unit,
             preference: config.preference,
@@ -187,20 +136,19 @@ impl Engine {
             cache_limit: config
                 .cache_limit
                 .unwrap_or(BASE_CACHE_LIMIT.max(size.saturating_mul(CACHE_PER_NFA_BYTE))),
-            tier: config.force.engine,
+            simulate: config.force.engine == Tier::Simulation,
+            tuning: config.force.tuning,
         };
         let groups = syntax
             .patterns
             .iter()
             .map(|pattern| pattern.groups.len())
             .max();
+        let syntax = Arc::new(syntax);
         Ok(Engine {
-            plan: Plan::new(&syntax, &settings),
+            driver: Driver::new(Plan::new(syntax.clone(), settings, config.force.engine)),
             slot_count: 2 * (1 + groups.unwrap_or(0)),
-            syntax: Arc::new(syntax),
-            settings,
-            machine: OnceLock::new(),
-            pool: AssertUnwindSafe(Pool::default()),
+            syntax,
         })
     }
 
@@ -215,11 +163,6 @@ impl Engine {
         self.slot_count
     }
 
-    fn machine(&self) -> &Arc<Machine> {
-        self.machine
-            .get_or_init(|| Arc::new(Machine::new(self.syntax.clone(), self.settings)))
-    }
-
     #[inline]
     pub fn is_match(&self, input: Input<'_>) -> bool {
         self.shortest_end(input).is_some()
@@ -228,33 +171,31 @@ impl Engine {
     /// The end of some match, found with as little reading as possible.
     #[inline]
     pub fn shortest_end(&self, input: Input<'_>) -> Option<usize> {
-        finder::earliest(self, &input, self.plan.glance(&input)?)
+        let found = self.driver.first(&input, Want::EarliestEnd, &mut []);
+        found.map(|found| found.end)
     }
 
     #[inline]
     pub fn find(&self, input: Input<'_>) -> Option<Found> {
-        finder::first(self, &input, self.plan.glance(&input)?)
+        self.driver.first(&input, Want::Match, &mut [])
     }
 
     /// Like [`Self::find`], and overwrites all [`Self::slot_count`] slots, which must be
     /// empty or left by an earlier search.
     #[inline]
     pub fn captures(&self, input: Input<'_>, slots: &mut [Slot]) -> Option<Found> {
-        clear(slots);
-        finder::first_with_groups(self, &input, self.plan.glance(&input)?, slots)
+        captures::clear(slots);
+        match &self.driver.plan.offsets {
+            Some(offsets) => self
+                .find(input)
+                .inspect(|&found| offsets.fill(found, slots)),
+            None => self.driver.first(&input, Want::Match, slots),
+        }
     }
 
     /// All matches that do not overlap, in linear time altogether.
     #[inline]
     pub fn iter<'e, 'h>(&'e self, input: Input<'h>) -> Finder<'e, 'h> {
-        Finder::new(self, input)
-    }
-}
-
-/// Empties slots that a search has left. A search that sets any sets the first.
-#[inline(always)]
-fn clear(slots: &mut [Slot]) {
-    if slots[0] != Slot::NONE {
-        slots.fill(Slot::NONE);
+        Finder::new(&self.driver, input)
     }
 }

@@ -1,162 +1,121 @@
-//! What the patterns allow a search to leave out.
+//! The planner: what the patterns allow a search to leave out.
 
-use super::literals::Literals;
-use super::machine::Settings;
-use super::offsets::Offsets;
-use super::runs::Runs;
-use super::skipper::Skipper;
-use super::{Anchor, Input, Tier, bytes};
+use std::sync::Arc;
+
+use super::captures::Offsets;
+use super::prefilter::{Candidate, Prefilter, bytes};
+use super::strategy::{self, Step, Strategy, is_anchored};
+use super::{Anchor, Input, Tier};
+use crate::alphabet::{Unit, utf8};
+use crate::dfa::{Program, Settings};
 use crate::nfa::Origin;
-use crate::scan::{ByteSet, Candidates};
-use crate::syntax::{Assertion, Lengths, Look, Node, Side, Syntax, Test};
-
-/// How an unanchored search finds its matches. The DFA can always stand in.
-#[derive(Debug)]
-#[repr(u8)]
-pub(super) enum Strategy {
-    /// The scanner's hits are the matches.
-    Literals(Literals),
-    /// The matches are read off a class's bit masks.
-    Runs(Box<Runs>),
-    /// The DFA reads only around the hits of required factors.
-    Factors(Skipper),
-    /// Every match starts at the start of the haystack.
-    FromStart,
-    /// Every match ends at the end of the haystack, so the reversed DFA reads from there.
-    FromEnd,
-    /// The DFA reads everything.
-    Everywhere,
-}
+use crate::scan::ByteSet;
+use crate::syntax::{Lengths, Look, Side, Syntax};
 
 #[derive(Debug)]
 pub(super) struct Plan {
-    pub strategy: Strategy,
+    pub program: Arc<Program>,
+    pub strategy: Box<dyn Strategy>,
+    /// Whether that [fills](Strategy::fills) batches.
+    pub fills: bool,
     pub lengths: Lengths,
     pub offsets: Option<Offsets>,
     /// Where an unanchored search lets matches start.
     pub origin: Origin,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
     longest_span: usize,
-    /// The bytes that the haystack can start and end with, if every match touches that end.
-    ends: [ByteSet; 2],
+    /// The bytes that the haystack can start and end with, if every match touches an end of it.
+    ends: Option<[ByteSet; 2]>,
 }
 
 impl Plan {
-    pub fn new(syntax: &Syntax, settings: &Settings) -> Plan {
-        if settings.tier != Tier::Planned {
-            return Plan {
-                strategy: Strategy::Everywhere,
-                offsets: None,
-                origin: Origin::Anywhere,
-                lengths: Lengths { min: 0, max: None },
-                longest_span: usize::MAX,
-                ends: [ByteSet::FULL; 2],
-            };
+    pub fn new(syntax: Arc<Syntax>, settings: Settings, tier: Tier) -> Plan {
+        let program = Arc::new(Program::new(syntax.clone(), settings));
+        let mut plan = Plan {
+            program,
+            strategy: Box::new(strategy::Everywhere),
+            fills: false,
+            lengths: Lengths { min: 0, max: None },
+            offsets: None,
+            origin: Origin::Anywhere,
+            longest_span: usize::MAX,
+            ends: None,
+        };
+        if tier == Tier::Planned {
+            plan.refine(&syntax, &settings);
         }
+        plan
+    }
+
+    fn refine(&mut self, syntax: &Syntax, settings: &Settings) {
         let roots = || syntax.patterns.iter().map(|pattern| &pattern.root);
-        let lengths = Lengths::of_any(roots(), syntax);
         let [from_start, from_end] =
-            [Side::Behind, Side::Ahead].map(|side| roots().all(|root| is_anchored(root, side)));
-        let strategy = if from_start {
-            Strategy::FromStart
+            [Look::Start, Look::End].map(|anchor| roots().all(|root| is_anchored(root, anchor)));
+        self.lengths = Lengths::of_any(roots(), syntax);
+        self.offsets = Offsets::new(syntax);
+        if from_start {
+            self.origin = Origin::Here;
+            self.strategy = Box::new(strategy::AnchoredStart);
         } else if from_end {
-            Strategy::FromEnd
-        } else if let Some(runs) = Runs::new(syntax, settings) {
-            Strategy::Runs(Box::new(runs))
-        } else if let Some(literals) = Literals::new(syntax, settings) {
-            Strategy::Literals(literals)
-        } else if let Some(skipper) = Skipper::new(syntax, settings) {
-            Strategy::Factors(skipper)
-        } else {
-            Strategy::Everywhere
+            self.strategy = Box::new(strategy::AnchoredEnd {
+                is_one_regular_pattern: syntax.patterns.len() == 1,
+            });
+        } else if let Some(runs) = strategy::Runs::new(&self.program) {
+            self.strategy = Box::new(runs);
+        } else if let Some(literals) = strategy::Literals::new(syntax, settings) {
+            self.strategy = Box::new(literals);
+        } else if let Some(prefilter) = Prefilter::new(syntax, settings) {
+            self.strategy = Box::new(strategy::Required(prefilter));
+        }
+        self.fills = self.strategy.fills();
+        if from_start && from_end {
+            self.longest_span = self.lengths.max.unwrap_or(usize::MAX);
+        }
+        let outermost = |(is_touched, side)| match is_touched {
+            true => bytes::outermost(syntax, side),
+            false => ByteSet::FULL,
         };
-        let longest_span = lengths
-            .max
-            .filter(|_| from_start && from_end)
-            .unwrap_or(usize::MAX);
-        let ends = [(from_start, Side::Behind), (from_end, Side::Ahead)].map(|(touched, side)| {
-            if touched {
-                bytes::outermost(syntax, side)
-            } else {
-                ByteSet::FULL
-            }
-        });
-        Plan {
-            strategy,
-            lengths,
-            offsets: Offsets::new(syntax),
-            ends,
-            origin: if from_start {
-                Origin::Here
-            } else {
-                Origin::Anywhere
-            },
-            longest_span,
-        }
+        self.ends = (from_start || from_end)
+            .then(|| [(from_start, Side::Behind), (from_end, Side::Ahead)].map(outermost));
     }
 
-    /// `None` if a quick look rules out a match, before a lone search sets anything up.
-    #[inline(always)]
-    pub fn glance(&self, input: &Input<'_>) -> Option<Candidates> {
-        self.admits(input).then_some(())?;
-        let scanner = match &self.strategy {
-            Strategy::Literals(literals) if input.anchor == Anchor::None => &literals.scanner,
-            Strategy::Factors(skipper)
-                if input.anchor == Anchor::None && skipper.is_worth_a_glance() =>
-            {
-                &skipper.scanner
-            }
-            Strategy::FromStart | Strategy::FromEnd => {
-                return self.fits_ends(input).then(Candidates::default);
-            }
-            _ => return Some(Candidates::default()),
-        };
-        scanner.glance(&input.haystack[..input.end], input.start)
-    }
-
-    /// Whether the ends of the haystack allow a match that must touch them.
-    #[inline(always)]
-    pub fn fits_ends(&self, input: &Input<'_>) -> bool {
-        if self.origin == Origin::Here && input.start > 0 {
-            return false;
-        }
-        match (input.haystack.first(), input.haystack.last()) {
-            (Some(&first), Some(&last)) => {
-                self.ends[0].contains(first) & self.ends[1].contains(last)
-            }
-            _ => true,
-        }
-    }
-
-    /// Whether the span's length allows a match.
-    #[inline(always)]
+    /// Whether the span's length and the haystack's outer bytes allow a match.
+    #[inline]
     pub fn admits(&self, input: &Input<'_>) -> bool {
-        input
-            .end
-            .checked_sub(input.start)
-            .is_some_and(|length| self.lengths.min <= length && length <= self.longest_span)
-    }
-}
-
-/// Whether every match of `node` touches the start (behind) or the end (ahead) of the haystack.
-///
-/// An anchor anywhere on a path will do: nothing can be consumed before `\A` or after `\z`.
-fn is_anchored(node: &Node, side: Side) -> bool {
-    let anchor = if side == Side::Behind {
-        Look::Start
-    } else {
-        Look::End
-    };
-    match node {
-        Node::Assert(assertion) => {
-            *assertion
-                == Assertion {
-                    test: Test::Look(anchor),
-                    negated: false,
+        let length = input.end.checked_sub(input.start);
+        length.is_some_and(|length| self.lengths.min <= length && length <= self.longest_span)
+            && match (&self.ends, input.haystack) {
+                (Some([firsts, lasts]), [first, .., last]) => {
+                    firsts.contains(*first) & lasts.contains(*last)
                 }
+                _ => true,
+            }
+    }
+
+    /// What the strategy can say of an input with no cache.
+    #[inline]
+    pub fn first_step(&self, input: &Input<'_>, needs_start: bool) -> Step {
+        match input.anchor {
+            Anchor::None if needs_start => self.strategy.first(input),
+            Anchor::None => self.strategy.first_end(input),
+            _ => Step::Candidate(Candidate::all_from(input.start)),
         }
-        Node::Repeat(repeat) if repeat.min == 0 => false,
-        Node::Alternate(nodes) => nodes.iter().all(|node| is_anchored(node, side)),
-        _ => node.children().iter().any(|node| is_anchored(node, side)),
+    }
+
+    /// The strategy's [horizon](Strategy::horizon), at a place where the DFA can start.
+    pub fn horizon(&self, text: &[u8], at: usize) -> usize {
+        let horizon = self.strategy.horizon(text, at);
+        match self.program.settings.unit {
+            Unit::Char => utf8::floor(text, horizon),
+            Unit::Byte => horizon,
+        }
+    }
+
+    /// Whether a match that ends at `end` is dropped for ending inside a character. Only an empty one can.
+    #[inline]
+    pub fn splits_character(&self, haystack: &[u8], end: usize) -> bool {
+        let syntax = &self.program.syntax;
+        utf8::split_char(haystack, end).is_some()
+            && (syntax.utf8 || syntax.conventions.whole_characters)
     }
 }

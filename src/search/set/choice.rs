@@ -1,26 +1,26 @@
-//! The factors by which a set knows each of its patterns.
+//! The literals by which a set knows each of its patterns.
 //!
-//! Rules often share their longest factor, as user agents share `Mozilla/5.0 (compatible; `. What
-//! many rules share is likely to be in the text too, so each takes a factor that is its own if it
+//! Rules often share their longest literal, as user agents share `Mozilla/5.0 (compatible; `. What
+//! many rules share is likely to be in the text too, so each takes a literal that is its own if it
 //! has one.
 
 use foldhash::HashMap;
 
 use crate::scan::{Cell, Cells};
-use crate::search::cover::{Cover, Needle};
-use crate::search::factors::Analysis;
+use crate::search::prefilter::cover::{Cover, Needle};
+use crate::search::prefilter::extract::Analysis;
 use crate::syntax::{Node, Syntax};
 
-/// A pattern whose factor is guessed to cost more cycles a byte than this is left to the shared DFA.
+/// A pattern whose literal is guessed to cost more cycles a byte than this is left to the shared DFA.
 const MOST_COST: f32 = 2.0;
 
-/// The guessed cost, in cycles a byte, of a factor that every pattern of the set has.
+/// The guessed cost, in cycles a byte, of a literal that every pattern of the set has.
 const SHARED_COST: f32 = 1.0;
 
-/// Other factors are looked for only when this many patterns have chosen the same one.
+/// Other literals are looked for only when this many patterns have chosen the same one.
 const CROWD: u32 = 4;
 
-/// A long literal offers its parts of this length as factors, since one may be its own.
+/// A long literal offers its parts of this length as literals, since one may be its own.
 const PART: usize = 16;
 
 /// A cell with more members than this is cut from the ends of a needle, since the scanner can make
@@ -28,20 +28,20 @@ const PART: usize = 16;
 const WIDEST_END: u32 = 4;
 const SHORTEST_TRIMMED: usize = 4;
 
-pub(super) struct Factors {
+pub(super) struct RequiredLiterals {
     /// For each pattern, needles of which every match has one, unless they would be too common.
     pub needles: Vec<Option<Vec<Needle>>>,
     /// Those among them that stand in for others.
-    pub strays: Vec<Needle>,
+    pub outliers: Vec<Needle>,
     pub cells: Cells,
     /// A needle may lie after its match.
     pub looks_ahead: bool,
 }
 
-impl Factors {
-    pub fn new(syntax: &Syntax) -> Factors {
+impl RequiredLiterals {
+    pub fn new(syntax: &Syntax) -> RequiredLiterals {
         let mut analysis =
-            Analysis::without_strays(syntax).unwrap_or_else(|| Analysis::new(syntax));
+            Analysis::without_outliers(syntax).unwrap_or_else(|| Analysis::new(syntax));
         let covers = choose_covers(syntax, &mut analysis);
         let needles = covers
             .into_iter()
@@ -51,17 +51,17 @@ impl Factors {
                     .needles
                     .into_iter()
                     .map(|needle| trimmed(needle, &analysis.cells));
-                // A match may have a stray in place of a needle, unless the pattern is plain text.
-                let strays = if matches!(pattern.root, Node::Literal(_)) {
+                // A match may have an outlier in place of a needle, unless the pattern is plain text.
+                let outliers = if matches!(pattern.root, Node::Literal(_)) {
                     &[]
                 } else {
-                    &analysis.strays[..]
+                    &analysis.outliers[..]
                 };
-                Some(own.chain(strays.iter().cloned()).collect())
+                Some(own.chain(outliers.iter().cloned()).collect())
             });
-        Factors {
+        RequiredLiterals {
             needles: needles.collect(),
-            strays: analysis.strays,
+            outliers: analysis.outliers,
             cells: analysis.cells,
             looks_ahead: analysis.looks_ahead,
         }
@@ -82,7 +82,7 @@ fn trimmed(needle: Needle, cells: &Cells) -> Needle {
     }
 }
 
-/// The factors of each pattern, unless they are too common to be of use.
+/// The literals of each pattern, unless they are too common to be of use.
 fn choose_covers(syntax: &Syntax, analysis: &mut Analysis<'_>) -> Vec<Option<Cover>> {
     let mut choices: Vec<Vec<Cover>> = (syntax.patterns.iter())
         .map(|pattern| Vec::from_iter(analysis.cover(std::slice::from_ref(&pattern.root))))

@@ -1,12 +1,11 @@
-//! From the factors that occur in a haystack to the patterns that may match it.
+//! From the literals that occur in a haystack to the patterns that may match it.
 
 use std::ops::{ControlFlow, Range};
-use std::panic::AssertUnwindSafe;
 
-use super::choice::Factors;
+use super::choice::RequiredLiterals;
 use super::{Marks, Repertoire, SetEngine, numbers};
 use crate::scan::{ByteSet, Cell, Cells, Needles, Scanner, Simd};
-use crate::search::pool::Pool;
+use crate::search::cache::Pool;
 use crate::search::{Config, Input};
 use crate::syntax::{Node, PatternId, Syntax};
 
@@ -17,15 +16,15 @@ const WINDOW: usize = if cfg!(fuzzing) { 16 } else { 4096 };
 pub(super) struct Filter {
     /// Each with the number of its first needle.
     scanners: Vec<(Scanner, u32)>,
-    /// The same for the strays, which would cost ASCII text a pass of their own for nothing.
-    stray_scanners: Vec<(Scanner, u32)>,
+    /// The same for the outliers, which would cost ASCII text a pass of their own for nothing.
+    outlier_scanners: Vec<(Scanner, u32)>,
     /// The patterns of needle `n` are `owners[bounds[n]..bounds[n + 1]]`.
     bounds: Vec<u32>,
     owners: Vec<Owner>,
-    /// A factor may lie after its match.
+    /// A literal may lie after its match.
     looks_ahead: bool,
     simd: Simd,
-    pool: AssertUnwindSafe<Pool<Scratch>>,
+    pool: Pool<Seen>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,20 +35,20 @@ struct Owner {
 }
 
 #[repr(align(128))]
-struct Scratch {
+struct Seen {
     seen_needles: Marks,
     tried_patterns: Marks,
     new_needles: Vec<u32>,
 }
 
 impl Filter {
-    /// The filter, if any pattern has a rare factor, and the patterns that have none.
+    /// The filter, if any pattern has a rare literal, and the patterns that have none.
     pub fn new(syntax: &Syntax, config: &Config) -> (Option<Filter>, Vec<PatternId>) {
-        let factors = Factors::new(syntax);
+        let required = RequiredLiterals::new(syntax);
         let mut unfiltered = Vec::new();
         let mut owned: Vec<(&[Cell], Owner)> = Vec::with_capacity(syntax.patterns.len());
         for ((pattern, needles), source) in
-            numbers(syntax).zip(&factors.needles).zip(&syntax.patterns)
+            numbers(syntax).zip(&required.needles).zip(&syntax.patterns)
         {
             let Some(needles) = needles else {
                 unfiltered.push(pattern);
@@ -61,23 +60,33 @@ impl Filter {
                 (&needle[..], Owner { pattern, is_whole })
             }));
         }
-        let is_stray = |needle: &[Cell]| factors.strays.iter().any(|stray| stray[..] == *needle);
-        owned.sort_by_cached_key(|&(needle, _)| (is_stray(needle), needle));
+        let is_outlier = |needle: &[Cell]| {
+            required
+                .outliers
+                .iter()
+                .any(|outlier| outlier[..] == *needle)
+        };
+        owned.sort_by_cached_key(|&(needle, _)| (is_outlier(needle), needle));
         let (mut needles, mut bounds) = (Vec::new(), vec![0]);
         for owners in owned.chunk_by(|a, b| a.0 == b.0) {
             needles.push(owners[0].0);
             bounds.push(bounds[bounds.len() - 1] + owners.len() as u32);
         }
         let simd = config.force.level.map_or_else(Simd::detect, Simd::at_most);
-        let first_stray = needles.partition_point(|needle| !is_stray(needle));
+        let first_outlier = needles.partition_point(|needle| !is_outlier(needle));
         let filter = (!needles.is_empty()).then(|| Filter {
-            scanners: scanners(&needles, 0..first_stray, &factors.cells, simd),
-            stray_scanners: scanners(&needles, first_stray..needles.len(), &factors.cells, simd),
+            scanners: scanners(&needles, 0..first_outlier, &required.cells, simd),
+            outlier_scanners: scanners(
+                &needles,
+                first_outlier..needles.len(),
+                &required.cells,
+                simd,
+            ),
             bounds,
             owners: owned.iter().map(|&(_, owner)| owner).collect(),
-            looks_ahead: factors.looks_ahead,
+            looks_ahead: required.looks_ahead,
             simd,
-            pool: AssertUnwindSafe(Pool::default()),
+            pool: Pool::default(),
         });
         (filter, unfiltered)
     }
@@ -92,22 +101,22 @@ impl Filter {
         mut visit: impl FnMut(PatternId) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let mut loan = self.pool.lend(|| {
-            Box::new(Scratch {
+            Box::new(Seen {
                 seen_needles: Marks::new(self.bounds.len()),
                 tried_patterns: Marks::new(set.members.len()),
                 new_needles: Vec::new(),
             })
         });
-        let scratch = loan.get();
-        scratch.seen_needles.clear();
-        scratch.tried_patterns.clear();
+        let seen = loan.get();
+        seen.seen_needles.clear();
+        seen.tried_patterns.clear();
         let mut window = input.start;
         while window < input.end {
-            self.scan(&input.haystack[window..], scratch);
-            for &needle in &scratch.new_needles {
+            self.scan(&input.haystack[window..], seen);
+            for &needle in &seen.new_needles {
                 let [first, end] = [needle, needle + 1].map(|n| self.bounds[n as usize] as usize);
                 for &Owner { pattern, is_whole } in &self.owners[first..end] {
-                    if scratch.tried_patterns.insert(pattern.0)
+                    if seen.tried_patterns.insert(pattern.0)
                         && (is_whole || self.confirm(set, pattern, input, window))
                     {
                         visit(pattern)?;
@@ -120,31 +129,31 @@ impl Filter {
     }
 
     /// Lists the needles that start in the first window of `text` and have not been seen before.
-    fn scan(&self, text: &[u8], scratch: &mut Scratch) {
-        scratch.new_needles.clear();
-        let may_have_strays = !self.stray_scanners.is_empty()
+    fn scan(&self, text: &[u8], seen: &mut Seen) {
+        seen.new_needles.clear();
+        let may_have_outliers = !self.outlier_scanners.is_empty()
             && self
                 .simd
                 .find(&ByteSet::HIGH, &text[..text.len().min(WINDOW)])
                 .is_some();
-        let strays = if may_have_strays {
-            &self.stray_scanners[..]
+        let outliers = if may_have_outliers {
+            &self.outlier_scanners[..]
         } else {
             &[]
         };
-        for (scanner, first) in self.scanners.iter().chain(strays) {
+        for (scanner, first) in self.scanners.iter().chain(outliers) {
             scanner.for_each(
                 &text[..text.len().min(WINDOW + scanner.longest())],
                 |_, needle| {
-                    if scratch.seen_needles.insert(first + needle) {
-                        scratch.new_needles.push(first + needle);
+                    if seen.seen_needles.insert(first + needle) {
+                        seen.new_needles.push(first + needle);
                     }
                 },
             );
         }
     }
 
-    /// Whether a pattern matches, given that none of its factors starts before `window`.
+    /// Whether a pattern matches, given that none of its literals starts before `window`.
     fn confirm(
         &self,
         set: &SetEngine,
@@ -153,7 +162,7 @@ impl Filter {
         window: usize,
     ) -> bool {
         let member = set.member(pattern, Repertoire::of(input.haystack));
-        let reach = member.plan.lengths.max.filter(|_| !self.looks_ahead);
+        let reach = member.driver.plan.lengths.max.filter(|_| !self.looks_ahead);
         let start = reach
             .map_or(0, |reach| window.saturating_sub(reach))
             .max(input.start);

@@ -20,7 +20,7 @@ pub(super) type Member = [OnceLock<Box<Engine>>; 2];
 impl SetEngine {
     /// The engine of one pattern, which is its pattern 0.
     #[inline]
-    pub(in crate::search) fn member(&self, pattern: PatternId, repertoire: Repertoire) -> &Engine {
+    pub(super) fn member(&self, pattern: PatternId, repertoire: Repertoire) -> &Engine {
         self.members[pattern.0 as usize][repertoire as usize].get_or_init(|| {
             let limit = self
                 .config

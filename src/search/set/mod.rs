@@ -1,14 +1,15 @@
 //! Which patterns of a set match.
 //!
 //! One DFA for thousands of patterns has too many states to cache. So in a large set, one scan
-//! finds the required factors of all the patterns, and only those whose factor occurs are run, each
-//! on an engine of its own that is built when first needed. The patterns with no rare factor share
+//! finds the required literals of all the patterns, and only those whose literal occurs are run, each
+//! on an engine of its own that is built when first needed. The patterns with no rare literal share
 //! one DFA, as do all those of a small set.
 
 mod choice;
 mod filter;
 mod joint;
 mod member;
+mod overlapping;
 mod select;
 
 use std::ops::ControlFlow;
@@ -22,9 +23,10 @@ use crate::alphabet::Unit;
 use crate::nfa;
 use crate::syntax::{self, PatternId, Syntax};
 use filter::Filter;
-pub(super) use joint::{Ends, Joint};
+use joint::{Ends, Joint};
 use member::Member;
-pub(super) use select::Repertoire;
+pub(crate) use overlapping::Overlapping;
+use select::Repertoire;
 
 /// Up to this many patterns share one DFA, which then costs less than running a few of them apart.
 const SMALL_SET: usize = if cfg!(fuzzing) { 2 } else { 16 };
@@ -33,7 +35,7 @@ const SMALL_SET: usize = if cfg!(fuzzing) { 2 } else { 16 };
 pub(crate) type PatternList = SmallVec<[PatternId; 6]>;
 
 pub(crate) struct SetEngine {
-    pub(super) syntax: Syntax,
+    syntax: Syntax,
     config: Config,
     filter: Option<Filter>,
     /// The patterns that the filter does not serve.
@@ -70,7 +72,7 @@ impl SetEngine {
         })
     }
 
-    pub(super) fn all(&self) -> &Joint {
+    fn all(&self) -> &Joint {
         match (&self.filter, &self.unfiltered) {
             (None, Some(all)) => all,
             _ => self.all.get_or_init(|| {

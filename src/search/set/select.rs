@@ -10,7 +10,7 @@ const LONGEST_CHECKED: usize = 1024;
 
 /// The haystacks on which a selection must match as the patterns do.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::search) enum Repertoire {
+pub(super) enum Repertoire {
     Ascii,
     All,
 }

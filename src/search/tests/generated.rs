@@ -193,9 +193,9 @@ fn the_generated_patterns_reach_every_plan() {
     for name in [
         "literals",
         "runs",
-        "factors",
-        "from-start",
-        "from-end",
+        "required",
+        "anchored-start",
+        "anchored-end",
         "everywhere",
         "probes",
         "grams",

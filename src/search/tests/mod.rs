@@ -10,6 +10,7 @@ use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
 use regex_automata::{Anchored, MatchKind};
 
 use super::*;
+use crate::syntax::PatternId;
 
 /// A match's pattern and slots.
 type Groups = (u32, Vec<Option<usize>>);
@@ -24,12 +25,19 @@ fn setups(utf8: bool, preference: Preference) -> Vec<Config> {
         preference,
         size_limit: None,
         cache_limit,
-        force: Force { level, engine },
+        force: Force {
+            level,
+            engine,
+            tuning: Tuning::Eager,
+        },
     };
     let levels = Simd::all()
         .into_iter()
         .map(|simd| config(Tier::Planned, Some(simd.level()), None));
+    let mut shipped = config(Tier::Planned, None, None);
+    shipped.force.tuning = Tuning::Shipped;
     let others = [
+        shipped,
         config(Tier::Planned, None, Some(0)),
         config(Tier::Planned, None, Some(2000)),
         config(Tier::Dfa, None, None),

@@ -1,19 +1,10 @@
 //! Which plan a pattern gets, and the inputs that would break each shortcut.
 
-use super::super::plan::Strategy;
 use super::*;
 
 /// The strategy, and the kernels of its scanner.
 pub(super) fn describe(engine: &Engine) -> String {
-    let (name, kernels) = match &engine.plan.strategy {
-        Strategy::Literals(literals) => ("literals", literals.scanner.kernels()),
-        Strategy::Factors(skipper) => ("factors", skipper.scanner.kernels()),
-        Strategy::Runs(_) => ("runs", vec![]),
-        Strategy::FromStart => ("from-start", vec![]),
-        Strategy::FromEnd => ("from-end", vec![]),
-        Strategy::Everywhere => ("everywhere", vec![]),
-    };
-    [vec![name], kernels].concat().join(" ")
+    engine.driver.plan.strategy.describe().trim_end().into()
 }
 
 fn words(count: usize) -> String {
@@ -31,21 +22,21 @@ fn patterns_get_the_plans_that_suit_them() {
         ("(?i-u)colou?r", "literals probes"),
         ("Шерлок|Холмс", "literals probes"),
         (&words(1000), "literals grams"),
-        (&format!(r"\b(?:{})\b", words(1000)), "factors grams"),
-        ("(?i)Шерлок Холмс", "factors probes"),
-        (r"\w+@\w+", "factors probes"),
-        (r"\d{4}-\d{2}-\d{2}", "factors probes"),
-        (r"\pL+herloc\pL+|\pL+olme\pL+", "factors probes"),
-        (r"\s[a-f0-9]{32}\W", "factors probes"),
-        (r"\W*[a-z]{20}\d*", "factors run"),
-        (r"(?<=user=)\w+", "factors probes"),
-        (r"\w+(?=\.html)", "factors probes"),
+        (&format!(r"\b(?:{})\b", words(1000)), "required grams"),
+        ("(?i)Шерлок Холмс", "required probes"),
+        (r"\w+@\w+", "required probes"),
+        (r"\d{4}-\d{2}-\d{2}", "required probes"),
+        (r"\pL+herloc\pL+|\pL+olme\pL+", "required probes"),
+        (r"\s[a-f0-9]{32}\W", "required probes"),
+        (r"\W*[a-z]{20}\d*", "required run"),
+        (r"(?<=user=)\w+", "required probes"),
+        (r"\w+(?=\.html)", "required probes"),
         ("[A-Za-z]{8,13}", "runs"),
         (r"\b\w+\b", "runs"),
         (r"\b\d{4}\b", "runs"),
         (r"\b[a-z-]+\b", "everywhere"),
-        (r"^\w+|^-", "from-start"),
-        (r"\w+$", "from-end"),
+        (r"^\w+|^-", "anchored-start"),
+        (r"\w+$", "anchored-end"),
         (r"\w*", "everywhere"),
     ];
     for (pattern, plan) in cases {
@@ -57,7 +48,7 @@ fn patterns_get_the_plans_that_suit_them() {
 fn a_list_of_literals_builds_no_automaton() {
     let engine = engine(&words(1000));
     assert!(engine.is_match(Input::new(b"a w7919x1yz b")));
-    assert!(engine.machine.get().is_none());
+    assert!(!engine.driver.plan.program.has_automata());
 }
 
 fn check(pattern: &str, text: &str) {
@@ -95,7 +86,7 @@ fn literals_that_overload_the_scanner_are_left_to_the_dfa() {
             .map(|found| found.start),
         Some(3000 - 159)
     );
-    assert!(engine.machine.get().is_some());
+    assert!(engine.driver.plan.program.has_automata());
 }
 
 #[test]
@@ -126,7 +117,7 @@ fn a_refuted_hit_does_not_hide_a_match_that_starts_before_it() {
 fn letters_that_fold_to_ascii_are_found_in_long_lists() {
     let words: Vec<String> = (0..100).map(|n| format!("kiss{n}task")).collect();
     let pattern = format!("(?i){}|QQ", words.join("|"));
-    assert_eq!(describe(&engine(&pattern)), "factors grams probes");
+    assert_eq!(describe(&engine(&pattern)), "required grams probes");
     check(
         &pattern,
         "-- \u{212A}iss7task KISS99TAS\u{212A} kis\u{17F}3ta\u{17F}k QQ kiss1task",
@@ -146,7 +137,7 @@ fn rare_forms_of_other_letters_are_found_in_long_lists() {
     ] {
         let words: Vec<String> = (0..100).map(|n| format!("{n:02}{word}{n}")).collect();
         let pattern = format!("(?i){}", words.join("|"));
-        assert_eq!(describe(&engine(&pattern)), "factors grams probes");
+        assert_eq!(describe(&engine(&pattern)), "required grams probes");
         let text = format!("-- 07{rare}7 99{word}99 13{rare}13 01{rare}2 42{rare}42");
         assert_eq!(
             engine(&pattern).iter(Input::new(text.as_bytes())).count(),
@@ -165,7 +156,11 @@ fn groups_at_fixed_distances_from_the_ends_are_not_traced() {
         ("a(b)?c", false),
         ("(a)+", false),
     ] {
-        assert_eq!(engine(pattern).plan.offsets.is_some(), fixed, "{pattern}");
+        assert_eq!(
+            engine(pattern).driver.plan.offsets.is_some(),
+            fixed,
+            "{pattern}"
+        );
         check(pattern, r#"é="ac aa"; abc é="";"#);
     }
 }
@@ -177,7 +172,7 @@ fn the_first_line_needs_no_terminator_before_it() {
 
 #[test]
 fn the_last_line_needs_no_terminator_after_it() {
-    assert_eq!(describe(&engine("(?m)^$")), "factors probes");
+    assert_eq!(describe(&engine("(?m)^$")), "required probes");
     for pattern in ["(?m)[a-z];$", "(?m)^$", "(?m)[ ;]+$", "(?m) c;$|c;"] {
         check(pattern, &format!("a;{0}\n\nb;\n{0} c;", " ".repeat(100)));
         check(pattern, &format!("{}\n", "a;".repeat(100)));

@@ -6,12 +6,9 @@ use super::*;
 fn matches_and_bytes_read(pattern: &str, text: &str) -> (usize, usize) {
     let engine = engine(pattern);
     let matches = engine.iter(Input::new(text.as_bytes())).count();
-    let mut loan = engine.pool.lend(|| Scratch::new(engine.machine()));
-    let scratch = loan.get();
-    (
-        matches,
-        scratch.usual.dfa(&scratch.machine, false).bytes_read() as usize,
-    )
+    let mut searcher = engine.driver.lend();
+    let (dfa, _) = searcher.get().cache.dfa(cache::Role::Search, b"");
+    (matches, dfa.bytes_read() as usize)
 }
 
 #[test]
@@ -29,7 +26,7 @@ fn no_search_disproves_again_what_the_last_one_did() {
 }
 
 #[test]
-fn the_dfa_reads_only_around_the_factors() {
+fn the_dfa_reads_only_around_the_required_literals() {
     let text = format!("{}me@example", "some words and then ".repeat(5000));
     let (found, read) = matches_and_bytes_read(r"\w+@\w+", &text);
     assert_eq!(found, 1);

@@ -1,0 +1,96 @@
+//! The groups of a match whose bounds are known.
+//!
+//! Beside each transition the DFA keeps its links: which thread each new one came from, and which
+//! marks it crossed. The steps that change anything are logged, and the winner is followed back.
+//! This is the Pike VM with its steps cached, and it gives way to that if the table or the log fills.
+
+use std::ops::Range;
+
+use super::budget::allocated;
+use super::table::Transition;
+use super::{Dfa, Text};
+use crate::nfa::{Block, Links, Logged, Origin, PikeVm, Slot};
+
+#[derive(Debug, Default)]
+pub(super) struct Tracer {
+    pub links: Links,
+    /// For each place in the table its links, and whether they change anything.
+    blocks: Vec<(Block, bool)>,
+    log: Vec<Logged>,
+}
+
+impl Tracer {
+    /// Notes that the newest links belong to the transition at `place`.
+    pub fn note_newest(&mut self, place: usize) {
+        if self.blocks.len() <= place {
+            self.blocks.resize(place + 1, Default::default());
+        }
+        self.blocks[place] = (self.links.newest(), !self.links.newest_is_trivial());
+    }
+
+    pub fn heap_size(&self) -> usize {
+        self.links.heap_size() + allocated(&self.blocks) + allocated(&self.log)
+    }
+}
+
+impl Dfa {
+    /// Sets the slots, which must be empty, of the preferred match that covers exactly `span`. There
+    /// must be one, and this DFA must serve no other purpose.
+    pub fn groups(
+        &mut self,
+        text: &mut Text<'_>,
+        span: Range<usize>,
+        origin: Origin,
+        slots: &mut [Slot],
+    ) {
+        self.tracer.get_or_insert_default();
+        if self.is_thrashing() || self.trace(text, span.clone(), origin, slots).is_none() {
+            self.read += span.len() as u64 + 1;
+            let mut subject = self.reader.subject(&self.nfa, text);
+            let limit = self.budget.allowance() / 2;
+            PikeVm::new(&mut self.stepper, limit).groups(&mut subject, span.clone(), origin, slots);
+        }
+        slots[..2].copy_from_slice(&[Slot::new(span.start), Slot::new(span.end)]);
+    }
+
+    fn trace(
+        &mut self,
+        text: &mut Text<'_>,
+        span: Range<usize>,
+        origin: Origin,
+        slots: &mut [Slot],
+    ) -> Option<()> {
+        let mut run = self.start(origin, text.bytes, span.start);
+        self.tracer.as_mut()?.log.clear();
+        loop {
+            let (symbol, width) = self.reader.classifier.after(text.bytes, run.at);
+            let mut place = run.state.row() + symbol.index();
+            run.state = match self.table.transition(place) {
+                Transition::Live(state) | Transition::Dead(state) => state,
+                _ => {
+                    let step = self.resolve(&mut run, symbol, text);
+                    place = step.place;
+                    (!step.flushed).then_some(step.state)?
+                }
+            };
+            let tracer = self.tracer.as_mut()?;
+            let (block, changes) = tracer.blocks[place];
+            // The match is seen in the step that starts at its end.
+            let is_last = run.at == span.end;
+            if changes || is_last {
+                let grows = tracer.log.len() == tracer.log.capacity();
+                tracer.log.push(Logged { block, at: run.at });
+                if is_last {
+                    tracer.links.trace(&tracer.log, Links::WINNER, slots);
+                    return Some(());
+                }
+                if grows && self.is_full() {
+                    self.flush();
+                    return None;
+                }
+            }
+            run.at += width;
+            self.read += width as u64;
+        }
+    }
+}

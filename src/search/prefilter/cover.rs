@@ -1,0 +1,111 @@
+//! A list of required literals, and the guess at what searching by it costs.
+
+use smallvec::SmallVec;
+
+use super::rewind::Rewind;
+use crate::scan::{Cell, Cells};
+
+/// In cycles: what a hit costs, each byte that the DFA reads after rewinding, and a position that
+/// passes the probes.
+const HIT_COST: f32 = 120.0;
+const REWIND_COST: f32 = 5.0;
+const CANDIDATE_COST: f32 = 30.0;
+
+/// In cycles a byte: what each needle adds, and a pass for a run.
+const NEEDLE_COST: f32 = 0.002;
+const RUN_COST: f32 = 0.15;
+
+/// What a needle of one, two or three bytes adds, in proportion to the other branches' hits. It
+/// cannot be hashed with theirs, and spoils the probes of its bucket.
+const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 200.0, 10.0];
+
+/// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
+const RAREST: f32 = 2e-5;
+
+pub(in crate::search) type Needle = SmallVec<[Cell; 16]>;
+pub(in crate::search) type List = SmallVec<[Needle; 1]>;
+
+/// Needles of which every match contains one, and what a match can consume before it.
+#[derive(Clone, Debug)]
+pub(in crate::search) struct Cover {
+    pub needles: List,
+    pub rewind: Rewind,
+    /// For each needle, how many bytes its own branch can consume before it. The maximum means more.
+    pub reaches: SmallVec<[u8; 8]>,
+    /// The guessed share of positions that are hits.
+    pub rate: f32,
+    /// The guessed cost of scanning, in cycles a byte.
+    pub scanning: f32,
+}
+
+impl Cover {
+    pub fn new(needles: List, (rate, scanning): (f32, f32)) -> Cover {
+        Cover {
+            reaches: smallvec::smallvec![0; needles.len()],
+            needles,
+            rewind: Rewind::default(),
+            rate,
+            scanning,
+        }
+    }
+
+    /// The guessed cost of a search, in cycles a byte.
+    pub fn cost(&self) -> f32 {
+        self.cost_among(0.0)
+    }
+
+    /// Its share of the cost where `others` is the rate of other branches' hits, which all rewind as far.
+    pub fn cost_among(&self, others: f32) -> f32 {
+        cost(
+            self.rate,
+            self.scanning,
+            self.rewind.guessed_length(),
+            others,
+        )
+    }
+
+    /// The cost of the hits alone, which is all that grows with a long list of needles.
+    pub fn cost_of_hits(&self) -> f32 {
+        self.rate * HIT_COST
+    }
+
+    pub fn merge(&mut self, other: Cover) {
+        self.needles.extend(other.needles);
+        self.reaches.extend(other.reaches);
+        self.rewind.merge(other.rewind);
+        self.rate += other.rate;
+        self.scanning += other.scanning;
+    }
+}
+
+pub(in crate::search) fn cost(rate: f32, scanning: f32, rewound: f32, others: f32) -> f32 {
+    scanning
+        + rate.max(RAREST) * (HIT_COST + REWIND_COST * rewound)
+        + others * REWIND_COST * rewound
+}
+
+/// The rate of hits and the cost of scanning, unless a needle is empty.
+pub(in crate::search) fn weigh(
+    needles: &[Needle],
+    cells: &Cells,
+    others: f32,
+) -> Option<(f32, f32)> {
+    let (mut rate, mut scanning) = (0.0, 0.0);
+    for needle in needles {
+        needle.first()?;
+        // Text is far more predictable than its bytes' rates suggest.
+        let root = needle
+            .iter()
+            .map(|&cell| cells.rate(cell))
+            .product::<f32>()
+            .sqrt();
+        rate += root * root.sqrt().sqrt();
+        scanning += others * SHORT_NEEDLE_COSTS.get(needle.len() - 1).unwrap_or(&0.0);
+        scanning += if Cells::is_run(needle) {
+            RUN_COST
+        } else {
+            NEEDLE_COST + CANDIDATE_COST * cells.probe_rate(needle)
+        };
+    }
+    Some((rate, scanning))
+}

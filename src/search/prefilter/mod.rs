@@ -1,0 +1,328 @@
+//! The prefilter: scan for the required literals, and rewind from a hit to where its match may start.
+//!
+//! It serves patterns in which every branch must contain one of some literals, as `\w+@\w+` must
+//! contain `@`. A text without any has no match, and `rewind` says why none starts before the floor.
+//! How rare a literal is can only be guessed, so the prefilter keeps count and rests when it does
+//! not pay.
+
+pub(super) mod bytes;
+mod context;
+pub(super) mod cover;
+pub(super) mod extract;
+mod outliers;
+mod rewind;
+
+use super::Input;
+use crate::alphabet::{Unit, utf8};
+use crate::dfa::Settings;
+use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd};
+use crate::syntax::Syntax;
+use crate::tuning::Threshold;
+use context::ContextCover;
+use extract::LONGEST;
+use rewind::Rewind;
+
+/// The DFA alone takes about five cycles a byte. The guess may be far off for the text at hand and
+/// the scanner is rested when it does not pay, so it is left out only when it is hopeless.
+const HOPELESS: f32 = 25.0;
+
+/// RequiredLiterals that are guessed to cost more than this are not tried on short spans, which end before
+/// the scanner could be found not to pay.
+const DOUBTFUL: f32 = 3.0;
+const SHORT_SPAN: Threshold = Threshold::new(256, 16);
+
+/// A hit pays for itself if it lets the DFA skip this many bytes.
+const BREAK_EVEN: isize = 28;
+const MOST_CREDIT: isize = 512;
+
+/// A scanner that does not pay rests for this many bytes, and twice as many each further time.
+const FIRST_REST: usize = 512;
+const LONGEST_REST: usize = 1 << 17;
+
+/// A cell as common as this is not worth starting a needle with.
+const COMMON: f32 = 0.2;
+
+/// A hit is first tried from its own branch's floor if that is guessed to save this many bytes.
+const TRIAL_SAVING: f32 = 16.0;
+
+#[derive(Debug)]
+pub(in crate::search) struct Prefilter {
+    pub scanner: Scanner,
+    rewind: Rewind,
+    /// For each needle that is worth a trial, how many bytes its own branch can consume before it.
+    reaches: Vec<Option<u8>>,
+    /// Shorter spans are left to the DFA.
+    shortest_span: usize,
+    /// A literal may start this far before its match.
+    lag: usize,
+    /// A literal may lie after its match.
+    looks_ahead: bool,
+    /// The last line's literal may lack its terminator.
+    ends_line: bool,
+    /// The lead bytes of the [outliers](outliers), if they are needles that stand in for others.
+    outliers: Option<ByteSet>,
+    simd: Simd,
+    unit: Unit,
+}
+
+/// The places where the next match may start. None starts before `floor`, and nothing is known of
+/// those after `until`.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::search) struct Candidate {
+    pub floor: usize,
+    pub until: usize,
+}
+
+impl Candidate {
+    #[inline]
+    pub fn all_from(floor: usize) -> Candidate {
+        Candidate {
+            floor,
+            until: usize::MAX,
+        }
+    }
+}
+
+/// Says up to where no match starts, from a candidate's floor on, if that is past its `until`.
+type Refute<'a> = &'a mut dyn FnMut(Candidate) -> Option<usize>;
+
+/// What a search has learnt about its text.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::search) struct Progress {
+    pub pace: Pace,
+    /// The floor of the last candidate, and one more than its `until`.
+    floor: usize,
+    known_end: usize,
+    debt: isize,
+    rest: usize,
+}
+
+impl Prefilter {
+    pub fn new(syntax: &Syntax, settings: &Settings) -> Option<Prefilter> {
+        let (
+            ContextCover {
+                cover,
+                lag,
+                ends_line,
+            },
+            analysis,
+        ) = context::cover_all(syntax)?;
+        if cover.cost_of_hits() > HOPELESS {
+            return None;
+        }
+        let shortest_span = if cover.cost_of_hits() > DOUBTFUL {
+            SHORT_SPAN.get(settings.tuning)
+        } else {
+            0
+        };
+        let cells = analysis.cells;
+        let leads = analysis
+            .outliers
+            .iter()
+            .map(|outlier| cells.set(outlier[0]));
+        let outlier_leads = leads.fold(ByteSet::EMPTY, |all, lead| all.union(&lead));
+
+        // Probes share their offsets, so the rare part of each needle should come first.
+        let (mut trimmed, mut most_trimmed) = (ByteSet::EMPTY, 0);
+        let mut list: Vec<_> = cover.needles.into_iter().zip(cover.reaches).collect();
+        if list.len() > 1 {
+            for (needle, reach) in &mut list {
+                let common = needle
+                    .iter()
+                    .position(|&cell| cells.rate(cell) < COMMON)
+                    .unwrap_or(0);
+                if common > 1 && needle.len() - common >= 3 {
+                    trimmed = needle
+                        .drain(..common)
+                        .fold(trimmed, |set, cell| set.union(&cells.set(cell)));
+                    most_trimmed = most_trimmed.max(common);
+                    *reach = reach.saturating_add(common as u8);
+                }
+            }
+            // A needle that starts with another finds nothing new.
+            list.sort_unstable();
+            list.dedup_by(|longer, shorter| {
+                let redundant = longer.0.starts_with(&shorter.0);
+                shorter.1 = shorter.1.max(if redundant { longer.1 } else { 0 });
+                redundant
+            });
+            // Of the needles at one position the scanner reports the first, whose reach must cover the others'.
+            list.sort_by_key(|&(_, reach)| std::cmp::Reverse(reach));
+        }
+        let rewind = cover.rewind.before(&trimmed, most_trimmed);
+        let near = rewind.guessed_length() - TRIAL_SAVING;
+        let is_near = |&reach: &u8| lag == 0 && reach < u8::MAX && f32::from(reach) < near;
+        let reaches = list
+            .iter()
+            .map(|&(_, reach)| Some(reach).filter(is_near))
+            .collect();
+        let mut needles = Needles::default();
+        needles.cells = cells;
+        list.into_iter()
+            .for_each(|(needle, _)| needles.push(needle));
+        Some(Prefilter {
+            scanner: Scanner::new(&needles, settings.simd)?.impatient(),
+            shortest_span,
+            rewind,
+            reaches,
+            lag,
+            looks_ahead: analysis.looks_ahead || ends_line,
+            ends_line,
+            outliers: (!analysis.outliers.is_empty()).then_some(outlier_leads),
+            simd: settings.simd,
+            unit: settings.unit,
+        })
+    }
+
+    /// [`Self::next`] for a search that has learnt nothing yet.
+    #[inline]
+    pub fn first(&self, input: &Input<'_>) -> Option<Candidate> {
+        // Most short spans have no hit, and a glance tells so before anything is set up.
+        let glance = match self.lag == 0 && !self.looks_ahead && self.shortest_span == 0 {
+            true => self.scanner.glance(input.text(), input.start)?,
+            false => Default::default(),
+        };
+        let mut progress = Progress::default();
+        progress.pace.adopt(glance);
+        self.next(input, &mut progress, None)
+    }
+
+    /// Passes over the hits that their own branch refutes. That spares a frequent needle the long
+    /// rewinding of some other branch.
+    #[inline(never)]
+    fn sift(
+        &self,
+        input: &Input<'_>,
+        mut hit: Hit,
+        progress: &mut Progress,
+        refute: Refute<'_>,
+    ) -> Hit {
+        // No match that starts before `cleared` has a literal of this reach or less at a later hit.
+        let (mut cleared, mut cleared_reach, mut last) = (input.start, 0, input.start);
+        while let Hit::Needle { at: until, needle } = hit
+            && let Some(reach) = self.reaches[needle as usize]
+            && progress.debt <= MOST_CREDIT
+        {
+            if until >= cleared || reach > cleared_reach {
+                let floor = input.start.max(until.saturating_sub(reach.into()));
+                let floor = self.aligned(input.haystack, floor);
+                let Some(idle) = refute(Candidate { floor, until }) else {
+                    break;
+                };
+                (cleared, cleared_reach) = (idle, reach);
+                progress.debt += (idle - floor) as isize;
+            }
+            progress.debt = (progress.debt + BREAK_EVEN - (until - last) as isize).max(0);
+            last = until;
+            hit = self
+                .scanner
+                .find(input.text(), until + 1, &mut progress.pace);
+        }
+        hit
+    }
+
+    /// The next places in the span where a match may start.
+    pub fn next(
+        &self,
+        input: &Input<'_>,
+        progress: &mut Progress,
+        refute: Option<Refute<'_>>,
+    ) -> Option<Candidate> {
+        let (haystack, at, end) = (input.haystack, input.start, input.end);
+        if at >= progress.known_end {
+            if end - at < self.shortest_span || (self.looks_ahead && end < haystack.len()) {
+                return Some(Candidate {
+                    floor: at,
+                    until: end,
+                });
+            }
+            if at == 0 && self.lag > 0 {
+                // The first line has no terminator before it.
+                return Some(Candidate { floor: 0, until: 0 });
+            }
+            let mut hit = self.scanner.find(
+                &haystack[..end],
+                at.saturating_sub(self.lag),
+                &mut progress.pace,
+            );
+            if let (Some(refute), Hit::Needle { needle, .. }) = (refute, hit)
+                && self.reaches[needle as usize].is_some()
+            {
+                hit = self.sift(input, hit, progress, refute);
+            }
+            let (Hit::Needle { at: position, .. } | Hit::GaveUp { at: position }) = hit else {
+                self.ends_line.then_some(())?;
+                (progress.floor, progress.known_end) =
+                    (self.floor_of_unseen(haystack, at), end + 1);
+                return Some(Candidate {
+                    floor: progress.floor,
+                    until: end,
+                });
+            };
+            // The literal that lacks its terminator may start before a hit near the end.
+            let earliest = if self.ends_line {
+                position.min(end.saturating_sub(self.longest()))
+            } else {
+                position
+            };
+            progress.floor = self.floor(haystack, at, earliest);
+            progress.known_end = position + self.lag + 1;
+            let cost = BREAK_EVEN + std::mem::take(&mut progress.pace.work) as isize;
+            progress.debt = (progress.debt + cost - (progress.floor - at) as isize).max(0);
+            if progress.debt > MOST_CREDIT || matches!(hit, Hit::GaveUp { .. }) {
+                progress.rest = (2 * progress.rest).clamp(FIRST_REST, LONGEST_REST);
+                progress.known_end += progress.rest;
+                progress.debt = MOST_CREDIT / 2;
+            } else if progress.debt == 0 {
+                progress.rest /= 2;
+            }
+        }
+        Some(Candidate {
+            floor: at.max(progress.floor),
+            until: progress.known_end - 1,
+        })
+    }
+
+    /// No match starts in `at..` before the position returned, if no literal does before `hit`.
+    #[inline]
+    fn floor(&self, haystack: &[u8], at: usize, mut hit: usize) -> usize {
+        // A literal that holds an outlier is hit only there, and may have begun before this hit.
+        if let Some(outliers) = &self.outliers
+            && self
+                .simd
+                .find(outliers, &haystack[hit..haystack.len().min(hit + LONGEST)])
+                .is_some()
+        {
+            hit = hit.saturating_sub(LONGEST);
+        }
+        let floor = self
+            .rewind
+            .floor(self.simd, haystack, at.min(hit), hit)
+            .max(at);
+        self.aligned(haystack, floor).max(at)
+    }
+
+    #[inline]
+    fn aligned(&self, haystack: &[u8], at: usize) -> usize {
+        if self.unit == Unit::Char {
+            utf8::floor(haystack, at)
+        } else {
+            at
+        }
+    }
+
+    /// How many bytes from its start on decide whether a literal is there.
+    fn longest(&self) -> usize {
+        self.scanner.longest()
+            + if self.outliers.is_some() {
+                char::MAX.len_utf8()
+            } else {
+                0
+            }
+    }
+
+    /// Where a match may start whose literal is not yet wholly in `text`.
+    pub fn floor_of_unseen(&self, text: &[u8], at: usize) -> usize {
+        self.floor(text, at, text.len().saturating_sub(self.longest()))
+    }
+}

@@ -1,0 +1,102 @@
+//! Strategies: what the shape of the patterns lets a search know without reading every byte.
+//!
+//! A strategy either finds a match itself or names the next [`Candidate`], a range of places where
+//! one may start. It is sound if no match starts in what it passes over. To add one, implement
+//! [`Strategy`] in a file here and give it a line in the planner.
+
+mod anchored;
+mod literals;
+mod required;
+mod runs;
+
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+pub(super) use anchored::{AnchoredEnd, AnchoredStart, is_anchored};
+pub(super) use literals::Literals;
+pub(super) use required::Required;
+pub(super) use runs::Runs;
+
+use super::cache::Cache;
+use super::input::Batch;
+use super::prefilter::{self, Candidate};
+use super::{Found, Input};
+
+/// What a strategy says of a span.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Step {
+    Nothing,
+    /// The leftmost match.
+    Match(Found),
+    Candidate(Candidate),
+    /// Only [`Strategy::next`] can tell.
+    Undecided,
+}
+
+/// What the strategy has learnt of one haystack. It serves searches that move forward in it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Progress {
+    prefilter: prefilter::Progress,
+    masks: runs::Masks,
+}
+
+impl Progress {
+    /// The progress for other text of the same kind.
+    pub fn without_text(&self) -> Progress {
+        let mut progress = Progress::default();
+        progress.prefilter.pace = self.prefilter.pace.without_candidates();
+        progress
+    }
+}
+
+/// Every input is unanchored, and has no more start than end.
+pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// The step of a search that has no cache yet. Most searches of short lines end here.
+    fn first(&self, input: &Input<'_>) -> Step;
+
+    /// The same, but a match need only be right in its end, which should be the earliest.
+    fn first_end(&self, input: &Input<'_>) -> Step {
+        self.first(input)
+    }
+
+    /// Never [`Step::Undecided`]. The span splits no symbol.
+    fn next(&self, input: &Input<'_>, _: &mut Progress, _: &mut Cache) -> Step {
+        self.first(input)
+    }
+
+    /// For a text that may go on: what [`Self::next`] says from `at` on holds for the matches that
+    /// start before the position returned, whatever follows.
+    fn horizon(&self, _text: &[u8], at: usize) -> usize {
+        at
+    }
+
+    /// Whether [`Self::fill`] can find matches.
+    fn fills(&self) -> bool {
+        false
+    }
+
+    /// Adds to the empty batch the first matches of a text that may go on after the span, as far as
+    /// they are certain. Returns where to search on. None of them is empty.
+    fn fill(&self, input: &Input<'_>, _: &mut Progress, _: &mut Batch) -> usize {
+        input.start
+    }
+
+    /// The strategy's name, and those of its kernels.
+    #[cfg(test)]
+    fn describe(&self) -> String;
+}
+
+/// For patterns of which nothing is known: a match may start anywhere.
+#[derive(Debug)]
+pub(super) struct Everywhere;
+
+impl Strategy for Everywhere {
+    fn first(&self, input: &Input<'_>) -> Step {
+        Step::Candidate(Candidate::all_from(input.start))
+    }
+
+    #[cfg(test)]
+    fn describe(&self) -> String {
+        "everywhere".into()
+    }
+}
