@@ -33,6 +33,8 @@ struct Class {
     rate: f32,
     /// The bits that all members agree on, and their value.
     common: (u8, u8),
+    /// How many members differ in more than the bit of case.
+    caseless_len: u8,
 }
 
 /// The sets behind cells.
@@ -48,6 +50,7 @@ impl Default for Cells {
             set: ByteSet::FULL,
             rate: 1.0,
             common: (0, 0),
+            caseless_len: 128,
         };
         Cells {
             classes: vec![any],
@@ -71,6 +74,10 @@ impl Cells {
                     set,
                     rate: rarity::of_set(&set),
                     common: set.common_bits(),
+                    caseless_len: set
+                        .iter()
+                        .filter(|&byte| byte & 0x20 == 0 || !set.contains(byte ^ 0x20))
+                        .count() as u8,
                 });
                 Cell(number)
             }),
@@ -92,6 +99,13 @@ impl Cells {
     pub fn rate(&self, cell: Cell) -> f32 {
         cell.as_byte()
             .map_or_else(|| self.class(cell).rate, rarity::of_byte)
+    }
+
+    /// How many members differ in more than the bit of case.
+    #[inline]
+    pub(super) fn caseless_len(&self, cell: Cell) -> usize {
+        cell.as_byte()
+            .map_or_else(|| self.class(cell).caseless_len.into(), |_| 1)
     }
 
     /// The share of all positions that are guessed to pass a needle's best four probes.
@@ -158,6 +172,11 @@ impl Needles {
         &self.flat[start as usize..self.ends[number as usize] as usize]
     }
 
+    /// Whether a needle has no classes.
+    pub(super) fn is_plain(&self, number: u32) -> bool {
+        self.get(number).iter().all(|cell| cell.as_byte().is_some())
+    }
+
     pub fn numbers(&self) -> std::ops::Range<u32> {
         0..self.len() as u32
     }
@@ -167,6 +186,8 @@ impl Needles {
 #[derive(Clone, Debug)]
 pub(super) struct Verifier {
     heads: Vec<Head>,
+    /// The whole of a lone needle, if two words decide it.
+    lone: Option<[Word; 2]>,
     /// What the heads leave unchecked.
     checks: Vec<Check>,
     sets: Vec<ByteSet>,
@@ -199,6 +220,15 @@ pub(super) fn word_at(bytes: &[u8], at: usize) -> u64 {
     match bytes[at..].first_chunk() {
         Some(&word) => u64::from_le_bytes(word),
         None => last_word(bytes, at),
+    }
+}
+
+/// The eight bytes before `end`, with zeros before the start.
+#[inline]
+pub(super) fn word_before(bytes: &[u8], end: usize) -> u64 {
+    match bytes[..end].last_chunk() {
+        Some(&word) => u64::from_le_bytes(word),
+        None => word_at(bytes, 0).unbounded_shl(64 - 8 * end as u32),
     }
 }
 
@@ -251,7 +281,13 @@ impl Verifier {
                 checks: (first_check, checks.len() as u32),
             }
         });
+        let lone = (needles.len() == 1).then(|| needles.get(0));
+        let lone = lone
+            .filter(|needle| needle.len() <= 16 && needle.iter().all(|&cell| cells.bits(cell).2));
         Verifier {
+            lone: lone.map(|needle| {
+                [0, needle.len().min(8)].map(|offset| Word::new(cells, &needle[offset..]))
+            }),
             heads: heads.collect(),
             checks,
             sets: cells.classes.iter().map(|class| class.set).collect(),
@@ -261,6 +297,15 @@ impl Verifier {
     #[inline(always)]
     pub fn len(&self, needle: u32) -> usize {
         self.heads[needle as usize].len as usize
+    }
+
+    /// Whether a lone needle stands at `at`, as far as a quick look can tell.
+    #[inline]
+    pub fn first_is_sure(&self, text: &[u8], at: usize) -> bool {
+        let (Some([first, second]), Some(bytes)) = (&self.lone, text.get(at..at + 16)) else {
+            return false;
+        };
+        first.stands_at(bytes, 0) & second.stands_at(bytes, 8)
     }
 
     /// Whether the needle stands at `at`. Adds the words compared to `work`.

@@ -52,7 +52,7 @@ impl Pace {
         self.pending.mask = 0;
         if from < end {
             self.pending = self.tuner.next(packed, text, from, end);
-            self.known_end = end.min(self.pending.base + packed.block_len());
+            self.known_end = packed.known_end(self.pending, end);
         }
         self.pending.mask != 0
     }

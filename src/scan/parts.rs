@@ -1,14 +1,11 @@
 //! Which kernel gets which needles.
 
 use super::kernel::packed::Packed;
-use super::kernel::qgram::{Grams, Shape};
+use super::kernel::qgram::{Plan, QGrams};
 use super::{Cells, Needles, RunFinder, Simd};
 
 /// Each run is a pass of its own over the text, so further ones go to the other kernels.
 const MOST_RUNS: usize = 2;
-
-/// Needles shorter than this would slow the hash kernel down for all the others.
-const SHORTEST_HASHED: usize = 4;
 
 /// Past this many passes over the text, the DFA is faster.
 const MOST_PARTS: usize = 6;
@@ -16,7 +13,7 @@ const MOST_PARTS: usize = 6;
 #[derive(Clone, Debug)]
 pub(super) enum Part {
     Packed(Box<Packed>),
-    Grams(Grams),
+    QGrams(Box<QGrams>),
     Run(RunFinder, u32),
 }
 
@@ -39,44 +36,33 @@ pub(super) fn parts(needles: &Needles, simd: Simd) -> Option<Vec<Part>> {
     (parts.len() <= MOST_PARTS).then_some(parts)
 }
 
-/// Gives needles to the probe and hash kernels, whichever is guessed to be cheaper.
-fn share_out(needles: &Needles, numbers: Vec<u32>, simd: Simd, parts: &mut Vec<Part>) {
-    if numbers.is_empty() {
-        return;
+/// Gives needles to packed search and q-gram filters, whichever is guessed to be cheaper.
+fn share_out(needles: &Needles, mut numbers: Vec<u32>, simd: Simd, parts: &mut Vec<Part>) {
+    let pack = |numbers: &[u32]| Box::new(Packed::new(needles, numbers, simd));
+    while !numbers.is_empty() && parts.len() <= MOST_PARTS {
+        let packed = (numbers.len() <= Packed::MOST_NEEDLES).then(|| pack(&numbers));
+        // With a bucket for each needle, packed search is as exact as the filter.
+        let cost = match &packed {
+            Some(_) if numbers.len() <= 8 => 0.0,
+            Some(packed) => packed.cost,
+            None => f32::INFINITY,
+        };
+        let plan = (cost > Plan::LEAST_COST).then(|| Plan::new(needles, &numbers));
+        let Some(plan) = plan.flatten().filter(|plan| plan.cost < cost) else {
+            match packed {
+                Some(packed) => parts.push(Part::Packed(packed)),
+                None => {
+                    let chunks = numbers.chunks(Packed::MOST_NEEDLES).take(MOST_PARTS + 1);
+                    parts.extend(chunks.map(|chunk| Part::Packed(pack(chunk))));
+                }
+            }
+            return;
+        };
+        let taken: Vec<u32> = numbers
+            .extract_if(.., |number| plan.takes(needles, *number))
+            .collect();
+        let mut filter = QGrams::new(needles, &taken, &plan, simd);
+        filter.is_first = !parts.iter().any(|part| matches!(part, Part::QGrams(_)));
+        parts.push(Part::QGrams(Box::new(filter)));
     }
-    let packed = |numbers: &[u32]| Box::new(Packed::new(needles, numbers, simd));
-    let all_probed = (numbers.len() <= Packed::MOST_NEEDLES).then(|| packed(&numbers));
-    if numbers.len() <= 8 {
-        return parts.extend(all_probed.map(Part::Packed));
-    }
-    let (mut short, long): (Vec<u32>, Vec<u32>) = numbers
-        .iter()
-        .partition(|&&number| needles.get(number).len() < SHORTEST_HASHED);
-    let shape = Shape::new(needles, &long);
-    if let Some(all) = all_probed.filter(|all| long.len() <= 8 || all.cost < shape.cost()) {
-        return parts.push(Part::Packed(all));
-    }
-    let mut hash = |numbers: &[u32], shape| {
-        let (mut grams, refused) = Grams::new(needles, numbers, shape, simd);
-        if refused.len() < numbers.len() {
-            grams.is_first = !parts.iter().any(|part| matches!(part, Part::Grams(_)));
-            parts.push(Part::Grams(grams));
-        }
-        refused
-    };
-    let mut rest = hash(&long, shape);
-    if short.len() > Packed::MOST_NEEDLES {
-        short = hash(&short, Shape::new(needles, &short));
-    }
-    rest.extend(short);
-    if rest.len() > Packed::MOST_NEEDLES {
-        // Shorter words have fewer variants.
-        let shape = Shape::new(needles, &rest).narrowed();
-        rest = hash(&rest, shape);
-    }
-    parts.extend(
-        rest.chunks(Packed::MOST_NEEDLES)
-            .take(MOST_PARTS + 1)
-            .map(|chunk| Part::Packed(packed(chunk))),
-    );
 }

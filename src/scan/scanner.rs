@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kernel::packed::{Candidates, Packed};
-use super::kernel::qgram::{Grams, Sampled};
+use super::kernel::qgram::{QGrams, Sampled};
 use super::needles::{Needles, Verifier};
 use super::parts::{self, Part};
 use super::{Pace, Simd};
@@ -54,6 +54,7 @@ pub(crate) enum Hit {
 /// Who hears of needles.
 trait Sink {
     const GIVES_UP: bool;
+    fn wants(&self, at: usize, needle: u32) -> bool;
     fn report(&mut self, at: usize, needle: u32);
     /// Needles that start after this are of no interest.
     fn horizon(&self) -> usize;
@@ -88,9 +89,14 @@ impl First {
 impl Sink for First {
     const GIVES_UP: bool = true;
 
-    #[inline(always)]
+    #[inline]
+    fn wants(&self, at: usize, needle: u32) -> bool {
+        (at, needle) < (self.at, self.needle)
+    }
+
+    #[inline]
     fn report(&mut self, at: usize, needle: u32) {
-        if (at, needle) < (self.at, self.needle) {
+        if self.wants(at, needle) {
             *self = First { at, needle };
         }
     }
@@ -105,6 +111,11 @@ struct Every<F>(F);
 
 impl<F: FnMut(usize, u32)> Sink for Every<F> {
     const GIVES_UP: bool = false;
+
+    #[inline]
+    fn wants(&self, _: usize, _: u32) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn report(&mut self, at: usize, needle: u32) {
@@ -161,7 +172,7 @@ impl Scanner {
     pub fn kernels(&self) -> Vec<&'static str> {
         let name = |part: &Part| match part {
             Part::Packed(_) => "probes",
-            Part::Grams(_) => "grams",
+            Part::QGrams(_) => "grams",
             Part::Run(..) => "run",
         };
         self.lone
@@ -169,6 +180,12 @@ impl Scanner {
             .map(|_| "probes")
             .chain(self.parts.iter().map(name))
             .collect()
+    }
+
+    /// The offsets that the lone packed search tests at this pace.
+    #[cfg(test)]
+    pub(super) fn probed_offsets(&self, pace: &Pace) -> Vec<usize> {
+        pace.tuner.offsets(self.lone.as_ref().unwrap())
     }
 
     /// One more than the last position where a needle fits.
@@ -184,27 +201,26 @@ impl Scanner {
         let Some(packed) = &self.lone else {
             return Some(Candidates::default());
         };
-        let count = self
-            .starts_end(text)
-            .checked_sub(at)
-            .filter(|&count| count > 0)?;
-        let found = packed.next(&text[at..], count);
-        (found.mask != 0).then_some(Candidates {
-            base: at + found.base,
-            ..found
-        })
+        packed.next(text, at, self.starts_end(text))
     }
 
     /// The first needle that starts at or after `at`.
-    #[inline(always)]
+    #[inline]
     pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
         let end = self.starts_end(text);
         let Some(packed) = &self.lone else {
             return self.find_in_windows(text, at, end, pace);
         };
-
         if !pace.refill(packed, text, at, end) {
             return Hit::None;
+        }
+        // In a text that is dense with hits, most first candidates are the first needle.
+        let first = pace.pending.base + pace.pending.mask.trailing_zeros() as usize;
+        if self.verifier.first_is_sure(text, first) {
+            return Hit::Needle {
+                at: first,
+                needle: 0,
+            };
         }
         self.find_among_candidates(packed, text, at, end, pace)
     }
@@ -230,8 +246,8 @@ impl Scanner {
         let mut sink = Every(visit);
         let end = self.starts_end(text);
         // Most long lists come to this, and on a short line the set-up for the rest would show.
-        if let [Part::Grams(grams)] = &self.parts[..] {
-            self.scan_grams(grams, text, 0..end, None, &mut sink);
+        if let [Part::QGrams(grams)] = &self.parts[..] {
+            self.scan_grams(grams, text, 0..end, &mut Sampled::default(), &mut sink);
         } else {
             self.scan_all_parts(text, end, &mut sink);
         }
@@ -239,15 +255,28 @@ impl Scanner {
 
     #[inline(never)]
     fn scan_all_parts(&self, text: &[u8], end: usize, sink: &mut impl Sink) {
-        let pace = &mut Pace::default();
-        if let Some(packed) = &self.lone
-            && pace.refill(packed, text, 0, end)
-        {
-            self.check_candidates(packed, text, 0, end, pace, sink);
+        if let Some(packed) = &self.lone {
+            self.scan_packed(packed, text, 0, end, sink);
         }
         for part in &self.parts {
-            self.scan(part, text, 0, end, pace, sink);
+            self.scan(part, text, 0, end, &mut Sampled::default(), sink);
         }
+    }
+
+    /// Like [`Self::scan`]. Most calls find no candidate, and need no pace.
+    #[inline]
+    fn scan_packed(
+        &self,
+        packed: &Packed,
+        text: &[u8],
+        at: usize,
+        end: usize,
+        sink: &mut impl Sink,
+    ) -> Option<usize> {
+        let found = packed.next(text, at, end)?;
+        let mut pace = Pace::default();
+        pace.adopt(found);
+        self.check_candidates(packed, text, at, end, &mut pace, sink)
     }
 
     #[inline(never)]
@@ -262,7 +291,8 @@ impl Scanner {
             let window_end = end.min(at + window);
             for part in &self.parts {
                 let end = window_end.min(first.at.saturating_add(1));
-                if let Some(reached) = self.scan(part, text, at, end, pace, &mut first) {
+                if let Some(reached) = self.scan(part, text, at, end, &mut pace.sampled, &mut first)
+                {
                     return first.into_hit(Some(if self.parts.len() == 1 { reached } else { at }));
                 }
             }
@@ -280,18 +310,18 @@ impl Scanner {
         text: &[u8],
         at: usize,
         end: usize,
-        pace: &mut Pace,
+        sampled: &mut Sampled,
         sink: &mut S,
     ) -> Option<usize> {
         match part {
-            Part::Packed(packed) => {
-                let pace = &mut Pace::default();
-                pace.refill(packed, text, at, end)
-                    .then(|| self.check_candidates(packed, text, at, end, pace, sink))?
-            }
-            Part::Grams(grams) => {
-                // Only one block is remembered, and only a search for the first needle comes back.
-                let last = (S::GIVES_UP && grams.is_first).then_some(&mut pace.sampled);
+            Part::Packed(packed) => self.scan_packed(packed, text, at, end, sink),
+            Part::QGrams(grams) => {
+                // Only one block is remembered.
+                let last = if grams.is_first {
+                    sampled
+                } else {
+                    &mut Sampled::default()
+                };
                 self.scan_grams(grams, text, at..end, last, sink)
             }
             Part::Run(finder, needle) => {
@@ -339,45 +369,44 @@ impl Scanner {
         gave_up
     }
 
-    /// Starts from `last`, the block that an earlier scan ended with, if that is of use.
+    /// Goes on from `block`, if an earlier scan left one that is of use.
     #[inline(always)]
     fn scan_grams<S: Sink>(
         &self,
-        grams: &Grams,
+        grams: &QGrams,
         text: &[u8],
         starts: Range<usize>,
-        mut last: Option<&mut Sampled>,
+        block: &mut Sampled,
         sink: &mut S,
     ) -> Option<usize> {
         let (from, stride, mut work) = (starts.start, grams.stride(), 0);
         // A needle's sample lies at most `reach` bytes into it.
         let end = |sink: &S| starts.end.min(sink.horizon().saturating_add(1)) + grams.reach;
-        let known = last.as_ref().and_then(|last| last.since(from, stride));
-        let mut block = known.unwrap_or(Sampled::before(from));
+        block.advance(from, stride);
         loop {
-            while block.mask != 0 {
-                let sample = block.base + block.mask.trailing_zeros() as usize * stride;
+            let mut mask = block.mask;
+            while mask != 0 {
+                let bit = mask.trailing_zeros() as usize;
+                let sample = block.base + bit * stride;
                 if sample >= end(sink) {
                     return None;
                 }
-                grams.for_each_suspect(text, sample, |needle, offset| {
-                    let at = sample.wrapping_sub(offset);
-                    if starts.contains(&at) && self.verifier.matches(needle, text, at, &mut work) {
+                grams.for_each_suspect(text, block, bit, |at, needle| {
+                    work += 1;
+                    let is_wanted = starts.contains(&at) && sink.wants(at, needle);
+                    if is_wanted && self.verifier.matches(needle, text, at, &mut work) {
                         sink.report(at, needle);
                     }
                 });
                 if S::GIVES_UP && work > FREE_WORK + 2 * self.tolerance * (sample - from) {
                     return Some(sample.saturating_sub(grams.reach).max(from));
                 }
-                block.mask &= block.mask - 1;
+                mask &= mask - 1;
             }
             if block.end >= end(sink) {
                 return None;
             }
-            block = grams.next(text, block.end, end(sink));
-            if let Some(last) = &mut last {
-                **last = block;
-            }
+            grams.refill(text, end(sink), block);
         }
     }
 }

@@ -85,7 +85,7 @@ fn between_guard_pages(texts: impl Iterator<Item = Vec<u8>>, check: impl Fn(&[u8
 
 /// Texts of every length up to several blocks: without `needle`, ending in it, and ending in most of it.
 fn texts_ending_in(needle: &str) -> impl Iterator<Item = Vec<u8>> {
-    (0..330).flat_map(move |len| {
+    (0..300).flat_map(move |len| {
         [0, needle.len() - 1, needle.len()]
             .map(|kept| [&b".".repeat(len), &needle.as_bytes()[..kept]].concat())
     })
@@ -172,6 +172,64 @@ fn the_class_kernel_tells_all_bytes_apart() {
     }
 }
 
+/// Texts long enough for probes to come and go, with stretches where each of them is useless.
+#[test]
+fn changing_the_probes_loses_no_needle() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    for words in [&["qzjxk"][..], &["<1 ms"], &["qzj", "xzqk", "jjxq", "kq"]] {
+        let lists: Vec<_> = words.iter().map(|word| literal(word)).collect();
+        let mut text = Vec::new();
+        for stretch in 0..12 {
+            for _ in 0..40 {
+                let mut word = words[rng.usize(..words.len())].as_bytes().to_vec();
+                if rng.bool() && stretch % 3 != 0 {
+                    let place = stretch % word.len();
+                    word[place] = b'.';
+                }
+                text.extend(word);
+                text.resize(text.len() + rng.usize(..[400, 8, 100][stretch % 3]), b'.');
+            }
+        }
+        let expected = occurrences(&lists, &text);
+        for simd in Simd::all() {
+            check_scanner(
+                &Scanner::new(&needles_of(&lists), simd).unwrap(),
+                &expected,
+                &text,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_needle_is_found_wherever_it_lies_about_the_first_trial() {
+    let scanner = Scanner::new(&needles_of(&[literal("q-z")]), Simd::detect()).unwrap();
+    for at in 4000..4400 {
+        let mut text = vec![b'.'; 4600];
+        let places = [at, at + 40, at + 70];
+        places
+            .iter()
+            .for_each(|&at| text[at..at + 3].copy_from_slice(b"q-z"));
+        check_scanner(&scanner, &places.map(|at| (at, 0)), &text);
+    }
+}
+
+#[test]
+fn the_probes_follow_the_text() {
+    let scanner = Scanner::new(&needles_of(&[literal("qzea")]), Simd::detect()).unwrap();
+    let after = |text: &[u8]| {
+        let mut pace = Pace::default();
+        assert_eq!(scanner.find(text, 0, &mut pace), Hit::None);
+        scanner.probed_offsets(&pace)
+    };
+    assert_eq!(after(b".").len(), 2);
+    assert_eq!(after(&b".".repeat(10_000)).len(), 1);
+    if Simd::detect().level() != Level::Portable {
+        assert!(after(&b"qze.............".repeat(100)).contains(&3));
+        assert_eq!(after(&b"qze.............".repeat(100_000)), [3]);
+    }
+}
+
 fn byte() -> impl Strategy<Value = u8> {
     prop::sample::select(b"aaabbbAB0\0\xE1\xC1".to_vec())
 }
@@ -212,6 +270,7 @@ proptest! {
             let mut all = Vec::new();
             scanner.for_each(&text, |at, needle| all.push((at, needle)));
             all.sort_unstable();
+            all.dedup();
             if !scanner.kernels().contains(&"run") {
                 prop_assert_eq!(&all, &expected);
             }

@@ -2,13 +2,13 @@
 
 #![allow(unsafe_code)]
 
-use super::{Candidates, MOST_COMPARED, MOST_IN_USE, Packed, Selection};
-use crate::scan::arch::{Entries, Kernel, Mask, Vector, low_bits};
+use std::mem::MaybeUninit;
+
+use super::{Candidates, MOST_COMPARED, MOST_IN_USE, MOST_OFFSETS, Packed, Selection};
+use crate::scan::arch::Entries;
+use crate::scan::{Kernel, Level, Mask, Simd, Vector};
 
 pub(super) const FORMS: usize = 8;
-
-/// A text of this length repays a shorter first step that aligns the first probe's loads.
-const WORTH_ALIGNING: usize = 512;
 
 /// How far ahead of the probes the text is fetched.
 const PREFETCH: usize = 1024;
@@ -20,24 +20,47 @@ pub(super) fn form(count: usize, compares: bool) -> u8 {
 }
 
 /// The first candidates among the first `count` positions of `text`. `count` is not zero.
+///
+/// A result accounts for 64 positions from its base on, or at least for those that lie
+/// [`MOST_OFFSETS`] before the last.
 #[inline]
 pub(super) fn run(packed: &Packed, selection: Selection, text: &[u8], count: usize) -> Candidates {
-    let forms: &[_; FORMS] = const {
+    // The loops for long texts would make short ones pay for their set-up.
+    let forms: &[[_; 2]; FORMS] = const {
         &[
-            Entries::of::<Form<1, true>>(),
-            Entries::of::<Form<2, true>>(),
-            Entries::of::<Form<MOST_COMPARED, true>>(),
-            Entries::of::<Form<1, false>>(),
-            Entries::of::<Form<2, false>>(),
-            Entries::of::<Form<3, false>>(),
-            Entries::of::<Form<4, false>>(),
-            Entries::of::<Form<MOST_IN_USE, false>>(),
+            entries::<1, true>(),
+            entries::<2, true>(),
+            entries::<MOST_COMPARED, true>(),
+            entries::<1, false>(),
+            entries::<2, false>(),
+            entries::<3, false>(),
+            entries::<4, false>(),
+            entries::<MOST_IN_USE, false>(),
         ]
     };
-    let search = Search { packed, selection };
-    packed
-        .simd
-        .enter(&forms[selection.form()], search, text, count)
+    let ([short, long], search) = (&forms[selection.form()], Search { packed, selection });
+    // The two calls differ so that they stay two. One with two targets is predicted less well.
+    if count > packed.short {
+        packed.simd.enter(long, search, text, count)
+    } else {
+        Candidates {
+            base: 0,
+            ..packed.simd.enter(short, search, text, count)
+        }
+    }
+}
+
+const fn entries<'a, const N: usize, const COMPARE: bool>() -> [Entries<Search<'a>, Candidates>; 2]
+{
+    [
+        Entries::of::<Short<N, COMPARE>>(),
+        Entries::of::<Long<N, COMPARE>>(),
+    ]
+}
+
+/// The most positions that count as a short text: a vector, and at least 32.
+pub(super) fn short(simd: Simd) -> usize {
+    if simd.level() > Level::Avx2 { 64 } else { 32 }
 }
 
 struct Search<'a> {
@@ -45,8 +68,9 @@ struct Search<'a> {
     selection: Selection,
 }
 
-/// `N` probes, compared or looked up.
-struct Form<const N: usize, const COMPARE: bool>;
+/// `N` probes, compared or looked up, for a [`short`] text and for any other.
+struct Short<const N: usize, const COMPARE: bool>;
+struct Long<const N: usize, const COMPARE: bool>;
 
 /// The probes in registers. Every method needs the CPU to have `V`'s instructions.
 struct Loaded<V, const N: usize, const COMPARE: bool> {
@@ -55,6 +79,25 @@ struct Loaded<V, const N: usize, const COMPARE: bool> {
 }
 
 impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
+    #[inline(always)]
+    unsafe fn new(search: &Search<'_>) -> Self {
+        // SAFETY: the caller has the instructions.
+        unsafe {
+            let (mut offsets, mut registers, mut index) = ([0; N], [[V::splat(0); 2]; N], 0);
+            while index < N {
+                let probe = &search.packed.probes[search.selection.probe(index)];
+                offsets[index] = probe.offset;
+                registers[index] = if COMPARE {
+                    [V::splat_words(probe.mask), V::splat_words(probe.value)]
+                } else {
+                    V::load_lookup(&probe.lookup)
+                };
+                index += 1;
+            }
+            Loaded { offsets, registers }
+        }
+    }
+
     /// Not zero in the lanes of candidates. Unless `TAIL`, every probe's load must fit.
     #[inline(always)]
     unsafe fn test<const TAIL: bool>(&self, text: &[u8], at: usize) -> V {
@@ -80,113 +123,160 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
         }
     }
 
-    /// The first candidates before `whole`, which is at least `V::LANES`. Every probe can be read at
-    /// the positions before it.
-    #[inline(always)]
-    unsafe fn blocks(&self, text: &[u8], whole: usize) -> Candidates {
-        // In a short text the vectors of the one block overlap, so that no branch depends on its length.
-        let place = |vector: usize| (vector * V::LANES).min(whole - V::LANES);
-        let last = whole.saturating_sub(64);
-        let (mut base, mut next) = (0, 64);
-        if whole >= WORTH_ALIGNING {
-            next -= (text.as_ptr().addr() + self.offsets[0]) % V::LANES;
-        }
-        // SAFETY: the caller has the instructions, and `base + place(_) + V::LANES <= whole`.
-        unsafe {
-            loop {
-                let mut verdicts = [self.test::<false>(text, base); 4];
-                let (mut any, mut vector) = (verdicts[0], 1);
-                while vector < 64 / V::LANES {
-                    verdicts[vector] = self.test::<false>(text, base + place(vector));
-                    any = any.or(verdicts[vector]);
-                    vector += 1;
-                }
-                if any.nonzeros().any() {
-                    let mut mask = 0;
-                    while vector > 0 {
-                        vector -= 1;
-                        mask |= verdicts[vector].nonzeros().bits() << place(vector);
-                    }
-                    return Candidates { base, mask };
-                }
-                if base == last {
-                    return Candidates::default();
-                }
-                V::prefetch(text, base + PREFETCH);
-                // The last block overlaps positions that are known to be no candidates.
-                (base, next) = (next.min(last), next + 64);
-            }
-        }
-    }
+    /// How many positions one step of the main loop takes. Heavy probes gain nothing from a longer one.
+    const STEP: usize = if V::LANES > 16 && (COMPARE || N <= 2) {
+        128
+    } else {
+        64
+    };
 
-    /// The first candidates in `base..count`. A probe past the end of the text reads anything, which
-    /// fails no needle that is short enough to fit.
+    /// The first candidates in one step, whose loads must fit.
     #[inline(always)]
-    unsafe fn tail(&self, text: &[u8], mut base: usize, count: usize) -> Candidates {
-        let (mut mask, mut lane) = (0, 0);
-        loop {
-            // SAFETY: the caller has the instructions.
-            mask |= unsafe { self.test::<true>(text, base + lane).nonzeros() }.bits() << lane;
-            lane += V::LANES;
-            if base + lane >= count {
-                let mask = mask & low_bits(count - base);
-                return Candidates { base, mask };
+    unsafe fn step(&self, text: &[u8], base: usize) -> Option<Candidates> {
+        // SAFETY: the caller has the instructions and has checked the bounds.
+        unsafe {
+            let (mut verdicts, mut any, mut vector) = ([V::splat(0); 4], V::splat(0), 0);
+            while vector < Self::STEP / V::LANES {
+                verdicts[vector] = self.test::<false>(text, base + vector * V::LANES);
+                any = any.or(verdicts[vector]);
+                vector += 1;
             }
-            if lane == 64 {
-                if mask != 0 {
-                    return Candidates { base, mask };
-                }
-                (base, lane) = (base + 64, 0);
+            if !any.nonzeros().any() {
+                return None;
             }
+            let mut masks = [0; 2];
+            while vector > 0 {
+                vector -= 1;
+                let lane = vector * V::LANES;
+                masks[lane / 64] |= verdicts[vector].nonzeros().bits() << (lane % 64);
+            }
+            let is_first = Self::STEP == 64 || masks[0] != 0;
+            let (base, mask) =
+                std::hint::select_unpredictable(is_first, (base, masks[0]), (base + 64, masks[1]));
+            Some(Candidates { base, mask })
         }
     }
 }
 
-impl<const N: usize, const COMPARE: bool> Kernel<Form<N, COMPARE>> for Search<'_> {
+impl<const N: usize, const COMPARE: bool> Kernel<Short<N, COMPARE>> for Search<'_> {
+    type Output = Candidates;
+
+    /// A probe past the end of the text reads anything, which fails no needle that is short enough to fit.
+    #[inline(always)]
+    unsafe fn vector<V: Vector>(self, text: &[u8], count: usize) -> Candidates {
+        let (mut mask, mut lane) = (0, 0);
+        // SAFETY: the caller has the instructions, and the copy is filled as far as any probe reads.
+        unsafe {
+            let loaded = Loaded::<V, N, COMPARE>::new(&self);
+            // Many probes share one copy of the text, which costs less than a careful load for each.
+            let (mut copy, mut bytes) = ([MaybeUninit::<V>::uninit(); 4], text);
+            if N > 2 {
+                let mut vector = 0;
+                while vector * V::LANES < V::LANES.max(32) + MOST_OFFSETS {
+                    copy[vector].write(V::load_tail(text, vector * V::LANES));
+                    vector += 1;
+                }
+                bytes = std::slice::from_raw_parts(copy.as_ptr().cast(), vector * V::LANES);
+            }
+            while lane < 32 {
+                let verdicts = if N > 2 {
+                    loaded.test::<false>(bytes, lane)
+                } else {
+                    loaded.test::<true>(text, lane)
+                };
+                mask |= verdicts.nonzeros().bits() << lane;
+                lane += V::LANES;
+            }
+        }
+        let mask = mask & u64::MAX >> (64 - count);
+        Candidates { base: 0, mask }
+    }
+
+    fn portable(self, text: &[u8], count: usize) -> Candidates {
+        self.one_by_one(text, count)
+    }
+}
+
+impl<const N: usize, const COMPARE: bool> Kernel<Long<N, COMPARE>> for Search<'_> {
     type Output = Candidates;
 
     #[inline(always)]
     unsafe fn vector<V: Vector>(self, text: &[u8], count: usize) -> Candidates {
         // SAFETY: the caller has the instructions, and whole loads stay below `whole + furthest`.
         unsafe {
-            let mut loaded = Loaded::<V, N, COMPARE> {
-                offsets: [0; N],
-                registers: [[V::splat(0); 2]; N],
-            };
+            let loaded = Loaded::<V, N, COMPARE>::new(&self);
             let (mut furthest, mut index) = (0, 0);
             while index < N {
-                let probe = &self.packed.probes[self.selection.probe(index)];
-                loaded.offsets[index] = probe.offset;
-                loaded.registers[index] = if COMPARE {
-                    [V::splat_words(probe.mask), V::splat_words(probe.value)]
-                } else {
-                    V::load_lookup(&probe.lookup)
-                };
-                furthest = furthest.max(probe.offset);
-                index += 1;
+                (furthest, index) = (furthest.max(loaded.offsets[index]), index + 1);
             }
+            // Every probe can be read at the positions before this.
             let whole = text.len().saturating_sub(furthest).min(count);
-            let mut done = 0;
-            if whole >= if whole == count { V::LANES } else { 64 } {
-                let found = loaded.blocks(text, whole);
-                if found.mask != 0 || whole == count {
-                    return found;
-                }
-                done = whole;
+            if whole < V::LANES {
+                return self.finish(text, 0, count);
             }
-            loaded.tail(text, done, count)
+            let (step, mut base) = (Loaded::<V, N, COMPARE>::STEP, 0);
+            if let Some(last) = whole.checked_sub(step) {
+                // After the first step, the first probe's loads cross no cache line.
+                let mut next = step - (text.as_ptr().addr() + loaded.offsets[0]) % V::LANES;
+                while base <= last {
+                    if let Some(found) = loaded.step(text, base) {
+                        return found;
+                    }
+                    V::prefetch(text, base + PREFETCH);
+                    if step > 64 {
+                        V::prefetch(text, base + PREFETCH + 64);
+                    }
+                    (base, next) = (next, next + step);
+                }
+            }
+            // The last vectors overlap, so that few branches depend on the length.
+            let last = whole - V::LANES;
+            while base < whole {
+                let (first, mut mask, mut lane) = (base.min(last), 0, 0);
+                while lane < 64 {
+                    let at = (base + lane).min(last);
+                    mask |= loaded.test::<false>(text, at).nonzeros().bits() << (at - first);
+                    lane += V::LANES;
+                }
+                if mask != 0 {
+                    return Candidates { base: first, mask };
+                }
+                base += 64;
+            }
+            if whole == count {
+                Candidates::default()
+            } else {
+                self.finish(text, whole, count)
+            }
         }
     }
 
     fn portable(self, text: &[u8], count: usize) -> Candidates {
-        let found = self.one_by_one(text, count);
-        found.map_or(Candidates::default(), |base| Candidates { base, mask: 1 })
+        self.one_by_one(text, count)
     }
 }
 
 impl Search<'_> {
+    /// The first candidates in `from..count`, where some probe is near the end of the text.
     #[inline(never)]
-    fn one_by_one(self, text: &[u8], count: usize) -> Option<usize> {
+    fn finish(self, text: &[u8], mut from: usize, count: usize) -> Candidates {
+        loop {
+            let taken = self.packed.short.min(count - from);
+            let Candidates { mask, .. } = run(self.packed, self.selection, &text[from..], taken);
+            if mask != 0 || from + taken == count {
+                return Candidates { base: from, mask };
+            }
+            from += taken;
+        }
+    }
+
+    #[inline(never)]
+    fn one_by_one(self, text: &[u8], count: usize) -> Candidates {
+        self.first(text, count)
+            .map_or(Candidates::default(), |base| Candidates { base, mask: 1 })
+    }
+
+    fn first(self, text: &[u8], count: usize) -> Option<usize> {
         if let Some((finder, offset)) = self.packed.substring.as_deref() {
             let end = text.len().min(offset + count + finder.needle().len() - 1);
             return finder.find(text.get(*offset..end)?);

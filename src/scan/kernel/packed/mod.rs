@@ -51,6 +51,8 @@ pub(in crate::scan) struct Packed {
     /// The guessed cost, in cycles a byte.
     pub cost: f32,
     simd: Simd,
+    /// The most positions that the loop for short texts takes.
+    short: usize,
     /// Without vectors, a lone needle is sought by these bytes at this offset.
     substring: Option<Box<(memmem::Finder<'static>, usize)>>,
 }
@@ -73,10 +75,9 @@ impl Selection {
     /// `probes` has a bit for each, and at least one.
     fn new(probes: u8, comparable: u8) -> Selection {
         let count = probes.count_ones() as usize;
-        let compares = count <= MOST_COMPARED && probes & !comparable == 0;
         // A loop for more probes than there are repeats the first.
         let mut bytes = [probes.trailing_zeros() as u8; 8];
-        (bytes[0], bytes[1]) = (loops::form(count, compares), probes);
+        (bytes[0], bytes[1]) = (loops::form(count, compares(probes, comparable)), probes);
         let members = (0..8).filter(|probe| probes >> probe & 1 != 0);
         for (byte, probe) in bytes[2..].iter_mut().zip(members) {
             *byte = probe;
@@ -96,6 +97,21 @@ impl Selection {
     fn probe(self, index: usize) -> usize {
         (self.0 >> (16 + 8 * index)) as usize % PROBES
     }
+}
+
+/// Whether these probes are compared rather than looked up. Both sets have a bit for each probe.
+fn compares(probes: u8, comparable: u8) -> bool {
+    probes.count_ones() as usize <= MOST_COMPARED && probes & !comparable == 0
+}
+
+/// What these probes cost, in cycles a byte.
+fn loop_cost(probes: u8, comparable: u8) -> f32 {
+    probes.count_ones() as f32
+        * if compares(probes, comparable) {
+            COMPARE_COST
+        } else {
+            LOOKUP_COST
+        }
 }
 
 /// Some of 64 positions.
@@ -136,9 +152,7 @@ impl Packed {
 
         let first = |count: usize| low_bits(count) as u8;
         let cost = |count: usize| {
-            let compares = count <= MOST_COMPARED && first(count) & !comparable == 0;
-            let each = if compares { COMPARE_COST } else { LOOKUP_COST };
-            count as f32 * each + ranked[count - 1].1 * CANDIDATE_COST
+            loop_cost(first(count), comparable) + ranked[count - 1].1 * CANDIDATE_COST
         };
         // A second comparison is nearly free, and saves much where the guess is wrong.
         let is_second_cheap = comparable & 3 == 3 || (numbers.len() > 1 && comparable & 1 == 0);
@@ -156,6 +170,7 @@ impl Packed {
             }),
             cost: cost(count),
             simd,
+            short: loops::short(simd),
             substring: match *numbers {
                 [only] if simd.level() == Level::Portable => substring(needles, only),
                 _ => None,
@@ -164,21 +179,26 @@ impl Packed {
         }
     }
 
-    /// The first candidates among the first `count` positions of `text`, by the usual probes. `count`
-    /// is not zero.
+    /// The first candidates in `from..end`, by the usual probes.
     #[inline]
-    pub fn next(&self, text: &[u8], count: usize) -> Candidates {
-        loops::run(self, self.usual, text, count)
+    pub fn next(&self, text: &[u8], from: usize, end: usize) -> Option<Candidates> {
+        let found =
+            (from < end).then(|| loops::run(self, self.usual, &text[from..], end - from))?;
+        (found.mask != 0).then_some(Candidates {
+            base: from + found.base,
+            ..found
+        })
     }
 
-    /// How many positions from its base on a result of the loops accounts for, as far as `count`.
+    /// Up to where candidates that were sought before `end` account for every position.
     #[inline]
-    pub fn block_len(&self) -> usize {
-        if self.simd.level() == Level::Portable {
+    pub fn known_end(&self, found: Candidates, end: usize) -> usize {
+        let block = if self.simd.level() == Level::Portable {
             1
         } else {
             64
-        }
+        };
+        (found.base + block).min(end.saturating_sub(MOST_OFFSETS))
     }
 
     /// The needles that may stand at `at`.

@@ -4,22 +4,30 @@
 //! is added. After a calm stretch one is dropped on trial, a different one after each failure, and
 //! each failure makes the next trial wait longer.
 
-use super::{Candidates, MOST_IN_USE, PROBES, Packed, Selection, loops};
+use super::{COMPARE_COST, Candidates, MOST_IN_USE, PROBES, Packed, Selection, loop_cost, loops};
 
-/// A probe is added when this many false candidates come within this many bytes.
-const PATIENCE: (u8, usize) = (8, 8 * 768);
+/// A probe is added after this many false candidates, if they cost more than it would have.
+const PATIENCE: u16 = 8;
+
+/// What a false candidate costs, in cycles.
+const MISS_COST: f32 = 60.0;
 
 /// The first trial comes after this many bytes, and the wait grows fourfold so many times.
 const FIRST_WAIT: usize = 1 << 12;
-const MOST_GROWTHS: u8 = 5;
+const MOST_GROWTHS: u16 = 5;
+
+/// A scan goes so far beyond the place of a trial, since a block near its end may not account for all
+/// of its positions.
+const BEYOND_TRIAL: usize = 128;
 
 /// All zeros is the state for a new text.
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::scan) struct Tuner {
     /// How the probes in use differ from the usual ones, bit by bit.
     difference: u64,
-    /// Where the probes last changed, and where the count of false candidates began.
-    changed_at: usize,
+    /// How much later than [`FIRST_WAIT`] the next trial is due.
+    delay: usize,
+    /// Where the count of false candidates began.
     misses_since: usize,
     /// For each probe, in four bits, how many of those candidates it would have refused.
     refusals: u32,
@@ -43,27 +51,26 @@ impl Tuner {
         Selection(packed.usual.0 ^ self.difference)
     }
 
+    #[cfg(test)]
+    pub fn offsets(&self, packed: &Packed) -> Vec<usize> {
+        let in_use = (0..PROBES).filter(|probe| self.selection(packed).probes() >> probe & 1 != 0);
+        let mut offsets: Vec<usize> = in_use.map(|probe| packed.probes[probe].offset).collect();
+        offsets.sort_unstable();
+        offsets
+    }
+
     fn select(&mut self, packed: &Packed, probes: u8, at: usize) {
         self.difference = packed.usual.0 ^ Selection::new(probes, packed.comparable).0;
-        (self.changed_at, self.misses_since) = (at, at);
-        (self.misses, self.refusals) = (0, 0);
+        self.delay = match probes.count_ones() {
+            1 => usize::MAX / 2,
+            _ => at + (FIRST_WAIT << (2 * self.additions.min(MOST_GROWTHS))) - FIRST_WAIT,
+        };
+        (self.misses, self.refusals, self.misses_since) = (0, 0, at);
     }
 
     /// The first candidates in `from..end`, which is not empty.
-    #[inline]
-    pub fn next(&mut self, packed: &Packed, text: &[u8], from: usize, end: usize) -> Candidates {
-        let selection = self.selection(packed);
-        if end - from > FIRST_WAIT && !selection.probes().is_power_of_two() {
-            return self.next_with_trials(packed, text, from, end);
-        }
-        let found = loops::run(packed, selection, &text[from..], end - from);
-        Candidates {
-            base: from + found.base,
-            ..found
-        }
-    }
-
-    fn next_with_trials(
+    #[inline(always)]
+    pub fn next(
         &mut self,
         packed: &Packed,
         text: &[u8],
@@ -71,76 +78,78 @@ impl Tuner {
         end: usize,
     ) -> Candidates {
         loop {
-            let selection = self.selection(packed);
-            let wait = FIRST_WAIT << (2 * self.additions.min(MOST_GROWTHS.into()));
-            let trial = if selection.probes().is_power_of_two() {
-                end
-            } else {
-                self.changed_at + wait
-            };
-            if from >= trial {
-                self.drop_probe(packed, from);
-                continue;
+            let trial = self.delay + FIRST_WAIT;
+            let stop = end.min(trial + BEYOND_TRIAL);
+            if from < stop {
+                let found = loops::run(packed, self.selection(packed), &text[from..], stop - from);
+                let base = from + found.base;
+                if stop == end || (found.mask != 0 && base < trial) {
+                    return Candidates { base, ..found };
+                }
+                from = if found.mask != 0 { base } else { stop };
             }
-            // A block that is cut short would not account for all of its positions.
-            let stop = end.min(trial + 64);
-            let found = loops::run(packed, selection, &text[from..], stop - from);
-            let base = from + found.base;
-            if stop == end || (found.mask != 0 && base + 64 <= stop) {
-                return Candidates { base, ..found };
-            }
-            from = trial;
+            self.drop_probe(packed, from);
         }
     }
 
     #[cold]
     fn drop_probe(&mut self, packed: &Packed, at: usize) {
+        // A search that starts far into its text has not had its wait yet.
+        if self.delay == 0 && at > FIRST_WAIT + BEYOND_TRIAL {
+            self.delay = at;
+            return;
+        }
         let selection = self.selection(packed);
-        let count = selection.probes().count_ones() as usize;
-        let dropped = selection.probe(count - 1 - usize::from(self.additions) % count);
-        self.select(packed, selection.probes() & !(1 << dropped), at);
+        let (mut probes, count) = (selection.probes(), selection.probes().count_ones() as usize);
+        if count > 1 {
+            probes &= !(1 << selection.probe(count - 1 - usize::from(self.additions) % count));
+        }
+        self.select(packed, probes, at);
     }
 
     /// Notes that the candidate at `at` was false.
-    #[inline(never)]
+    #[inline]
     pub fn miss(&mut self, packed: &Packed, text: &[u8], at: usize) {
-        let in_use = self.selection(packed).probes();
-        let spare = packed.prepared & !in_use;
-        if spare == 0 || in_use.count_ones() as usize == MOST_IN_USE {
-            return;
-        }
-        if at.wrapping_sub(self.misses_since) > PATIENCE.1 {
-            (self.misses, self.refusals, self.misses_since) = (0, 0, at);
-        }
         self.misses += 1;
         // Most counts lapse early, so only the second half is looked into.
-        if self.misses <= u16::from(PATIENCE.0 / 2) {
-            return;
+        if self.misses > PATIENCE / 2 {
+            self.study(packed, text, at);
         }
-        let passing = packed
-            .probes
-            .each_ref()
-            .map(|probe| probe.passing(text, at));
+    }
+
+    #[inline(never)]
+    fn study(&mut self, packed: &Packed, text: &[u8], at: usize) {
+        let in_use = self.selection(packed).probes();
         let among = |probes: u8| (0..PROBES).filter(move |probe| probes >> probe & 1 != 0);
-        let buckets = among(in_use).fold(0xFF, |buckets, probe| buckets & passing[probe]);
-        for probe in among(spare) {
-            self.refusals += u32::from(buckets & passing[probe] == 0) << (4 * probe);
-        }
-        if self.misses < PATIENCE.0.into() {
-            return;
-        }
-        let refusals = |probe: &usize| self.refusals >> (4 * probe) & 15;
-        // Of equals the last wins, so they come in reverse.
-        match among(spare)
-            .rev()
-            .max_by_key(refusals)
-            .filter(|best| refusals(best) > 0)
-        {
-            Some(best) => {
-                self.additions = self.additions.saturating_add(1);
-                self.select(packed, in_use | 1 << best, at);
+        let spare = among(packed.prepared & !in_use);
+        let bytes = at.wrapping_sub(self.misses_since) as f32;
+        // What each false candidate must save, so that a probe of this cost pays.
+        let price = |cost: f32| cost * bytes / f32::from(self.misses);
+        if price(COMPARE_COST) < MISS_COST && (in_use.count_ones() as usize) < MOST_IN_USE {
+            let passing = |probe: usize| packed.probes[probe].passing(text, at);
+            let buckets = among(in_use).fold(0xFF, |buckets, probe| buckets & passing(probe));
+            for probe in spare.clone() {
+                self.refusals += u32::from(buckets & passing(probe) == 0) << (4 * probe);
             }
-            None => (self.misses, self.refusals, self.misses_since) = (0, 0, at),
+            if self.misses < PATIENCE {
+                return;
+            }
+            let mut best = (0.0, in_use);
+            for probe in spare {
+                let refused = (self.refusals >> (4 * probe) & 15) as f32 / f32::from(PATIENCE / 2);
+                let more = in_use | 1 << probe;
+                let cost =
+                    loop_cost(more, packed.comparable) - loop_cost(in_use, packed.comparable);
+                let gain = refused * MISS_COST - price(cost);
+                if gain > best.0 {
+                    best = (gain, more);
+                }
+            }
+            if best.1 != in_use {
+                self.additions = self.additions.saturating_add(1);
+                return self.select(packed, best.1, at);
+            }
         }
+        (self.misses, self.refusals, self.misses_since) = (0, 0, at);
     }
 }

@@ -1,110 +1,132 @@
-//! The hash kernel: thousands of needles, by one word of the text every few bytes.
+//! The q-gram filter: hundreds to millions of needles, by a bucketed shift-or over hashed q-grams.
 //!
-//! Each needle enters the words at `stride` consecutive offsets, so wherever it stands, one of them
-//! falls on a sample. A bit table rejects nearly all samples, and an index names the needles for
-//! the rest.
+//! The text is sampled every `stride` bytes, and the `q` bytes at each sample are hashed. Each needle
+//! is entered once for every way that it can lie across the samples, as a chain of up to four grams. An
+//! entry of the [`Table`] says, for each of eight buckets and each place in a chain, whether some needle
+//! has such a gram there. Shifting and or-ing successive entries leaves the samples where a whole chain
+//! may end. Needles share buckets by length, so a short one does not weaken the test of a long one. An
+//! [`Index`] of the last bytes of each chain then names the needles to compare.
+//!
+//! It is sound because wherever a needle stands, one of its chains falls on the samples, and hashing
+//! only ever lets more pass. A needle needs a stretch of `q + stride - 1` bytes without wide classes;
+//! others are left to another kernel.
 
+mod index;
+mod shape;
 mod table;
-mod words;
+#[cfg(test)]
+mod tests;
+mod windows;
 
+pub(in crate::scan) use shape::Plan;
 pub(in crate::scan) use table::Sampled;
-pub(in crate::scan) use words::Shape;
 
-use crate::scan::Simd;
-use crate::scan::needles::{Needles, word_at};
+use crate::scan::needles::word_before;
+use crate::scan::{Needles, Simd};
+use index::{Index, Key};
+use shape::{Buckets, Shape};
 use table::Table;
+use windows::Window;
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Entry {
-    /// Bits of the hash that neither table uses.
-    check: u16,
-    offset: u16,
-    needle: u32,
-}
+/// Past this many needles for the average key, comparing them costs more than a shorter stride.
+const LARGEST_CROWD: usize = 4;
 
 #[derive(Clone, Debug)]
-pub(in crate::scan) struct Grams {
+pub(in crate::scan) struct QGrams {
     table: Table,
-    /// Where the entries of each slot start, and then their end.
-    slots: Vec<u32>,
-    slot_shift: u32,
-    entries: Vec<Entry>,
-    /// The greatest offset of any entry.
+    index: Index,
+    /// For each bucket, the length of its keys and the buckets that share that length.
+    widths: [(u8, u8); 8],
+    /// No needle's last sample lies further into it.
     pub reach: usize,
-    /// Whether its scanner has no other hash kernel before it.
+    /// Whether its scanner has no other such filter before it.
     pub is_first: bool,
 }
 
-impl Grams {
-    /// Also returns the needles that have no stretch narrow enough to enter.
-    pub fn new(needles: &Needles, numbers: &[u32], shape: Shape, simd: Simd) -> (Grams, Vec<u32>) {
-        let words::Choice {
-            shape,
-            words,
-            refused,
-            ..
-        } = words::choose(needles, numbers, shape);
-        let slot_count = words.len().next_power_of_two().max(2);
-        let slot_shift = 64 - slot_count.ilog2();
-        let mut slots = vec![0; slot_count + 1];
-        for word in &words {
-            slots[(shape.hash(word.bytes) >> slot_shift) as usize] += 1;
+impl QGrams {
+    /// `numbers` are needles that the plan [takes](Plan::takes).
+    pub fn new(needles: &Needles, numbers: &[u32], plan: &Plan, simd: Simd) -> QGrams {
+        let wanted = QGrams::with_shape(needles, numbers, plan.shape, simd);
+        // A long stride uses most of each needle, so needles that share a part share keys.
+        if plan.shape.stride > 1 && wanted.index.crowd() > LARGEST_CROWD {
+            let dense = QGrams::with_shape(needles, numbers, plan.shape.dense(), simd);
+            if 2 * dense.index.crowd() < wanted.index.crowd() {
+                return dense;
+            }
         }
-        for slot in 1..=slot_count {
-            slots[slot] += slots[slot - 1];
-        }
-        let mut entries = vec![Entry::default(); words.len()];
-        for word in words.iter().rev() {
-            let hash = shape.hash(word.bytes);
-            let slot = &mut slots[(hash >> slot_shift) as usize];
-            *slot -= 1;
-            entries[*slot as usize] = Entry {
-                check: check_bits(hash),
-                offset: word.offset,
-                needle: word.needle,
-            };
-        }
-        let grams = Grams {
-            table: Table::new(shape, &words, simd),
-            slots,
-            slot_shift,
-            entries,
-            reach: words
-                .iter()
-                .map(|word| word.offset.into())
-                .max()
-                .unwrap_or(0),
-            is_first: false,
-        };
-        (grams, refused)
+        wanted
     }
 
-    #[inline(always)]
+    fn with_shape(needles: &Needles, numbers: &[u32], shape: Shape, simd: Simd) -> QGrams {
+        let windows = windows::choose(needles, numbers, shape);
+        let mut lengths = shape::NO_LENGTHS;
+        windows.iter().for_each(|window| lengths[window.len()] += 1);
+        let buckets = Buckets::new(shape, &lengths);
+        let mut table = Table::new(shape, &buckets, simd);
+        let mut keys = Vec::with_capacity(numbers.len() * shape.stride);
+        let mut reach = 0;
+        for (&needle, &Window { start, end }) in numbers.iter().zip(&windows) {
+            let cells = needles.get(needle);
+            for end in (usize::from(end) + 1 - shape.stride)..=end.into() {
+                let group = buckets.group(end - usize::from(start));
+                let words = |end: usize, len: usize, visit: &mut dyn FnMut(u64)| {
+                    windows::for_each_word(&needles.cells, &cells[end - len..end], shape, 0, visit);
+                };
+                // Needles that end alike share a bucket, which then has fewer different grams.
+                let last = windows::common_word(&needles.cells, &cells[end - shape.q..end], shape);
+                let bucket = group.bucket(table.place(last));
+                for back in 0..group.grams {
+                    let end = end - back * shape.stride;
+                    words(end, shape.q, &mut |gram| table.add(gram, bucket, back));
+                }
+                let offset = end - shape.q;
+                words(end, group.width, &mut |word| {
+                    keys.push((Key::new(word, group.width), needle, offset as u16));
+                });
+                reach = reach.max(offset);
+            }
+        }
+        QGrams {
+            table,
+            index: Index::new(&keys),
+            widths: buckets.widths(),
+            reach,
+            is_first: false,
+        }
+    }
+
+    #[inline]
     pub fn stride(&self) -> usize {
         self.table.shape.stride
     }
 
-    /// The samples `at`, `at + stride` and so on, below `end`, as far as the first block of which
-    /// the table has some.
-    #[inline(always)]
-    pub fn next(&self, text: &[u8], at: usize, end: usize) -> Sampled {
-        self.table.next(text, at, end)
+    /// Goes on from where `sampled` ends, to the first block where a chain may end before `end`.
+    #[inline]
+    pub fn refill(&self, text: &[u8], end: usize, sampled: &mut Sampled) {
+        self.table.refill(text, end, sampled);
     }
 
-    /// Calls `visit` with each needle that may cover the sample at `at`, and its offset there.
-    #[inline(always)]
-    pub fn for_each_suspect(&self, text: &[u8], at: usize, mut visit: impl FnMut(u32, usize)) {
-        let hash = self.table.shape.hash(word_at(text, at));
-        let slot = (hash >> self.slot_shift) as usize;
-        for entry in &self.entries[self.slots[slot] as usize..self.slots[slot + 1] as usize] {
-            if entry.check == check_bits(hash) {
-                visit(entry.needle, entry.offset.into());
+    /// Calls `visit` with each needle whose chain may end at the sample of a block's bit, and where
+    /// the needle would start. That may be before the text, and wrap around.
+    #[inline]
+    pub fn for_each_suspect(
+        &self,
+        text: &[u8],
+        sampled: &Sampled,
+        bit: usize,
+        mut visit: impl FnMut(usize, u32),
+    ) {
+        let shape = self.table.shape;
+        let sample = sampled.base + bit * shape.stride;
+        let before = word_before(text, sample + shape.q) & shape.significant();
+        let mut buckets = sampled.passing(bit);
+        while buckets != 0 {
+            let (width, alike) = self.widths[buckets.trailing_zeros() as usize];
+            buckets &= !alike;
+            let key = Key::new(before >> (64 - 8 * width), width.into());
+            for (needle, offset) in self.index.get(key) {
+                visit(sample.wrapping_sub(offset), needle);
             }
         }
     }
-}
-
-#[inline(always)]
-fn check_bits(hash: u64) -> u16 {
-    (hash >> 20) as u16
 }

@@ -1,24 +1,26 @@
-//! A bit for each word that was entered, and the loops that ask it about the samples of a text.
+//! The shift-or table, and the loop that runs it over the samples of a text.
+//!
+//! Vectors hash 64 bytes of text at once. The look-ups are scalar, since a gather is no faster on most CPUs.
 
 #![allow(unsafe_code)]
 
-use super::words::{Shape, Word};
-use crate::scan::Candidates;
-use crate::scan::arch::{Entries, Kernel, Simd, Vector};
+use std::mem::MaybeUninit;
+
+use super::shape::{Buckets, CHAIN, Shape};
+use crate::scan::arch::Entries;
 use crate::scan::needles::word_at;
+use crate::scan::{Kernel, Mask, Simd, Vector, low_bits};
 
-/// The table's size, in bits for each word entered. More reject better, until they outgrow the cache.
-const BITS_PER_WORD: usize = 64;
-const SMALL_TABLE_BITS: usize = 1 << 20;
-const MOST_TABLE_BITS: usize = 1 << 26;
-
-/// So many samples are probed without a branch on any of them.
+/// The samples in so many bytes are looked up without a branch on any of them.
 const BLOCK: usize = 64;
 
-/// So many of them share a check of the bounds.
-const GROUP: usize = 8;
+/// Hashing a block reads so many bytes.
+const READ: usize = BLOCK + 7;
 
-/// Some consecutive samples, and those of them that the table has.
+/// For the two halves of a gram.
+const MULTIPLIERS: [u32; 2] = [0x9E37_79B1, 0x85EB_CA77];
+
+/// Some consecutive samples, and those of them where a chain may end.
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::scan) struct Sampled {
     start: usize,
@@ -27,155 +29,275 @@ pub(in crate::scan) struct Sampled {
     pub mask: u64,
     /// Where sampling goes on, at most a stride after the last sample.
     pub end: usize,
+    /// For each bit of the mask, a byte with the buckets that refuse the sample.
+    refusals: [[u8; 4]; BLOCK / 4],
 }
 
 impl Sampled {
-    /// No samples yet, with the next at `at`.
-    #[inline(always)]
-    pub fn before(at: usize) -> Sampled {
-        Sampled {
-            end: at,
-            ..Sampled::default()
+    /// Keeps what this says about the samples from `at` on. If it starts later, that is nothing.
+    #[inline]
+    pub fn advance(&mut self, at: usize, stride: usize) {
+        if (self.start..self.end).contains(&at) {
+            let passed = (at.saturating_sub(self.base) + stride - 1) >> stride.trailing_zeros();
+            self.mask &= !low_bits(passed);
+        } else {
+            (self.mask, self.end) = (0, at);
         }
+        self.start = at;
     }
 
-    /// What this says about the samples from `at` on, if it starts no later.
-    #[inline(always)]
-    pub fn since(self, at: usize, stride: usize) -> Option<Sampled> {
-        (self.start..self.end).contains(&at).then(|| {
-            let passed = (at.saturating_sub(self.base) as u32).div_ceil(stride as u32);
-            Sampled {
-                mask: self.mask & u64::MAX.unbounded_shl(passed),
-                ..self
-            }
-        })
+    /// The buckets that may have a chain ending at the sample of this bit.
+    #[inline]
+    pub(super) fn passing(&self, bit: usize) -> u8 {
+        !self.refusals.as_flattened()[bit % BLOCK]
     }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Table {
     pub shape: Shape,
-    /// Its length is `1 << (64 - shift)`.
-    cells: Vec<u64>,
+    gram_mask: u64,
+    /// Bit `b` of byte `n` is clear if bucket `b` allows the gram `n` samples before the end of a chain.
+    /// There are `1 << (32 - shift)` entries, each after four bytes of zeros, and four more end the table.
+    /// So a load of eight bytes can shift an entry by where it starts.
+    entries: Vec<[u8; 4]>,
     shift: u32,
+    /// The entry of a gram that no needle has.
+    absent: u32,
     simd: Simd,
 }
 
 impl Table {
-    pub fn new(shape: Shape, words: &[Word], simd: Simd) -> Table {
-        let bits = words.len() * BITS_PER_WORD;
-        let bits = bits.max(SMALL_TABLE_BITS.min(8 * bits));
-        let len = bits.next_power_of_two().clamp(1 << 12, MOST_TABLE_BITS) / 64;
-        let (mut cells, shift) = (vec![0; len], 64 - len.ilog2());
-        for word in words {
-            let hash = shape.hash(word.bytes);
-            cells[(hash >> shift) as usize] |= 1 << bit_of(hash);
+    pub fn new(shape: Shape, buckets: &Buckets, simd: Simd) -> Table {
+        // Before its shorter chains, a bucket allows anything.
+        let mut absent = u32::MAX;
+        for group in buckets.groups() {
+            (group.grams..CHAIN)
+                .for_each(|back| absent &= !(u32::from(group.buckets()) << (8 * back)));
         }
+        let mut entries = [[0; 4], absent.to_le_bytes()].repeat(buckets.table_len + 1);
+        entries.pop();
         Table {
             shape,
-            cells,
-            shift,
+            gram_mask: shape.gram_mask(),
+            entries,
+            shift: 32 - buckets.table_len.ilog2(),
+            absent,
             simd,
         }
     }
 
-    #[inline(always)]
-    pub fn next(&self, text: &[u8], at: usize, end: usize) -> Sampled {
-        let fitting = (text.len() + 1).saturating_sub(self.shape.width);
-        let Candidates { base, mask } = match end.min(fitting).saturating_sub(at) {
-            0 => Candidates::default(),
-            count => {
-                let forms = const {
-                    &[
-                        Entries::of::<Probing<ANY_STRIDE>>(),
-                        Entries::of::<Probing<1>>(),
-                        Entries::of::<Probing<2>>(),
-                    ]
-                };
-                self.simd.enter(
-                    forms.get(self.shape.stride).unwrap_or(&forms[0]),
-                    self,
-                    &text[at..],
-                    count,
-                )
-            }
-        };
-        Sampled {
-            start: at,
-            base: at + base,
-            mask,
-            end: match mask {
-                0 => end,
-                _ => end.min(at + base + BLOCK * self.shape.stride),
-            },
-        }
+    /// The place of the gram that a word starts with.
+    #[inline]
+    pub fn place(&self, word: u64) -> usize {
+        let gram = word & self.gram_mask;
+        let [low, high] = [gram as u32, (gram >> 32) as u32];
+        ((low.wrapping_mul(MULTIPLIERS[0]) ^ high.wrapping_mul(MULTIPLIERS[1])) >> self.shift)
+            as usize
     }
 
-    /// 1 if the table has the word, or else 0.
-    #[inline(always)]
-    fn probe(&self, word: u64) -> u64 {
-        let hash = self.shape.hash(word);
-        // SAFETY: the shift leaves an index below the table's length.
-        let cell = unsafe { self.cells.get_unchecked((hash >> self.shift) as usize) };
-        cell >> bit_of(hash) & 1
+    pub fn add(&mut self, gram: u64, bucket: usize, back: usize) {
+        let place = self.place(gram);
+        self.entries[2 * place + 1][back] &= !(1 << bucket);
+    }
+
+    #[inline]
+    fn entry(&self, text: &[u8], sample: usize) -> u32 {
+        u32::from_le_bytes(self.entries[2 * self.place(word_at(text, sample)) + 1])
+    }
+
+    /// What the samples before `at` refuse at it and at those after it, a byte for each.
+    #[inline(never)]
+    fn carry(&self, text: &[u8], at: usize) -> u32 {
+        (1..CHAIN).fold(0, |carry, back| {
+            let sample = at.checked_sub(back * self.shape.stride);
+            carry | sample.map_or(self.absent, |sample| self.entry(text, sample)) >> (8 * back)
+        })
+    }
+
+    /// Goes on from where `sampled` ends, to the first block with candidates before `end`.
+    #[inline]
+    pub fn refill(&self, text: &[u8], end: usize, sampled: &mut Sampled) {
+        let fitting = end.min((text.len() + 1).saturating_sub(self.shape.q));
+        (sampled.start, sampled.mask) = (sampled.end, 0);
+        if sampled.start < fitting {
+            let forms = const {
+                &[
+                    Entries::of::<Stride<1>>(),
+                    Entries::of::<Stride<2>>(),
+                    Entries::of::<Stride<4>>(),
+                ]
+            };
+            let search = Search {
+                table: self,
+                sampled,
+            };
+            self.simd
+                .enter(&forms[self.shape.stride / 2], search, text, fitting);
+        }
+        sampled.end = if sampled.mask == 0 {
+            end
+        } else {
+            end.min(sampled.base + BLOCK)
+        };
     }
 }
 
-#[inline(always)]
-fn bit_of(hash: u64) -> u64 {
-    hash.rotate_right(36) % 64
+/// Finds the first block with candidates, among the samples from its start up to the kernel's count.
+struct Search<'a> {
+    table: &'a Table,
+    sampled: &'a mut Sampled,
 }
 
-/// The kernel that probes every sample. It uses no vectors, but gains from the shifts that come with
-/// them, and from a constant stride.
-struct Probing<const STRIDE: usize>;
+struct Stride<const STRIDE: usize>;
 
-const ANY_STRIDE: usize = 0;
+/// Room for a block's bytes, with 16 before them.
+type Padded = [u8; 16 + READ.next_multiple_of(16)];
 
-impl<const STRIDE: usize> Kernel<Probing<STRIDE>> for &Table {
-    type Output = Candidates;
+/// Copies what a text has from `base` on, in pieces that overlap so that few branches depend on the length.
+#[inline(never)]
+fn pad(text: &[u8], base: usize, padded: &mut Padded) {
+    let Some(last) = text.len().checked_sub(16) else {
+        return padded[16..][..text.len() - base].copy_from_slice(&text[base..]);
+    };
+    for piece in 0..READ.div_ceil(16) {
+        let from = last.min(base + 16 * piece);
+        padded[16 + from - base..][..16].copy_from_slice(&text[from..][..16]);
+    }
+}
+
+/// The places of a block's grams. A vector's 32-bit lanes are four bytes apart, so row `r` has the
+/// grams at `r`, `r + 4` and so on.
+type Places = [[MaybeUninit<u32>; BLOCK / 4]; 4];
+
+impl Table {
+    /// Fills every `STRIDE`th row. Needs `V`'s instructions, and [`READ`] bytes in `block`.
+    #[inline(always)]
+    unsafe fn hash<V: Vector, const STRIDE: usize>(&self, block: &[u8], places: &mut Places) {
+        // SAFETY: the caller has the instructions. The last load ends at `3 + 4 + BLOCK`, and the
+        // last store at the end of its row.
+        unsafe {
+            let masks = [
+                V::splat_words(self.gram_mask as u32),
+                V::splat_words((self.gram_mask >> 32) as u32),
+            ];
+            let multipliers = [
+                V::splat_words(MULTIPLIERS[0]),
+                V::splat_words(MULTIPLIERS[1]),
+            ];
+            let mut vector = 0;
+            while vector < 4 / STRIDE * BLOCK / V::LANES {
+                let (row, lane) = (
+                    vector % (4 / STRIDE) * STRIDE,
+                    vector / (4 / STRIDE) * V::LANES,
+                );
+                let mut hashes = V::load(block, row + lane)
+                    .and(masks[0])
+                    .multiply_words(multipliers[0]);
+                if self.shape.q > 4 {
+                    let high = V::load(block, row + lane + 4).and(masks[1]);
+                    hashes = hashes.xor(high.multiply_words(multipliers[1]));
+                }
+                let to = places[row].as_mut_ptr().add(lane / 4);
+                to.cast::<V>()
+                    .write_unaligned(hashes.shift_words(self.shift));
+                vector += 1;
+            }
+        }
+    }
+}
+
+impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
+    type Output = ();
 
     #[inline(always)]
-    unsafe fn vector<V: Vector>(self, text: &[u8], count: usize) -> Candidates {
-        Kernel::<Probing<STRIDE>>::portable(self, text, count)
+    unsafe fn vector<V: Vector>(self, text: &[u8], end: usize) {
+        let Search { table, sampled } = self;
+        let mut base = sampled.start;
+        let mut carry = u64::from(match base {
+            0 => table.absent >> 8 | table.absent >> 16 | table.absent >> 24,
+            _ => table.carry(text, base),
+        });
+        let entries = table.entries.as_ptr().cast::<u8>();
+        let mut buffers: [Places; 2] = [[[MaybeUninit::uninit(); _]; _]; _];
+        let [mut places, mut ahead] = buffers.each_mut();
+        let mut hashed = base;
+        let mut padded: Padded = [0; _];
+        // SAFETY: the caller has the instructions. A block has `READ` bytes, and the rows that are read
+        // were filled. The shift leaves each place within the table, where an entry has four bytes
+        // on either side.
+        unsafe {
+            while base < end {
+                // Hashing stays a block ahead, so that the look-ups need not wait for it.
+                std::mem::swap(&mut places, &mut ahead);
+                if hashed < end {
+                    let mut block = &text[hashed..];
+                    if block.len() < READ {
+                        pad(text, hashed, &mut padded);
+                        block = &padded[16..];
+                    }
+                    table.hash::<V, STRIDE>(block, ahead);
+                }
+                hashed += BLOCK;
+                if hashed == base + BLOCK {
+                    continue;
+                }
+                let (mut all, mut four) = (u32::MAX, 0);
+                while four < BLOCK / STRIDE / 4 {
+                    let mut sample = 0;
+                    while sample < 4 {
+                        let offset = (4 * four + sample) * STRIDE;
+                        // A plain read would become an extraction from the vector, which costs more.
+                        let place = places[offset % 4][offset / 4].as_ptr().read_volatile();
+                        let shifted = entries.add(8 * place as usize + 4 - sample);
+                        carry |= u64::from_le(shifted.cast::<u64>().read_unaligned());
+                        sample += 1;
+                    }
+                    sampled.refusals[four] = (carry as u32).to_le_bytes();
+                    (all, carry, four) = (all & carry as u32, carry >> 32, four + 1);
+                }
+                if all != u32::MAX {
+                    let (mut mask, mut lane) = (0, 0);
+                    while lane < BLOCK / STRIDE {
+                        let passing =
+                            V::load(sampled.refusals.as_flattened(), lane).xor(V::splat(0xFF));
+                        mask |= passing.nonzeros().bits() << lane;
+                        lane += V::LANES;
+                    }
+                    let samples = (end - base).min(BLOCK).div_ceil(STRIDE);
+                    (sampled.base, sampled.mask) = (base, mask & u64::MAX >> (64 - samples));
+                    return;
+                }
+                base += BLOCK;
+            }
+        }
     }
 
-    #[inline(always)]
-    fn portable(self, text: &[u8], count: usize) -> Candidates {
-        let stride = match STRIDE {
-            ANY_STRIDE => self.shape.stride,
-            constant => constant,
-        };
-        // A group that starts before here is wanted whole, and its last word fits.
-        let whole = (text.len() + 1).saturating_sub(8).min(count);
-        let whole = whole.saturating_sub((GROUP - 1) * stride);
-        let (mut at, mut taken, mut mask) = (0, 0, 0);
-        while at < whole {
-            let mut hits = 0;
-            for sample in (0..GROUP).rev() {
-                // SAFETY: the group starts before `whole`.
-                let word = unsafe {
-                    let word = text.as_ptr().add(at + sample * stride);
-                    word.cast::<u64>().read_unaligned()
-                };
-                hits = 2 * hits + self.probe(u64::from_le(word));
+    fn portable(self, text: &[u8], end: usize) {
+        self.one_by_one(text, end);
+    }
+}
+
+impl Search<'_> {
+    #[inline(never)]
+    fn one_by_one(self, text: &[u8], end: usize) {
+        let Search { table, sampled } = self;
+        let mut carry = table.carry(text, sampled.start);
+        for base in (sampled.start..end).step_by(BLOCK) {
+            let mut mask = 0;
+            for (bit, sample) in (base..end.min(base + BLOCK))
+                .step_by(table.shape.stride)
+                .enumerate()
+            {
+                carry |= table.entry(text, sample);
+                sampled.refusals.as_flattened_mut()[bit] = carry as u8;
+                mask |= u64::from(carry as u8 != 0xFF) << bit;
+                carry >>= 8;
             }
-            mask |= hits << taken;
-            (at, taken) = (at + GROUP * stride, (taken + GROUP) % BLOCK);
-            if taken == 0 && mask != 0 {
-                let base = at - BLOCK * stride;
-                return Candidates { base, mask };
+            if mask != 0 {
+                (sampled.base, sampled.mask) = (base, mask);
+                return;
             }
         }
-        let last = text.len().saturating_sub(8);
-        while at < count && (taken < BLOCK || mask == 0) {
-            // A word that runs past the end is the last one, shifted.
-            let word = word_at(text, at.min(last)) >> (8 * at.saturating_sub(last));
-            taken %= BLOCK;
-            mask |= self.probe(word) << taken;
-            (at, taken) = (at + stride, taken + 1);
-        }
-        let base = at - taken * stride;
-        Candidates { base, mask }
     }
 }
