@@ -17,7 +17,7 @@ const COPIES: usize = 16;
 // Keeps the `Arc`'s counter, which is written, off the cache lines that are read.
 #[repr(align(128))]
 pub(super) struct Names {
-    /// Sorted by [`Entry::key`].
+    /// Sorted by [`Entry::key`], and then by group.
     entries: Box<[Entry]>,
 }
 
@@ -48,20 +48,23 @@ impl Names {
                 }));
             }
         }
-        entries.sort_unstable_by(|a, b| a.key().cmp(&b.key()));
+        entries.sort_by(|a, b| a.key().cmp(&b.key()));
         Names {
             entries: entries.into(),
         }
     }
 
+    /// The groups of this name, in order. Only PCRE's flag `J` allows more than one.
     #[inline]
-    pub fn group(&self, pattern: PatternId, name: &str) -> Option<usize> {
+    pub fn groups<'a>(
+        &'a self,
+        pattern: PatternId,
+        name: &'a str,
+    ) -> impl Iterator<Item = usize> + 'a {
         let key = (pattern, name.len(), name);
-        let place = self
-            .entries
-            .binary_search_by(|entry| entry.key().cmp(&key))
-            .ok()?;
-        Some(self.entries[place].group)
+        let first = self.entries.partition_point(|entry| entry.key() < key);
+        (self.entries[first..].iter())
+            .map_while(move |entry| (entry.key() == key).then_some(entry.group))
     }
 
     pub fn name(&self, pattern: PatternId, group: usize) -> Option<&str> {

@@ -83,11 +83,12 @@ impl<'t> Template<'t> {
         let groups = compiled.engine.slot_count() / 2;
         let pieces = Pieces::new(template).filter_map(|piece| match piece {
             Piece::Group(group) if group >= groups => None,
-            // In a list of patterns, the group that a name means depends on the match.
-            Piece::Named(name) if compiled.patterns.len() == 1 => compiled
-                .names()?
-                .group(PatternId(0), name)
-                .map(Piece::Group),
+            // In a list of patterns, or if groups share a name, what it means depends on the match.
+            Piece::Named(name) if compiled.patterns.len() == 1 => {
+                let mut groups = compiled.names()?.groups(PatternId(0), name);
+                let first = groups.next()?;
+                Some(groups.next().map_or(Piece::Group(first), |_| piece))
+            }
             piece => Some(piece),
         });
         Template {

@@ -51,6 +51,11 @@ pub(crate) fn parse_bytes(
             config.line_terminator
         )));
     }
+    if (config.surrogates).is_some_and(|first| !('\u{F0000}'..='\u{10F800}').contains(&first)) {
+        return Err(Error::Syntax(
+            "the stand-ins for surrogates must start between U+F0000 and U+10F800".into(),
+        ));
+    }
     let mut builder = Builder::new(config);
     let mut front_end = FrontEnd::new(config);
     let mut compactor = Compactor::default();

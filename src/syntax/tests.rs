@@ -262,3 +262,106 @@ fn the_deepest_patterns_fit_a_small_stack() {
     let thread = std::thread::Builder::new().stack_size(2 << 20);
     thread.spawn(check).unwrap().join().unwrap();
 }
+
+fn in_dialect(dialect: Dialect) -> Config {
+    Config {
+        dialect,
+        power: Power::Backreferences,
+        ..Config::default()
+    }
+}
+
+#[test]
+fn a_plain_pattern_has_the_same_tree_in_every_dialect() {
+    for dialect in [Dialect::Pcre, Dialect::Python] {
+        let patterns = [
+            r"(?i)sherlock|watson",
+            r"^([^ ]+) \[(.*?)\] (\d{3}|-)",
+            r"(?m)^foo.*$",
+            r"\Bcat\b",
+            r"(?<![0-9])(?:a*b?)*(?=x|y)",
+        ];
+        assert_same_trees(
+            &in_dialect(dialect),
+            &patterns.map(|pattern| (pattern, pattern)),
+        );
+    }
+}
+
+#[test]
+fn what_has_a_regular_equivalent_becomes_it() {
+    assert_same_trees(
+        &in_dialect(Dialect::Pcre),
+        &[
+            (r"\d++,", r"\d+,"),
+            (r"[^\r\n\pL]?+\pL++|\pN{1,3}+", r"[^\r\n\pL]?\pL+|\pN{1,3}"),
+            (r"a++\b", r"a+(?!a)\b"),
+            (r"a{1,3}+a", r"(?:a{3}|a{1,2}(?!a))a"),
+            (r"(?>ab|cd|ce)c", r"(?:ab|cd|ce)c"),
+            (r#""(?>\\.|[^\\"])*+""#, r#""(?:\\.|[^\\"])*""#),
+            (r"(?>(a+))a", r"(a+(?!a))a"),
+            (r"(?=(?:a??)*b)", r"(?=(?:a??)*b)"),
+            (r"(?!(a)b)", r"(?!ab)"),
+        ],
+    );
+    for pattern in [
+        r#"(["']).*?\1"#,
+        r#"(['"]?)(?:(?!\1).)*\1"#,
+        r"(<)?\w+(?(1)>)",
+        r"(?i)(b|em)>\1",
+    ] {
+        assert_eq!(
+            parsed(pattern, &in_dialect(Dialect::Pcre)).irregularity(),
+            None
+        );
+    }
+}
+
+#[test]
+fn what_has_none_is_named() {
+    for (pattern, name) in [
+        (r"(?>a|ab)c", "atomic group"),
+        (r"(?=(a+))", "group inside a look-around"),
+        (r"(a*)*", "empty iteration"),
+        (r"(?:|a)+", "empty iteration"),
+        (r"(a+)?(?(1)b)", "conditional"),
+        (r"(a+)\1", "back-reference"),
+        (r"(?:(a)?b\1)+", "back-reference"),
+        (r"a\Kb", r"\K"),
+        (r"(?<=\Ga)", r"\G"),
+    ] {
+        let syntax = parsed(pattern, &in_dialect(Dialect::Pcre));
+        assert!(syntax.irregularity().unwrap().contains(name), "{pattern}");
+        assert_eq!(syntax.has_backreferences(), name == "back-reference");
+    }
+}
+
+#[test]
+fn without_a_final_line_feed_dollar_is_the_end() {
+    let pcre = in_dialect(Dialect::Pcre);
+    let twin = parsed(r"\d$|(?!a$)(?<=b|$)c\Z", &pcre)
+        .without_final_line_feed()
+        .unwrap();
+    let plain = parsed(r"\d\z|(?!a\z)(?<=b|\z)c\z", &pcre);
+    assert!(plain.without_final_line_feed().is_none());
+    assert_eq!(
+        (&twin.patterns[0].root, &twin.sets, &twin.arounds),
+        (&plain.patterns[0].root, &plain.sets, &plain.arounds)
+    );
+}
+
+#[test]
+fn a_relaxed_tree_keeps_what_it_soundly_can() {
+    for (pattern, relaxed) in [
+        (r"(?>a|ab)(?=(c))\Kd", r"(?:a|ab)d"),
+        (r"(\ba+) \1", r"\ba+ a+"),
+        (r"(a+) (?i)\1", r"a+ (?s:.)*?"),
+        (r"(a+)?(?(1)bb|c)", r"(?:a+)?(?:bb|c)"),
+    ] {
+        let ours = parsed(pattern, &in_dialect(Dialect::Pcre)).relaxed();
+        assert_eq!(
+            ours.patterns[0].root,
+            parsed(relaxed, &Config::default()).patterns[0].root
+        );
+    }
+}

@@ -212,7 +212,6 @@ impl Syntax {
     }
 
     /// The name of the first construct that no automaton can run.
-    #[allow(dead_code)]
     pub fn irregularity(&self) -> Option<&'static str> {
         (self.patterns.iter()).find_map(|pattern| pattern.root.irregularity())
     }

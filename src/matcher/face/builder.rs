@@ -81,6 +81,24 @@ impl MatcherBuilder {
         self
     }
 
+    /// Says that in the haystacks the 2,048 characters from `first` on stand for the surrogates,
+    /// U+D800 to U+DFFF, which a Python string can hold and UTF-8 cannot.
+    ///
+    /// In Python's syntax, `\ud800` and ranges then match those stand-ins, and the characters in the
+    /// block no longer match as themselves. Without this, a surrogate in a pattern matches nothing.
+    /// `first` is a private-use character from U+F0000 to U+10F800.
+    ///
+    /// ```
+    /// let mut builder = kleene::MatcherBuilder::new(r"[\udc80-\udcff]");
+    /// let escaped = builder.syntax(kleene::Syntax::Python).surrogates_at('\u{F0000}').build()?;
+    /// assert!(escaped.is_match("caf\u{F04E9}")); // "caf\udce9"
+    /// # Ok::<(), kleene::Error>(())
+    /// ```
+    pub fn surrogates_at(&mut self, first: char) -> &mut Self {
+        self.options.config.syntax.surrogates = Some(first);
+        self
+    }
+
     /// Makes searches use only a part of the machinery, so that a fuzzer can compare the parts.
     #[cfg(fuzzing)]
     pub fn force(&mut self, engine: u8, level: u8) -> &mut Self {

@@ -89,10 +89,12 @@ impl<'h> Captures<'h> {
         self.get(0).expect("group 0 takes part in every match")
     }
 
-    /// What the group of this name matched, if it exists and took part.
+    /// What the group of this name matched, if it exists and took part. Where PCRE's flag `J` has
+    /// given several groups one name, it is the first of them that did.
     #[inline]
     pub fn name(&self, name: &str) -> Option<Match<'h>> {
-        self.get(self.names.as_ref()?.group(self.pattern, name)?)
+        let mut groups = self.names.as_ref()?.groups(self.pattern, name);
+        groups.find_map(|group| self.get(group))
     }
 
     /// The text of the whole match, and of the `N` groups that took part in it.

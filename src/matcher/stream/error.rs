@@ -9,8 +9,11 @@ use std::{fmt, io};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StreamError {
-    /// A pattern has a look-ahead or look-behind of more than one character.
+    /// A pattern has a look-ahead or look-behind of more than one character. PCRE's and Python's
+    /// `$` is one, without the flag `m`.
     LongLookAround,
+    /// A pattern has a construct that no automaton can run, such as `\K`. The text names it.
+    Unsupported(&'static str),
     /// A match that may be under way needs more bytes kept than
     /// [`stream_limit`](crate::bytes::MatcherBuilder::stream_limit) allows.
     #[non_exhaustive]
@@ -27,7 +30,11 @@ impl fmt::Display for StreamError {
         match self {
             StreamError::LongLookAround => f.write_str(
                 "a stream cannot be searched with a look-ahead or look-behind of more than one \
-                 character; search the whole text instead",
+                 character, as PCRE's and Python's $ is; search the whole text instead",
+            ),
+            StreamError::Unsupported(construct) => write!(
+                f,
+                "a stream cannot be searched with {construct}; search the whole text instead"
             ),
             StreamError::LimitExceeded { offset, limit } => write!(
                 f,
@@ -43,7 +50,7 @@ impl std::error::Error for StreamError {}
 impl From<StreamError> for io::Error {
     fn from(error: StreamError) -> io::Error {
         let kind = match error {
-            StreamError::LongLookAround => io::ErrorKind::Unsupported,
+            StreamError::LongLookAround | StreamError::Unsupported(_) => io::ErrorKind::Unsupported,
             StreamError::LimitExceeded { .. } => io::ErrorKind::QuotaExceeded,
         };
         io::Error::new(kind, error)

@@ -38,6 +38,9 @@ const SLACK: usize = if cfg!(fuzzing) { 4 } else { 256 };
 
 impl Window {
     pub fn new(compiled: &Arc<Compiled>, thrift: Thrift) -> Result<Window, StreamError> {
+        if let Some(construct) = compiled.engine.syntax().irregularity() {
+            return Err(StreamError::Unsupported(construct));
+        }
         let slack = match thrift {
             Thrift::Exact => 0,
             // Half a character may come on top.

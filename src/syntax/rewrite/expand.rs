@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::referent;
 use crate::syntax::build::{Builder, Sequence, concat, weight};
-use crate::syntax::sets::Fold;
+use crate::syntax::sets::{Fold, Sets};
 use crate::syntax::{Case, Irregular, Node, Set};
 
 /// The most ways in which a group may match. A search may have to follow all the copies at once.
@@ -18,6 +18,9 @@ const MAX_WAYS: usize = 128;
 
 /// The most states that the copies in one pattern may add up to.
 const BUDGET: usize = 1 << 13;
+
+/// The most states that are handled in listing the ways of all groups, with or without success.
+const WORK: usize = 1 << 20;
 
 /// One way to match: a tree with no choice in it, and what the group then holds.
 type Way = (Node, Option<Vec<u8>>);
@@ -28,42 +31,58 @@ pub(super) fn expand(root: Node, builder: &mut Builder) -> Node {
         return root;
     }
     let mut expander = Expander {
-        builder,
         room: BUDGET,
+        work: WORK,
     };
-    let expanded = expander.node(root.clone(), false);
+    let expanded = expander.node(builder, root.clone(), false);
     if expanded.any(&Node::is_backreference) {
         return root;
     }
     expanded
 }
 
-struct Expander<'b, 'c> {
-    builder: &'b mut Builder<'c>,
+struct Expander {
     room: usize,
+    work: usize,
 }
 
-impl Expander<'_, '_> {
+/// What lies at the start of a node.
+enum Lead {
+    /// A wanted group with no choice before it, and the node for each of its ways.
+    Group(u32, Vec<Way>),
+    /// No such group, and no choice either.
+    Fixed,
+    Choice,
+}
+
+impl Lead {
+    fn wrapped(self, wrap: impl Fn(Node) -> Node) -> Lead {
+        let Lead::Group(group, ways) = self else {
+            return self;
+        };
+        Lead::Group(
+            group,
+            ways.into_iter()
+                .map(|(way, word)| (wrap(way), word))
+                .collect(),
+        )
+    }
+}
+
+impl Expander {
     /// In a `repeated` node, a group that is skipped may hold the text of an earlier iteration.
-    fn node(&mut self, node: Node, repeated: bool) -> Node {
+    fn node(&mut self, builder: &mut Builder, node: Node, repeated: bool) -> Node {
         let repeats = match (&node, node.as_irregular()) {
-            (Node::Concat(_), _) => return self.concat(node, repeated),
+            (Node::Concat(_), _) => return self.concat(builder, node, repeated),
             (Node::Repeat(repeat), _) => repeat.max != Some(1),
             (_, irregular) => matches!(irregular, Some(Irregular::Loop(..))),
         };
-        let room = &mut self.room;
-        self.builder.map_children(node, &mut |builder, child| {
-            let mut inner = Expander {
-                builder,
-                room: *room,
-            };
-            let child = inner.node(child, repeated || repeats);
-            *room = inner.room;
-            child
+        builder.map_children(node, &mut |builder, child| {
+            self.node(builder, child, repeated || repeats)
         })
     }
 
-    fn concat(&mut self, node: Node, repeated: bool) -> Node {
+    fn concat(&mut self, builder: &mut Builder, node: Node, repeated: bool) -> Node {
         let Node::Concat(mut nodes) = node else {
             return node;
         };
@@ -78,15 +97,17 @@ impl Expander<'_, '_> {
             let is_wanted = |group| last_use.get(&group).is_some_and(|&last| last > index);
             let mut end = index + 1;
             let mut copies = None;
-            if let Some((group, ways)) = self.leading_group(&nodes[index], &is_wanted, repeated) {
+            if let Lead::Group(group, ways) =
+                self.lead(&builder.sets, &nodes[index], &is_wanted, repeated)
+            {
                 let stretch = &nodes[index..stretch_end(&nodes, index, &last_use)];
-                copies = self.copies(stretch, group, ways, repeated);
+                copies = self.copies(builder, stretch, group, ways, repeated);
                 if copies.is_some() {
                     end = index + stretch.len();
                 }
             }
             let node = std::mem::replace(&mut nodes[index], Node::Empty);
-            sequence.push(copies.unwrap_or_else(|| self.node(node, repeated)));
+            sequence.push(copies.unwrap_or_else(|| self.node(builder, node, repeated)));
             index = end;
         }
         sequence.take()
@@ -94,12 +115,13 @@ impl Expander<'_, '_> {
 
     fn copies(
         &mut self,
+        builder: &mut Builder,
         stretch: &[Node],
         group: u32,
         ways: Vec<Way>,
         repeated: bool,
     ) -> Option<Node> {
-        let each = stretch.iter().map(weight).fold(0, usize::saturating_add);
+        let each = weight_of(stretch);
         let Some(room) = self.room.checked_sub(each.saturating_mul(ways.len())) else {
             self.room = 0;
             return None;
@@ -114,70 +136,75 @@ impl Expander<'_, '_> {
             let mut copy = Sequence::default();
             copy.push(head);
             for node in &stretch[1..] {
-                copy.push(substitute(
-                    self.builder,
-                    node.clone(),
-                    group,
-                    word.as_deref(),
-                ));
+                copy.push(substitute(builder, node.clone(), group, word.as_deref()));
             }
-            branches.push(self.node(copy.take(), repeated));
+            branches.push(self.node(builder, copy.take(), repeated));
         }
-        Some(self.builder.alternate(branches))
+        Some(builder.alternate(branches))
     }
 
-    /// The first wanted group that `node` comes to without a choice, and `node` for each of its ways.
-    fn leading_group(
+    fn lead(
         &mut self,
+        sets: &Sets,
         node: &Node,
         is_wanted: &dyn Fn(u32) -> bool,
         repeated: bool,
-    ) -> Option<(u32, Vec<Way>)> {
+    ) -> Lead {
         match node {
-            _ if self.room == 0 => None,
-            Node::Group(group, _) if is_wanted(*group) => Some((*group, self.ways(node)?)),
-            Node::Group(outer, body) => {
-                let (group, ways) = self.leading_group(body, is_wanted, repeated)?;
-                let wrap = |(way, word)| (Node::Group(*outer, Box::new(way)), word);
-                Some((group, ways.into_iter().map(wrap).collect()))
+            _ if self.room == 0 => Lead::Choice,
+            Node::Group(group, _) if is_wanted(*group) => {
+                (self.ways(sets, node)).map_or(Lead::Choice, |ways| Lead::Group(*group, ways))
             }
+            Node::Group(outer, body) => (self.lead(sets, body, is_wanted, repeated))
+                .wrapped(|way| Node::Group(*outer, Box::new(way))),
             Node::Concat(nodes) => {
                 for (index, node) in nodes.iter().enumerate() {
-                    if let Some((group, ways)) = self.leading_group(node, is_wanted, repeated) {
-                        let (before, after) = (&nodes[..index], &nodes[index + 1..]);
-                        let wrap = |(way, word)| (concat([before, &[way], after].concat()), word);
-                        return Some((group, ways.into_iter().map(wrap).collect()));
-                    }
-                    if node.any(&|node| {
-                        !node.children().is_empty()
-                            && !matches!(node, Node::Group(..) | Node::Concat(_))
-                    }) {
-                        break;
+                    match self.lead(sets, node, is_wanted, repeated) {
+                        Lead::Fixed => {}
+                        Lead::Group(_, ways)
+                            if self.spend(weight_of(nodes), ways.len()).is_none() =>
+                        {
+                            return Lead::Choice;
+                        }
+                        lead => {
+                            let (before, after) = (&nodes[..index], &nodes[index + 1..]);
+                            return lead.wrapped(|way| concat([before, &[way], after].concat()));
+                        }
                     }
                 }
-                None
+                Lead::Fixed
             }
             Node::Repeat(repeat) if (repeat.min, repeat.max) == (0, Some(1)) && !repeated => {
-                let (group, mut ways) = self.leading_group(&repeat.body, is_wanted, repeated)?;
+                let Lead::Group(group, mut ways) =
+                    self.lead(sets, &repeat.body, is_wanted, repeated)
+                else {
+                    return Lead::Choice;
+                };
                 ways.insert(
                     if repeat.greedy { ways.len() } else { 0 },
                     (Node::Empty, None),
                 );
-                Some((group, ways))
+                Lead::Group(group, ways)
             }
-            _ => None,
+            _ if node.children().is_empty() => Lead::Fixed,
+            _ => Lead::Choice,
         }
     }
 
+    fn spend(&mut self, states: usize, copies: usize) -> Option<()> {
+        self.work = self.work.saturating_sub(states.saturating_mul(copies));
+        (self.work > 0).then_some(())
+    }
+
     /// Every way in which `node` matches, with its text, in order of preference, if they are few.
-    fn ways(&self, node: &Node) -> Option<Vec<Way>> {
+    fn ways(&mut self, sets: &Sets, node: &Node) -> Option<Vec<Way>> {
         let text = |bytes: &[u8]| (Node::Literal(bytes.into()), Some(bytes.to_vec()));
         let nothing = |node: &Node| vec![(node.clone(), Some(Vec::new()))];
         let ways = match node {
             Node::Empty | Node::Assert(_) => nothing(node),
             Node::Literal(bytes) if bytes.len() <= self.room => vec![text(bytes)],
             Node::Set(id) => {
-                let set = self.builder.sets.get(*id);
+                let set = sets.get(*id);
                 let members = set.ranges().flat_map(|(low, high)| low..=high);
                 let way = |member| match set {
                     Set::Chars(_) => Some(text(char::from_u32(member)?.to_string().as_bytes())),
@@ -185,26 +212,27 @@ impl Expander<'_, '_> {
                 };
                 members.filter_map(way).take(MAX_WAYS + 1).collect()
             }
-            Node::Group(group, body) => (self.ways(body)?.into_iter())
+            Node::Group(group, body) => (self.ways(sets, body)?.into_iter())
                 .map(|(way, word)| (Node::Group(*group, Box::new(way)), word))
                 .collect(),
             Node::Alternate(branches) => {
                 let mut all = Vec::new();
                 for branch in branches {
-                    all.extend(self.ways(branch).filter(|_| all.len() <= MAX_WAYS)?);
+                    all.extend(self.ways(sets, branch).filter(|_| all.len() <= MAX_WAYS)?);
                 }
                 all
             }
             Node::Concat(nodes) => {
                 let mut all = nothing(&Node::Empty);
                 for node in nodes {
-                    all = self.product(&all, &self.ways(node)?)?;
+                    let next = self.ways(sets, node)?;
+                    all = self.product(&all, &next)?;
                 }
                 all
             }
             Node::Repeat(repeat) => {
                 let max = repeat.max.filter(|&max| max as usize <= MAX_WAYS)?;
-                let body = self.ways(&repeat.body)?;
+                let body = self.ways(sets, &repeat.body)?;
                 let mut all = nothing(&Node::Empty);
                 for count in (0..max).rev() {
                     all = self.product(&body, &all)?;
@@ -217,15 +245,17 @@ impl Expander<'_, '_> {
             }
             _ => return None,
         };
+        self.spend(1, ways.len())?;
         (ways.len() <= MAX_WAYS).then_some(ways)
     }
 
-    fn product(&self, heads: &[Way], tails: &[Way]) -> Option<Vec<Way>> {
+    fn product(&mut self, heads: &[Way], tails: &[Way]) -> Option<Vec<Way>> {
         let total = |ways: &[Way]| ways.iter().map(|way| weight(&way.0)).sum::<usize>();
         let size = total(heads) * tails.len() + total(tails) * heads.len();
         if heads.len() * tails.len() > MAX_WAYS || size > self.room {
             return None;
         }
+        self.spend(size, 1)?;
         let join = |head: &Way, tail: &Way| {
             let word = [&head.1, &tail.1]
                 .into_iter()
@@ -240,6 +270,10 @@ impl Expander<'_, '_> {
             .flat_map(|head| tails.iter().map(move |tail| join(head, tail)));
         Some(pairs.collect())
     }
+}
+
+fn weight_of(nodes: &[Node]) -> usize {
+    nodes.iter().map(weight).fold(0, usize::saturating_add)
 }
 
 /// The end of the shortest stretch from `start` that holds the later references to all its groups.

@@ -4,12 +4,11 @@ use regex_syntax::ast::AssertionKind;
 
 use super::Parser;
 use super::escape::UNICODE_SPACE;
-use super::property::CASED_LETTER;
-use crate::syntax::Word;
 use crate::syntax::config::Ascii;
 use crate::syntax::fault::Fault;
 use crate::syntax::front::members::{HORIZONTAL_SPACE, Item, Member};
 use crate::syntax::front::scanner::Unit;
+use crate::syntax::{Side, Word};
 
 /// The POSIX classes as UCP has them, but for `word`.
 const POSIX_CLASSES: [(&str, &str); 13] = [
@@ -44,14 +43,9 @@ enum Token {
 impl Parser<'_, '_, '_> {
     /// Reads the rest of the class whose `[` is at `open`.
     pub(super) fn class(&mut self, open: usize) -> Result<(), Fault> {
-        for (rest, kind) in [
-            ("[:<:]]", AssertionKind::WordBoundaryStart),
-            ("[:>:]]", AssertionKind::WordBoundaryEnd),
-        ] {
+        for (rest, side) in [("[:<:]]", Side::Ahead), ("[:>:]]", Side::Behind)] {
             if self.text.eat(rest) {
-                let node = self.anchor(kind);
-                self.tree.assertion(node);
-                return Ok(());
+                return self.word_edge(side, open);
             }
         }
         if let Some(len) = posix_len(self.text.from(open)) {
@@ -92,6 +86,19 @@ impl Parser<'_, '_, '_> {
             token = self.token(&mut quoted, open)?;
         }
         self.tree.class(items, negated, self.text.since(open))
+    }
+
+    /// `\b(?=\w)` or `\b(?<=\w)`. A repeat applies to the look-around alone.
+    fn word_edge(&mut self, side: Side, open: usize) -> Result<(), Fault> {
+        let boundary = self.anchor(AssertionKind::WordBoundary);
+        self.tree.assertion(boundary);
+        let word = self.letter_class(b'w').into_iter().collect();
+        let word = self
+            .tree
+            .members(word, false, None, &self.text.since(open))?;
+        let node = self.tree.builder.look_around(side, false, word);
+        self.tree.atom(node);
+        Ok(())
     }
 
     fn skip_in_class(&mut self) {
@@ -144,8 +151,8 @@ impl Parser<'_, '_, '_> {
         let class = match (name, known) {
             (b"word", _) if unicode => Item::Word(Word::Pcre),
             (b"word", _) => Item::named("[[:word:]]"),
-            (b"upper" | b"lower", _) if self.tree.flags.case_insensitive => {
-                Item::named(if unicode { CASED_LETTER } else { "[a-zA-Z]" })
+            (b"upper" | b"lower", _) if self.tree.flags.case_insensitive && !unicode => {
+                Item::named("[a-zA-Z]")
             }
             (_, Some((_, class))) if unicode => Item::named(class),
             (_, Some((name, _))) => Item::Named(format!("[[:{name}:]]").into()),

@@ -8,7 +8,7 @@ use crate::syntax::front::members::Item;
 use crate::syntax::sets::try_named;
 use crate::syntax::{Node, Repeat, Word};
 
-pub(super) const CASED_LETTER: &str = r"\p{LC}";
+const CASED_LETTER: &str = r"\p{LC}";
 
 impl Parser<'_, '_, '_> {
     /// Reads what follows `\p` or `\P`.

@@ -172,6 +172,11 @@ impl<'p> Parser<'_, 'p, '_, '_> {
         let node = match self.text.byte() {
             Some(b'G') => Irregular::SearchStart.into(),
             Some(b'K') => self.tree.keep(at..at + 2)?,
+            Some(b'Z') => {
+                let cause =
+                    r"\Z differs between engines; write \z for Python's, or (?=\n?\z) for PCRE's";
+                return self.text.fail(at, cause);
+            }
             Some(b'Q') => {
                 while !self.text.eat(r"\E")
                     && let Some(unit) = self.text.next()
