@@ -110,6 +110,25 @@ impl Config {
             BASE_SIZE_LIMIT.saturating_add(length.saturating_mul(SIZE_PER_PATTERN_BYTE)) >> 20 << 20
         })
     }
+
+    /// How the automata of a regular tree are to run, unless they would be too large.
+    fn settings(&self, syntax: &Syntax, size_limit: usize) -> Result<Settings, Error> {
+        let unit = Unit::choose(syntax);
+        let size = nfa::check_size(syntax, unit, size_limit).or_else(|error| {
+            let size = nfa::check_size(syntax, unit, BASE_SIZE_LIMIT).ok();
+            size.filter(|_| nfa::is_word_list(syntax)).ok_or(error)
+        })?;
+        Ok(Settings {
+            unit,
+            preference: self.preference,
+            simd: self.force.level.map_or_else(Simd::detect, Simd::at_most),
+            cache_limit: self
+                .cache_limit
+                .unwrap_or(BASE_CACHE_LIMIT.max(size.saturating_mul(CACHE_PER_NFA_BYTE))),
+            simulate: self.force.engine == Tier::Simulation,
+            tuning: self.force.tuning,
+        })
+    }
 }
 
 impl Engine {
@@ -124,21 +143,7 @@ impl Engine {
     }
 
     fn within(syntax: Syntax, config: &Config, size_limit: usize) -> Result<Engine, Error> {
-        let unit = Unit::choose(&syntax);
-        let size = nfa::check_size(&syntax, unit, size_limit).or_else(|error| {
-            let size = nfa::check_size(&syntax, unit, BASE_SIZE_LIMIT).ok();
-            size.filter(|_| nfa::is_word_list(&syntax)).ok_or(error)
-        })?;
-        let settings = Settings {
-            unit,
-            preference: config.preference,
-            simd: config.force.level.map_or_else(Simd::detect, Simd::at_most),
-            cache_limit: config
-                .cache_limit
-                .unwrap_or(BASE_CACHE_LIMIT.max(size.saturating_mul(CACHE_PER_NFA_BYTE))),
-            simulate: config.force.engine == Tier::Simulation,
-            tuning: config.force.tuning,
-        };
+        let settings = config.settings(&syntax, size_limit)?;
         let groups = syntax
             .patterns
             .iter()

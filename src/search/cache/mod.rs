@@ -38,8 +38,7 @@ pub(super) struct Cache {
 }
 
 impl Cache {
-    pub fn new(program: &Arc<Program>) -> Cache {
-        let budget = Budget::new(program.settings.cache_limit);
+    pub fn new(program: &Arc<Program>, budget: Budget) -> Cache {
         Cache {
             program: program.clone(),
             lookarounds: LookArounds::new(program.clone(), budget.share()),

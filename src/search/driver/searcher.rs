@@ -6,7 +6,7 @@
 use super::doomed::{self, Doomed};
 use super::task::{Outcome, Task, Want};
 use crate::alphabet::{Unit, utf8};
-use crate::dfa::{Run, State, Stop};
+use crate::dfa::{Budget, Run, State, Stop};
 use crate::nfa::Origin;
 use crate::search::cache::{Cache, Role};
 use crate::search::input::Batch;
@@ -34,8 +34,13 @@ pub(in crate::search) struct Searcher {
 impl Searcher {
     #[cold]
     pub fn new(plan: &Plan) -> Box<Searcher> {
+        Searcher::with_budget(plan, Budget::new(plan.program.settings.cache_limit))
+    }
+
+    /// A searcher whose DFAs share a limit with others.
+    pub fn with_budget(plan: &Plan, budget: Budget) -> Box<Searcher> {
         Box::new(Searcher {
-            cache: Cache::new(&plan.program),
+            cache: Cache::new(&plan.program, budget),
             batch: Batch::default(),
             run: Run::new(State::NONE, 0),
             is_suspended: false,
