@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use super::program::{Literal, Program};
+use super::program::{Literal, Op, Program};
 use super::{Found, Query};
 use crate::alphabet::{Traits, utf8};
 use crate::nfa::Slot;
@@ -17,28 +17,39 @@ static IS_WORD: [bool; 256] = {
     table
 };
 
+#[inline(always)]
+pub(super) fn is_word(byte: u8) -> bool {
+    IS_WORD[usize::from(byte)]
+}
+
 impl Program {
-    #[inline(always)]
-    pub(super) fn look_holds(&self, look: Look, text: &[u8], at: usize) -> bool {
-        let (before, after) = (text.get(at.wrapping_sub(1)), text.get(at));
-        // The edge of the text is like a zero byte, as far as words go.
-        let sides = [before, after].map(|byte| byte.copied().unwrap_or(0));
-        if matches!(look, Look::WordAscii | Look::WordUnicode) && (sides[0] | sides[1]).is_ascii() {
-            return IS_WORD[usize::from(sides[0])] != IS_WORD[usize::from(sides[1])];
-        }
-        match look {
-            Look::Start => before.is_none(),
-            Look::End => after.is_none(),
-            _ => self.rare_look_holds(look, text, at),
+    /// Whether an assertion of one operation holds.
+    pub(super) fn holds(&self, op: &Op, text: &[u8], at: usize) -> bool {
+        match *op {
+            Op::Look { negated, look } => self.look_holds(look, text, at) != negated,
+            Op::PeekClass {
+                side,
+                negated,
+                class,
+            } => match side {
+                Side::Ahead => self.classes.pass(class, text, at).is_some() != negated,
+                Side::Behind => self.classes.pass_back(class, text, at).is_some() != negated,
+            },
+            Op::PeekLiteral {
+                side,
+                negated,
+                ref literal,
+            } => literal.is_beside(side, text, at) != negated,
+            _ => unreachable!("the operation is no assertion"),
         }
     }
 
-    #[inline(never)]
-    fn rare_look_holds(&self, look: Look, text: &[u8], at: usize) -> bool {
+    fn look_holds(&self, look: Look, text: &[u8], at: usize) -> bool {
         let (before, after) = (text.get(at.wrapping_sub(1)), text.get(at));
-        let is_word = |byte: Option<&u8>| byte.is_some_and(|&byte| IS_WORD[usize::from(byte)]);
+        let is_word = |byte: Option<&u8>| byte.is_some_and(|&byte| is_word(byte));
         let is_ascii = before.is_none_or(u8::is_ascii) && after.is_none_or(u8::is_ascii);
         match (look, before, after) {
+            (Look::Start, byte, _) | (Look::End, _, byte) => byte.is_none(),
             (Look::StartLF, byte, _) | (Look::EndLF, _, byte) => {
                 byte.is_none_or(|&byte| byte == self.line_terminator)
             }
@@ -87,8 +98,8 @@ impl Program {
 impl Found {
     /// Moves the start to where `\K` was passed, if it was.
     #[inline(always)]
-    pub(super) fn keeping(self, keep: Option<&Slot>) -> Found {
-        let kept = keep.and_then(|slot| slot.get());
+    pub(super) fn keeping(self, keep: Slot) -> Found {
+        let kept = keep.get();
         Found {
             start: kept.map_or(self.start, |at| at.clamp(self.start, self.end)),
             ..self
@@ -104,89 +115,98 @@ impl Found {
 }
 
 impl Literal {
-    /// Whether it stands at `at` and ends by `limit`, which is within the text.
     #[inline(always)]
-    pub fn is_at(&self, text: &[u8], at: usize, limit: usize) -> bool {
-        if at + self.len as usize > limit {
-            return false;
-        }
-        let word = match text.get(at..at + 8) {
-            Some(bytes) => u64::from_le_bytes(bytes.try_into().unwrap_or_default()),
-            None => last_word(text, at),
-        };
-        word & self.mask == self.value
+    pub fn is_at(&self, text: &[u8], at: usize) -> bool {
+        at + self.len as usize <= text.len() && word_near_end(text, at) & self.mask == self.value
     }
 
     #[inline(always)]
     pub fn is_beside(&self, side: Side, text: &[u8], at: usize) -> bool {
         let back = if side == Side::Behind { self.len } else { 0 };
-        (at.checked_sub(back as usize)).is_some_and(|at| self.is_at(text, at, text.len()))
+        (at.checked_sub(back as usize)).is_some_and(|at| self.is_at(text, at))
     }
 }
 
-/// The one to seven bytes from `at` to the end, the first one lowest.
+/// Up to eight bytes from `at`, which is before the end of the text. The first one is lowest.
 #[inline(always)]
-fn last_word(text: &[u8], at: usize) -> u64 {
-    match text.last_chunk() {
-        Some(&last) => u64::from_le_bytes(last) >> (8 * (at + 8 - text.len())),
-        None => short_word(text) >> (8 * at),
-    }
+pub(super) fn word_near_end(text: &[u8], at: usize) -> u64 {
+    let from = at.min(text.len().saturating_sub(8));
+    let word = match (
+        text[from..].first_chunk(),
+        text.first_chunk().zip(text.last_chunk()),
+    ) {
+        (Some(&word), _) => u64::from_le_bytes(word),
+        (_, Some((&first, &last))) => {
+            u64::from(u32::from_le_bytes(first))
+                | u64::from(u32::from_le_bytes(last)) << (8 * (text.len() - 4))
+        }
+        _ => {
+            let byte = |at: usize| u64::from(text.get(at).copied().unwrap_or(0)) << (8 * at);
+            byte(0) | byte(1) | byte(2)
+        }
+    };
+    word >> (8 * (at - from))
 }
 
-#[inline(never)]
-fn short_word(text: &[u8]) -> u64 {
-    (text.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte))
-}
-
-/// The far end of a copy of `group` that `text` has on that side of `at`.
-#[inline(never)]
+/// The far end of a copy of `group` that `text` has on that side of `at`, if it has one, and about how
+/// many bytes were compared.
 pub(super) fn pass_copy(
-    mut group: &[u8],
+    group: &[u8],
     case: Case,
     side: Side,
     text: &[u8],
-    mut at: usize,
-) -> Option<usize> {
-    while !group.is_empty() {
-        let rest = match side {
-            Side::Ahead => text.get(at..)?,
-            Side::Behind => text.get(..at)?,
-        };
-        // Only characters beyond ASCII have forms of different widths.
-        let nearest = match side {
-            Side::Ahead => utf8::first_char,
-            Side::Behind => utf8::last_char,
-        };
-        let (own, other) = match (case, nearest(group), nearest(rest)) {
-            (Case::IgnoreUnicode, Some(a), Some(b)) if fold_alike(a, b) => {
-                (a.len_utf8(), b.len_utf8())
+    at: usize,
+) -> (Option<usize>, usize) {
+    // Pieces keep the count true where a long group differs early.
+    const PIECE: usize = 64;
+    let (mut own, mut other) = match side {
+        Side::Ahead => (group, &text[at..]),
+        Side::Behind => (group, &text[..at]),
+    };
+    let room = other.len();
+    while !own.is_empty() {
+        let alike = if case == Case::IgnoreUnicode {
+            // Only characters beyond ASCII have forms of different widths.
+            match (take_char(&mut own, side), take_char(&mut other, side)) {
+                (Ok(a), Ok(b)) => fold_alike(a, b),
+                (a, b) => a == b,
             }
-            (Case::IgnoreUnicode, Some(_), _) => return None,
-            _ => {
-                let len = if case == Case::IgnoreUnicode {
-                    1
-                } else {
-                    group.len()
-                };
-                let (a, b) = match side {
-                    Side::Ahead => (&group[..len], rest.get(..len)?),
-                    Side::Behind => (
-                        &group[group.len() - len..],
-                        &rest[rest.len().checked_sub(len)?..],
-                    ),
-                };
-                if a != b && (case == Case::Exact || !a.eq_ignore_ascii_case(b)) {
-                    return None;
-                }
-                (len, len)
-            }
+        } else {
+            let len = own.len().min(PIECE);
+            let (a, b) = (take(&mut own, side, len), take(&mut other, side, len));
+            a == b || (case == Case::IgnoreAscii && a.eq_ignore_ascii_case(b))
         };
-        (group, at) = match side {
-            Side::Ahead => (&group[own..], at + other),
-            Side::Behind => (&group[..group.len() - own], at - other),
-        };
+        if !alike {
+            return (None, room - other.len());
+        }
     }
-    Some(at)
+    let len = room - other.len();
+    (
+        Some(if side == Side::Ahead {
+            at + len
+        } else {
+            at - len
+        }),
+        len,
+    )
+}
+
+/// Takes up to `len` bytes off the front (ahead) or the back (behind).
+fn take<'a>(bytes: &mut &'a [u8], side: Side, len: usize) -> &'a [u8] {
+    let taken = match side {
+        Side::Ahead => bytes.split_off(..len),
+        Side::Behind => bytes.split_off(bytes.len().saturating_sub(len)..),
+    };
+    taken.unwrap_or_default()
+}
+
+/// The same for a character, or else for a byte.
+fn take_char<'a>(bytes: &mut &'a [u8], side: Side) -> Result<char, &'a [u8]> {
+    let nearest = match side {
+        Side::Ahead => utf8::first_char(bytes),
+        Side::Behind => utf8::last_char(bytes),
+    };
+    nearest.ok_or(take(bytes, side, nearest.map_or(1, char::len_utf8)))
 }
 
 fn fold_alike(a: char, b: char) -> bool {

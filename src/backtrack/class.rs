@@ -65,6 +65,39 @@ pub(super) struct Class {
     pub bytes: u32,
     /// Its entry in [`Classes::wide`], or [`Class::NARROW`].
     wide: u32,
+    /// Its members of one byte, if they have this simple form.
+    pub range: Option<ByteRange>,
+}
+
+/// The ASCII bytes that, under `mask`, lie from `low` to `low + span`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct ByteRange {
+    pub mask: u8,
+    pub low: u8,
+    pub span: u8,
+}
+
+impl ByteRange {
+    const CASE_BIT: u32 = 0x20;
+
+    /// One range, or the same range in both cases.
+    fn of(set: &Set) -> Option<ByteRange> {
+        let mut ranges = set.ascii_ranges();
+        let (low, high) = ranges.next().filter(|_| matches!(set, Set::Chars(_)))?;
+        let other_case = (low + Self::CASE_BIT, high + Self::CASE_BIT);
+        let mask = match (ranges.next(), ranges.next()) {
+            (None, _) => !0,
+            (Some(other), None) if other == other_case && (low | high) & Self::CASE_BIT == 0 => {
+                !Self::CASE_BIT
+            }
+            _ => return None,
+        };
+        Some(ByteRange {
+            mask: mask as u8,
+            low: low as u8,
+            span: (high - low) as u8,
+        })
+    }
 }
 
 impl Class {
@@ -180,6 +213,7 @@ impl Classes {
         Class {
             bytes: self.add_bytes(halves),
             wide,
+            range: ByteRange::of(set),
         }
     }
 
@@ -210,7 +244,7 @@ impl Classes {
     }
 
     /// The width of the member that `text` has at `at`, or zero if it has none.
-    #[inline(always)]
+    #[inline]
     pub fn width_at(&self, class: Class, text: &[u8], at: usize) -> usize {
         match text.get(at) {
             Some(&byte) if !byte.is_ascii() && class.is_wide() => self.wide_at(class, text, at),
@@ -219,17 +253,26 @@ impl Classes {
         }
     }
 
-    /// The width of the member that ends at `at`, or zero if none does.
-    #[inline(always)]
-    pub fn width_before(&self, class: Class, text: &[u8], at: usize) -> usize {
-        match text.get(at.wrapping_sub(1)) {
-            Some(&byte) if !byte.is_ascii() && class.is_wide() => self.wide_before(class, text, at),
-            Some(&byte) => self.bytes[class.bytes as usize].contains(byte).into(),
-            None => 0,
+    /// The position before the member that ends at `at`.
+    pub fn pass_back(&self, class: Class, text: &[u8], at: usize) -> Option<usize> {
+        let &byte = text[..at].last()?;
+        if byte.is_ascii() || !class.is_wide() {
+            return self.bytes[class.bytes as usize]
+                .contains(byte)
+                .then_some(at - 1);
         }
+        let c = utf8::last_char(&text[..at])?;
+        self.wide[class.wide as usize]
+            .contains(c.into())
+            .then(|| at - c.len_utf8())
     }
 
-    #[inline(never)]
+    /// The position after the member at `at`.
+    #[inline]
+    pub fn pass(&self, class: Class, text: &[u8], at: usize) -> Option<usize> {
+        Some(at + self.width_at(class, text, at)).filter(|&end| end > at)
+    }
+
     fn wide_at(&self, class: Class, text: &[u8], at: usize) -> usize {
         match decode(&text[at..]) {
             Some((c, width)) if self.wide[class.wide as usize].contains(c) => width,
@@ -237,16 +280,8 @@ impl Classes {
         }
     }
 
-    #[inline(never)]
-    fn wide_before(&self, class: Class, text: &[u8], at: usize) -> usize {
-        match utf8::last_char(&text[..at]) {
-            Some(c) if self.wide[class.wide as usize].contains(c.into()) => c.len_utf8(),
-            _ => 0,
-        }
-    }
-
     /// Passes over at most `most` members of several bytes. Returns their end and their number.
-    #[inline(never)]
+    #[inline]
     pub fn pass_wide(
         &self,
         class: Class,

@@ -12,8 +12,8 @@ use crate::syntax::{
     Assertion, Irregular, Lengths, Node, PatternId, Set, SetId, Side, Syntax, Test,
 };
 
-/// An operation, with its share of the guards and of the analysis that makes them.
-const BYTES_PER_OP: usize = 128;
+/// An operation, with its share of the steps and the guards.
+const BYTES_PER_OP: usize = 256;
 
 /// Operations are numbered in 32 bits, and so are the bytes of their guards.
 const MOST_OPS: usize = 1 << 22;
@@ -50,8 +50,6 @@ pub(super) struct Compiler<'a> {
 /// What encloses the node that is being compiled.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
-    /// A match need not pass through here.
-    pub optional: bool,
     /// The direction of reading.
     pub side: Side,
     /// Inside a look-behind that moves.
@@ -72,7 +70,6 @@ impl<'a> Compiler<'a> {
             label: 0,
             referred: Vec::new(),
             place: Place {
-                optional: false,
                 side: Side::Ahead,
                 behind: false,
                 loops: 0,
@@ -262,19 +259,8 @@ impl<'a> Compiler<'a> {
 
     fn group(&mut self, group: u32, body: &Node) -> Option<()> {
         let registers = self.registers_of(group);
-        if let (Node::Repeat(repeat), None) = (body, registers)
-            && !self.place.optional
-            && let Ok(slot) = i16::try_from(2 * group)
-            && let Some(run) = self.whole_run(repeat)
-        {
-            return self.run(run, repeat.greedy, slot);
-        }
-        let mark = match self.place.optional {
-            true => Op::TrailedMark,
-            false => Op::Mark,
-        };
         let entry = 2 * group + u32::from(self.place.side == Side::Behind);
-        self.push(mark(entry))?;
+        self.push(Op::Mark(entry))?;
         if let Some(first) = registers {
             self.push(Op::Save(first))?;
         }
@@ -282,7 +268,7 @@ impl<'a> Compiler<'a> {
         if let Some(first) = registers {
             self.push(Op::Capture(first))?;
         }
-        self.push(mark(entry ^ 1)).map(drop)
+        self.push(Op::Mark(entry ^ 1)).map(drop)
     }
 
     /// A choice among `count` branches, which `branch` compiles by their numbers.
@@ -296,8 +282,7 @@ impl<'a> Compiler<'a> {
             1 => return branch(self, 0),
             _ => {}
         }
-        let outside = self.place;
-        self.place.optional = true;
+
         let (mut exits, mut done) = (Vec::new(), 0);
         while done < count {
             // The last lane of a full switch leads to the next switch.
@@ -319,7 +304,6 @@ impl<'a> Compiler<'a> {
             self.program.ops[id.index()] = self.switch(&targets[..lanes]);
         }
         self.land(exits);
-        self.place = outside;
         Some(())
     }
 
@@ -394,6 +378,13 @@ impl<'a> Compiler<'a> {
 
     /// The one operation that decides a look-around, if its body is simple enough.
     fn peek(&mut self, side: Side, negated: bool, body: &Node) -> Option<Op> {
+        if let Some(class) = self.single(body) {
+            return Some(Op::PeekClass {
+                side,
+                negated,
+                class,
+            });
+        }
         if let Node::Literal(bytes) = body
             && bytes.len() <= Literal::CAPACITY
         {
@@ -405,11 +396,7 @@ impl<'a> Compiler<'a> {
                 literal,
             });
         }
-        self.single(body).map(|class| Op::PeekClass {
-            side,
-            negated,
-            class,
-        })
+        None
     }
 
     fn scope(
@@ -424,7 +411,7 @@ impl<'a> Compiler<'a> {
             guard: Guard::UNSET,
             after: LATER,
         })?;
-        self.place.optional |= negated;
+
         self.place.visits_once = false;
         body(self)?;
         self.place = outside;
@@ -448,7 +435,7 @@ impl<'a> Compiler<'a> {
             Irregular::Backreference { group, case } => Op::Backreference {
                 side: self.place.side,
                 case: *case,
-                bounds: Register(self.registers_of(*group)?.0 + 1),
+                bounds: self.registers_of(*group)?.plus(1),
             },
             Irregular::Keep => {
                 self.new_registers(0);
@@ -468,15 +455,16 @@ impl<'a> Compiler<'a> {
         }
         if let Node::Repeat(repeat) = body
             && repeat.greedy
-            && let Some(run) = self.whole_run(repeat)
+            && self.place.side == Side::Ahead
+            && let Some(class) = self.single(&repeat.body)
         {
-            return self.possessive(run);
+            return self.possessive(class, repeat);
         }
         self.scope(ScopeKind::Atomic, false, &mut |this| this.node(body))
     }
 
     fn conditional(&mut self, group: u32, [set, unset]: &[Node; 2]) -> Option<()> {
-        let register = Register(self.registers_of(group)?.0 + 1);
+        let register = self.registers_of(group)?.plus(1);
         let tested = &mut self.program.registers.tested;
         if !tested.contains(&register) {
             tested.push(register);
@@ -484,8 +472,7 @@ impl<'a> Compiler<'a> {
         if tested.len() > MOST_TESTED_GROUPS {
             return None;
         }
-        let outside = self.place;
-        self.place.optional = true;
+
         let test = self.push(Op::IfSet {
             register,
             otherwise: LATER,
@@ -495,7 +482,6 @@ impl<'a> Compiler<'a> {
         self.land([test]);
         self.node(unset)?;
         self.land([exit]);
-        self.place = outside;
         Some(())
     }
 

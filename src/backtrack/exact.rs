@@ -15,10 +15,9 @@ use std::ops::RangeInclusive;
 use super::class::Class;
 use super::memo::{Known, Memo, Row, Success};
 use super::program::{GivesBack, Op, OpId, Program, Register, Run, Scope, ScopeKind};
-use super::{Cache, Found, Outcome, Query, machine};
+use super::{Cache, Found, Outcome, Query, fast};
 use crate::alphabet::utf8;
 use crate::nfa::Slot;
-use crate::syntax::Side;
 
 /// The fuel that an iteration starts with, besides some for each byte and each operation.
 const FIRST_FUEL: usize = 1024;
@@ -66,7 +65,7 @@ pub(super) fn search(
         #[cfg(test)]
         let before = credit.fuel;
         let fuel = &mut credit.fuel;
-        let outcome = machine::search(program, &mut cache.stacks, query, from..=last, slots, fuel);
+        let outcome = fast::search(program, &mut cache.stacks, query, from..=last, slots, fuel);
         #[cfg(test)]
         (credit.work += before - credit.fuel);
         let resume = match outcome {
@@ -155,10 +154,7 @@ pub(super) fn search_with_memo(
     };
     let looks_behind = program.looks_behind;
     let limit = program.limit(query);
-    let mut last = limit.min(*starts.end());
-    if program.starts.anchored {
-        last = last.min(query.start);
-    }
+    let last = program.last_start(query, &starts)?;
     let mut explorer = Explorer {
         program,
         query,
@@ -169,7 +165,7 @@ pub(super) fn search_with_memo(
         steps: 0,
     };
     let found = (*starts.start()..=last).find_map(|start| {
-        if !(program.guards).admits(program.starts.guard, query.haystack, start) {
+        if !program.may_start_at(query.haystack, start) {
             return None;
         }
         let memo = &mut explorer.memory.memo;
@@ -234,7 +230,14 @@ impl Explorer<'_> {
                     end: at,
                     pattern,
                 };
-                best = Some(found.keeping(registers.get(Register::KEEP.index())));
+                best = Some(
+                    found.keeping(
+                        registers
+                            .get(Register::KEEP.index())
+                            .copied()
+                            .unwrap_or(Slot::NONE),
+                    ),
+                );
                 slots.copy_from_slice(groups);
                 if !self.query.longest {
                     break;
@@ -252,16 +255,11 @@ impl Explorer<'_> {
         let (classes, here) = (&program.classes, Slot::new(at));
         let stay_if = |holds: bool| holds.then_some((id + 1, at));
         match program.ops[id] {
-            Op::Literal(literal) => {
-                (literal.is_at(text, at, self.limit)).then(|| (id + 1, at + literal.len as usize))
-            }
+            Op::Literal(literal) => (literal.is_at(&text[..self.limit], at))
+                .then(|| (id + 1, at + literal.len as usize)),
             Op::Class(class) => Some((id + 1, self.pass(class, at)?)),
-            Op::ClassBack(class) => match classes.width_before(class, text, at) {
-                0 => None,
-                width => Some((id + 1, at - width)),
-            },
+            Op::ClassBack(class) => Some((id + 1, classes.pass_back(class, text, at)?)),
             Op::Greedy(run) | Op::Lazy(run) => {
-                self.mark(run.slots().start, at);
                 let mut floor = at;
                 if run.max == Run::UNBOUNDED {
                     for _ in 0..run.min {
@@ -272,24 +270,13 @@ impl Explorer<'_> {
             }
             Op::Split { .. } | Op::Switch { .. } | Op::Back { .. } => self.choose(id, at),
             Op::Jump(target) => Some((target.index(), at)),
-            Op::Mark(slot) | Op::TrailedMark(slot) => {
+            Op::Mark(slot) => {
                 self.mark(slot as usize, at);
                 stay_if(true)
             }
-            Op::Look { negated, look } => stay_if(program.look_holds(look, text, at) != negated),
-            Op::PeekClass {
-                side,
-                negated,
-                class,
-            } => stay_if(match side {
-                Side::Ahead => (classes.width_at(class, text, at) > 0) != negated,
-                Side::Behind => (classes.width_before(class, text, at) > 0) != negated,
-            }),
-            Op::PeekLiteral {
-                side,
-                negated,
-                literal,
-            } => stay_if(literal.is_beside(side, text, at) != negated),
+            ref op @ (Op::Look { .. } | Op::PeekClass { .. } | Op::PeekLiteral { .. }) => {
+                stay_if(program.holds(op, text, at))
+            }
             Op::Open { scope, .. } => {
                 let frame = Frame {
                     rest: self.limit,
@@ -340,11 +327,9 @@ impl Explorer<'_> {
             Known::Succeeds(success) => return self.replay(success),
         }
         match program.ops[id] {
-            Op::Split { guard, .. } => {
-                frame.at = program.guards.viable(guard, text, at) as usize & 3
-            }
-            Op::Switch { guard, count, .. } => {
-                frame.at = program.guards.viable(guard, text, at) as usize & ((1 << count) - 1);
+            Op::Split { guard, .. } | Op::Switch { guard, .. } => {
+                frame.at =
+                    usize::from(program.guards.viable(guard, text, at)) >> guard.first_lane();
             }
             Op::Back { min, max } => {
                 (frame.at, frame.rest) = (
@@ -355,7 +340,7 @@ impl Explorer<'_> {
             }
             Op::Lazy(run) => {
                 frame.rest = run.most();
-                return self.leave(frame, &run);
+                return self.leave(frame);
             }
             Op::Greedy(run) if run.max == Run::UNBOUNDED => return self.extend(frame, &run),
             Op::Greedy(run) => {
@@ -369,7 +354,7 @@ impl Explorer<'_> {
                     };
                     frame.at = next;
                 }
-                return self.leave(frame, &run);
+                return self.leave(frame);
             }
             _ => unreachable!("the operation is no choice"),
         }
@@ -390,13 +375,13 @@ impl Explorer<'_> {
                 }
             }
         }
-        self.leave(frame, run)
+        self.leave(frame)
     }
 
     /// Goes on after a run that stands at `frame.at`.
-    fn leave(&mut self, frame: Frame, run: &Run) -> Next {
+    fn leave(&mut self, frame: Frame) -> Next {
         self.memory.frames.push(frame);
-        self.mark(run.slots().start + 1, frame.at);
+
         Some((frame.op.index() + 1, frame.at))
     }
 
@@ -426,7 +411,7 @@ impl Explorer<'_> {
                 while run.class.is_wide() && utf8::is_continuation(self.query.haystack[frame.at]) {
                     frame.at -= 1;
                 }
-                return self.leave(frame, &run);
+                return self.leave(frame);
             }
             Op::Lazy(run) if frame.rest > 0 => return self.lengthen(frame, &run),
             Op::Open { scope, after, .. } => {
@@ -457,7 +442,7 @@ impl Explorer<'_> {
             }
         }
         (frame.at, frame.rest) = (next, frame.rest - 1);
-        self.leave(frame, run)
+        self.leave(frame)
     }
 
     fn give_up(&mut self, frame: &Frame) -> Next {

@@ -5,20 +5,33 @@
 
 #![allow(unsafe_code)]
 
-use super::class::{CONTINUATIONS, Half, ROW, Table};
+use super::class::{Half, ROW};
 use super::outlook::{DEPTH, Outlook};
 
 /// An entry for every first byte, and for every ASCII byte at each later offset.
 const TABLE: usize = 128 * (DEPTH + 1);
 const LANES: usize = 8;
 
-/// The place of a table, plus the first of some lanes in it.
+/// Some neighbouring lanes of a table.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Guard(u32);
+pub(super) struct Guard {
+    table: u32,
+    /// A bit for each lane, and the lowest of those bits.
+    lanes: u8,
+    pub first: u8,
+}
 
 impl Guard {
     /// Stands in until the guards are made. It names the first table, which every program has.
-    pub const UNSET: Guard = Guard(0);
+    pub const UNSET: Guard = Guard {
+        table: 0,
+        lanes: 0,
+        first: 0,
+    };
+
+    pub fn first_lane(self) -> usize {
+        self.first.trailing_zeros() as usize
+    }
 }
 
 #[derive(Debug, Default)]
@@ -37,6 +50,11 @@ impl Guards {
         }
         let (table, first) = (self.tables.len() - TABLE, LANES - self.free);
         self.free -= paths.len();
+        let guard = Guard {
+            table: table as u32,
+            lanes: u8::MAX >> (LANES - paths.len()) << first,
+            first: 1 << first,
+        };
         for (lane, path) in (first..).zip(paths) {
             let [first, second, third, fourth] = path.ascii;
             let (parts, _) = self.tables[table..].as_chunks_mut::<128>();
@@ -50,32 +68,32 @@ impl Guards {
                 }
             }
         }
-        Guard((table + first) as u32)
+        guard
     }
 
-    /// A bit for each of the guard's paths that can succeed from `at`. Higher bits hold anything.
+    /// Those of the guard's lanes whose paths can succeed from `at`.
     #[inline(always)]
-    pub fn viable(&self, guard: Guard, text: &[u8], at: usize) -> u32 {
-        let (table, lane) = (guard.0 as usize & !(LANES - 1), guard.0 % LANES as u32);
+    pub fn viable(&self, guard: Guard, text: &[u8], at: usize) -> u8 {
+        let table = guard.table as usize;
         debug_assert!(table + TABLE <= self.tables.len());
         // SAFETY: a guard names a whole table of the program that it was made for.
         let table = unsafe { &*self.tables.as_ptr().add(table).cast::<[u8; TABLE]>() };
-        let lanes = match text.get(at..at + DEPTH) {
-            Some(&[a, b, c, d]) if u32::from_le_bytes([a, b, c, d]) & 0x8080_8080 == 0 => {
-                table[usize::from(a)]
-                    & table[256 + usize::from(b)]
-                    & table[384 + usize::from(c)]
-                    & table[512 + usize::from(d & 0x7F)]
+        if at + DEPTH <= text.len() {
+            // SAFETY: the bytes lie within the text.
+            let bytes = unsafe { &*text.as_ptr().add(at).cast::<[u8; DEPTH]>() };
+            if u32::from_ne_bytes(*bytes) & 0x8080_8080 == 0 {
+                // SAFETY: an ASCII byte lies within each part of the table.
+                let entry = |part: usize, byte: u8| unsafe {
+                    *table.get_unchecked(128 * part + usize::from(byte))
+                };
+                return guard.lanes
+                    & entry(0, bytes[0])
+                    & entry(2, bytes[1])
+                    & entry(3, bytes[2])
+                    & entry(4, bytes[3]);
             }
-            _ => viable_near_edge(table, text, at),
-        };
-        u32::from(lanes) >> lane
-    }
-
-    /// Whether the guard's first path can succeed from `at`.
-    #[inline(always)]
-    pub fn admits(&self, guard: Guard, text: &[u8], at: usize) -> bool {
-        self.viable(guard, text, at) & 1 != 0
+        }
+        guard.lanes & viable_near_edge(table, text, at)
     }
 
     pub fn heap_size(&self) -> usize {
@@ -94,43 +112,5 @@ fn viable_near_edge(table: &[u8; TABLE], text: &[u8], at: usize) -> u8 {
             table[usize::from(first)] & table[256 + usize::from(second)]
         }
         _ => table[usize::from(first)],
-    }
-}
-
-/// Where an attempt is worth making.
-#[derive(Debug)]
-pub(super) struct Starts {
-    pub guard: Guard,
-    pub first: Table,
-    /// In ASCII text, the bytes that can stand before the first and at each offset after it.
-    pub before: [u8; 16],
-    pub later: [[u8; 16]; DEPTH - 1],
-    pub anchored: bool,
-    pub may_be_empty: bool,
-}
-
-impl Starts {
-    pub const ANYWHERE: Starts = Starts {
-        guard: Guard::UNSET,
-        first: Table::FULL,
-        before: [0xFF; 16],
-        later: [[0xFF; 16]; DEPTH - 1],
-        anchored: false,
-        may_be_empty: true,
-    };
-
-    pub fn new(mut outlook: Outlook, utf8: bool, guards: &mut Guards) -> Starts {
-        if utf8 {
-            outlook.high &= !CONTINUATIONS;
-        }
-        let [first, later @ ..] = outlook.ascii;
-        Starts {
-            guard: guards.add([&outlook].into_iter()),
-            first: Table::from_halves([first, outlook.high]),
-            before: outlook.before.to_le_bytes(),
-            later: later.map(Half::to_le_bytes),
-            anchored: outlook.anchored,
-            may_be_empty: outlook.may_be_empty,
-        }
     }
 }

@@ -16,7 +16,7 @@
 //! | `program`, `class` | the operations, and what they refer to |
 //! | `compile`, `repeat` | syntax tree to operations |
 //! | `outlook`, `guard` | which bytes can come next at each operation, and the tables made of that |
-//! | `machine`, `lanes` | the fast interpreter, and its vector scans |
+//! | `fast` | the interpreter with a budget |
 //! | `exact`, `memo` | the interpreter with a memo |
 //! | `assertion` | assertions and back-references, for both interpreters |
 
@@ -24,9 +24,8 @@ mod assertion;
 mod class;
 mod compile;
 mod exact;
+mod fast;
 mod guard;
-mod lanes;
-mod machine;
 mod memo;
 mod outlook;
 mod program;
@@ -93,7 +92,7 @@ pub(crate) enum Outcome {
 /// One cache serves the budgeted searches of any number of programs.
 #[derive(Debug, Default)]
 pub(crate) struct Cache {
-    stacks: machine::Stacks,
+    stacks: fast::Stacks,
     /// What exact searches know of the haystack, once one has needed a memo.
     exact: Option<Box<exact::Memory>>,
     credit: exact::Credit,
@@ -127,7 +126,7 @@ impl Program {
         slots: &mut [Slot],
         fuel: &mut usize,
     ) -> Outcome {
-        machine::search(self, &mut cache.stacks, query, starts, slots, fuel)
+        fast::search(self, &mut cache.stacks, query, starts, slots, fuel)
     }
 
     /// [`Self::search`] at one place.

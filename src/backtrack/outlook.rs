@@ -5,7 +5,7 @@
 //! or of the enclosing scope: what follows an atomic group must not steer the choices inside it.
 
 use super::class::{CONTINUATIONS, Class, Half, WORD, bit};
-use super::guard::Starts;
+use super::fast::Starts;
 use super::program::{GivesBack, Literal, Op, OpId, Program, Run, ScopeKind};
 use crate::syntax::{Look, Side};
 
@@ -26,7 +26,8 @@ pub(super) struct Outlook {
     pub before: Half,
     /// The position is the start of the haystack or of the search.
     pub anchored: bool,
-    pub may_be_empty: bool,
+    /// The fewest bytes that the haystack has from the position on.
+    pub least: u32,
 }
 
 impl Outlook {
@@ -35,7 +36,7 @@ impl Outlook {
         high: Half::MAX,
         before: Half::MAX,
         anchored: false,
-        may_be_empty: true,
+        least: 0,
     };
 
     /// The outlook before a member that starts with one of these bytes.
@@ -44,12 +45,15 @@ impl Outlook {
         Outlook {
             ascii: [ascii, second, third, fourth],
             high,
-            may_be_empty: false,
+            least: self.least.saturating_add(1),
             ..Outlook::ANYTHING
         }
     }
 
     fn after_literal(mut self, literal: Literal) -> Outlook {
+        self.least = self
+            .least
+            .saturating_add(literal.len.saturating_sub(DEPTH as u32));
         for offset in (0..DEPTH.min(literal.len as usize)).rev() {
             self = self.after_one_of(halves(literal.bytes_at(offset)));
         }
@@ -60,6 +64,9 @@ impl Outlook {
         for _ in 0..(run.max - run.min).min(DEPTH as u32) {
             self = self.or(&self.after_one_of(first));
         }
+        self.least = self
+            .least
+            .saturating_add(run.min.saturating_sub(DEPTH as u32));
         for _ in 0..run.min.min(DEPTH as u32) {
             self = self.after_one_of(first);
         }
@@ -73,7 +80,7 @@ impl Outlook {
         self.high |= other.high;
         self.before |= other.before;
         self.anchored &= other.anchored;
-        self.may_be_empty |= other.may_be_empty;
+        self.least = self.least.min(other.least);
         self
     }
 
@@ -85,6 +92,7 @@ impl Outlook {
         self.high &= ahead.high;
         self.before &= ahead.before;
         self.anchored |= ahead.anchored;
+        self.least = self.least.max(ahead.least);
         self
     }
 
@@ -100,7 +108,8 @@ impl Outlook {
                 self.anchored |= look == Look::Start;
             }
             Look::End | Look::EndLF | Look::EndCRLF => {
-                return self.and(&Outlook::ANYTHING.after_one_of(line_ends));
+                let ahead = Outlook::ANYTHING.after_one_of(line_ends);
+                return self.and(&Outlook { least: 0, ..ahead });
             }
             Look::WordAscii | Look::WordUnicode => self.relate_words(true),
             Look::WordAsciiNegate | Look::WordUnicodeNegate => self.relate_words(false),
@@ -134,7 +143,10 @@ impl Outlook {
             Side::Behind => self.before &= allowed,
             Side::Ahead => {
                 self.ascii[0] &= allowed;
-                self.high &= if negated { Half::MAX } else { high };
+                if !negated {
+                    self.high &= high;
+                    self.least = self.least.max(1);
+                }
             }
         }
         self
@@ -167,7 +179,7 @@ fn derive(program: &Program, outlooks: &[Outlook], id: usize) -> Outlook {
         Op::Switch {
             count, branches, ..
         } => {
-            let targets = &program.branches[branches as usize..][..count.into()];
+            let targets = program.targets(branches, count);
             (targets[1..].iter()).fold(of(targets[0]), |all, &target| all.or(&of(target)))
         }
         Op::Jump(target) => of(target),
@@ -203,12 +215,7 @@ fn derive(program: &Program, outlooks: &[Outlook], id: usize) -> Outlook {
             anchored: true,
             ..next
         },
-        Op::Mark(_)
-        | Op::TrailedMark(_)
-        | Op::Save(_)
-        | Op::Once(_)
-        | Op::Clear { .. }
-        | Op::Capture(_) => next,
+        Op::Mark(_) | Op::Save(_) | Op::Once(_) | Op::Clear { .. } | Op::Capture(_) => next,
         Op::Close(_)
         | Op::Back { .. }
         | Op::ClassBack(_)
@@ -246,7 +253,9 @@ pub(super) fn add_guards(program: &mut Program) {
                 let targets = &program.branches[*branches as usize..];
                 (guard, &targets[..usize::from(*count)])
             }
-            Op::Open { guard, .. } => (guard, &[OpId(id as u32 + 1)][..]),
+            Op::Open { guard, scope, .. } if scope.kind != ScopeKind::Atomic => {
+                (guard, &[OpId(id as u32 + 1)][..])
+            }
             Op::Back { min, max } => {
                 program.deterministic &= min == max;
                 continue;
@@ -328,7 +337,7 @@ fn successor(ops: &[Op], mut id: usize) -> Op {
     id += 1;
     for _ in 0..16 {
         match ops[id] {
-            Op::Mark(_) | Op::TrailedMark(_) => id += 1,
+            Op::Mark(_) => id += 1,
             Op::Jump(target) => id = target.index(),
             _ => break,
         }

@@ -2,7 +2,8 @@
 
 use super::class::{Class, Classes};
 use super::compile::Compiler;
-use super::guard::{Guard, Guards, Starts};
+use super::fast::{self, Starts, Step};
+use super::guard::{Guard, Guards};
 use super::outlook;
 use crate::scan::{ByteSet, Level, Simd};
 use crate::syntax::{Case, Look, PatternId, Side, Syntax, Word};
@@ -14,6 +15,8 @@ pub(crate) struct Program {
     pub(super) ops: Vec<Op>,
     /// The branches of each `Switch`, side by side.
     pub(super) branches: Vec<OpId>,
+    /// The same operations, as the fast interpreter runs them.
+    pub(super) steps: Box<[Step]>,
     pub(super) classes: Classes,
     pub(super) guards: Guards,
     pub(super) starts: Starts,
@@ -39,6 +42,10 @@ pub(crate) struct Program {
 pub(super) struct OpId(pub u32);
 
 impl OpId {
+    pub fn next(self) -> OpId {
+        OpId(self.0 + 1)
+    }
+
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -54,6 +61,10 @@ impl Register {
     pub const CHOICES: u32 = 12;
     /// Where `\K` was passed.
     pub const KEEP: Register = Register(Register::CHOICES);
+
+    pub fn plus(self, count: u32) -> Register {
+        Register(self.0 + count)
+    }
 
     #[inline(always)]
     pub fn index(self) -> usize {
@@ -93,10 +104,8 @@ pub(super) enum Op {
         branches: u32,
     },
     Jump(OpId),
-    /// Writes a slot that every match writes, so a failed path need not restore it.
+    /// Writes a slot.
     Mark(u32),
-    /// Writes a slot, and restores it on failure.
-    TrailedMark(u32),
     Look {
         negated: bool,
         look: Look,
@@ -195,8 +204,6 @@ pub(super) struct Run {
     pub guard: Guard,
     /// The bytes that are not worth stopping at, on the way back (greedy) or forward (lazy).
     pub passed: u32,
-    /// The first slot of a group that holds just this run and is in every match, or [`Run::NO_SLOT`].
-    pub slot: i16,
     pub gives_back: GivesBack,
     /// Every attempt starts with this run, so none that starts inside a failed one can succeed.
     pub leading: bool,
@@ -204,20 +211,12 @@ pub(super) struct Run {
 
 impl Run {
     pub const UNBOUNDED: u32 = u32::MAX;
-    pub const NO_SLOT: i16 = -4;
 
     /// The most members that it takes.
     #[inline(always)]
     pub fn most(&self) -> usize {
         // Extending the sign makes `UNBOUNDED` the greatest number, and no bound has its top bit set.
         self.max as i32 as usize
-    }
-
-    /// The two slots of its group. If it has none, a range that no slice has.
-    #[inline(always)]
-    pub fn slots(&self) -> std::ops::Range<usize> {
-        let open = self.slot as usize;
-        open..open + 2
     }
 }
 
@@ -258,6 +257,7 @@ impl Program {
         let mut program = Program {
             ops: Vec::with_capacity(16),
             branches: Vec::new(),
+            steps: Box::default(),
             classes: Classes::default(),
             guards: Guards::default(),
             starts: Starts::ANYWHERE,
@@ -274,6 +274,7 @@ impl Program {
         };
         Compiler::new(syntax, &mut program, size_limit).patterns()?;
         outlook::add_guards(&mut program);
+        program.steps = fast::fuse(&program);
         Some(program)
     }
 
@@ -287,10 +288,15 @@ impl Program {
         self.starts.anchored
     }
 
-    /// The bytes that a match can start with, unless it may be empty.
+    /// The bytes that can stand where a match starts, unless the haystack may end there.
     pub fn first_bytes(&self) -> Option<ByteSet> {
         let bytes = (0..=u8::MAX).filter(|&byte| self.starts.first.contains(byte));
-        (!self.starts.may_be_empty).then(|| bytes.collect())
+        (self.starts.least > 0).then(|| bytes.collect())
+    }
+
+    /// The targets of a `Switch`.
+    pub(super) fn targets(&self, branches: u32, count: u8) -> &[OpId] {
+        &self.branches[branches as usize..][..count.into()]
     }
 
     /// How many operations there are.
@@ -301,6 +307,7 @@ impl Program {
     pub fn heap_size(&self) -> usize {
         self.ops.capacity() * size_of::<Op>()
             + self.branches.capacity() * size_of::<OpId>()
+            + size_of_val(&*self.steps)
             + self.classes.heap_size()
             + self.guards.heap_size()
     }

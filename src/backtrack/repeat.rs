@@ -35,7 +35,7 @@ impl Compiler<'_> {
             self.node(&repeat.body)?;
         }
         let outside = self.place;
-        self.place.optional = true;
+
         let mut exits = Vec::new();
         match repeat.max {
             Some(max) => self.copies(repeat, max, python, &mut exits)?,
@@ -136,7 +136,7 @@ impl Compiler<'_> {
         }
         if depth == self.loop_registers.len() {
             let first = self.new_registers(2);
-            let pair = [first, Register(first.0 + 1)];
+            let pair = [first, first.plus(1)];
             self.loop_registers.push(pair);
             self.program.registers.compared.extend(pair);
         }
@@ -180,7 +180,7 @@ impl Compiler<'_> {
     fn class_repeat(&mut self, class: Class, repeat: &Repeat) -> Option<()> {
         let mut run = new_run(class, repeat)?;
         if repeat.greedy || run.min == run.max {
-            return self.run(run, true, Run::NO_SLOT);
+            return self.push(Op::Greedy(run)).map(drop);
         }
         if run.min > 0 {
             self.push(match run.min {
@@ -197,30 +197,17 @@ impl Compiler<'_> {
             true => Some(self.visit_once()?),
             false => None,
         };
-        self.run(run, false, Run::NO_SLOT)?;
+        self.push(Op::Lazy(run))?;
         if let (Some(register), None) = (once, repeat.max) {
             self.push(Op::Save(register))?;
         }
         Some(())
     }
 
-    /// The run that is all of `repeat`, if one is.
-    pub fn whole_run(&mut self, repeat: &Repeat) -> Option<Run> {
-        let lazy_alone = repeat.min == 0 && !self.place.visits_once;
-        if self.place.side == Side::Behind || !(repeat.greedy || lazy_alone) {
-            return None;
-        }
-        new_run(self.single(&repeat.body)?, repeat)
-    }
-
-    pub fn run(&mut self, run: Run, greedy: bool, slot: i16) -> Option<()> {
-        let op = if greedy { Op::Greedy } else { Op::Lazy };
-        self.push(op(Run { slot, ..run })).map(drop)
-    }
-
-    pub fn possessive(&mut self, run: Run) -> Option<()> {
-        let gives_back = GivesBack::Never;
-        self.run(Run { gives_back, ..run }, true, Run::NO_SLOT)
+    pub fn possessive(&mut self, class: Class, repeat: &Repeat) -> Option<()> {
+        let mut run = new_run(class, repeat)?;
+        run.gives_back = GivesBack::Never;
+        self.push(Op::Greedy(run)).map(drop)
     }
 }
 
@@ -235,7 +222,7 @@ fn new_run(class: Class, repeat: &Repeat) -> Option<Run> {
         max: repeat.max.unwrap_or(Run::UNBOUNDED),
         guard: Guard::UNSET,
         passed: 0,
-        slot: Run::NO_SLOT,
+
         gives_back: GivesBack::Always,
         leading: false,
     })

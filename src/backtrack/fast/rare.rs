@@ -1,0 +1,264 @@
+//! What the loop leaves out: characters beyond ASCII, registers, and what is done with a match.
+
+#![allow(unsafe_code)]
+
+use super::Search;
+use super::lanes::{Lanes, Scalar, Vectors};
+use super::stack::Logged;
+use super::step::Step;
+use crate::alphabet::utf8;
+use crate::backtrack::Found;
+use crate::backtrack::assertion::pass_copy;
+use crate::backtrack::class::Table;
+use crate::backtrack::program::{GivesBack, Op, OpId, Program, Register};
+use crate::nfa::Slot;
+use crate::scan::{Kernel, Vector};
+use crate::syntax::Case;
+
+/// The fuel for a character of several bytes, and for leaving the loop.
+const COST_OF_WIDE: isize = 2;
+const COST_OF_CALL: isize = 4;
+
+/// What became of a rare operation.
+pub(super) enum Verdict {
+    Passes(usize),
+    Jumps,
+    Fails,
+    TrailFull,
+}
+
+impl Program {
+    #[cold]
+    #[inline(never)]
+    pub(super) fn holds_rarely(&self, op: OpId, text: &[u8], at: usize) -> bool {
+        self.holds(&self.ops[op.index()], text, at)
+    }
+
+    /// The width of the member of an operation's class at `at`, or zero if there is none.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn member_beyond_ascii(&self, op: OpId, text: &[u8], at: usize) -> usize {
+        let class = match self.ops[op.index()] {
+            Op::Class(class) => class,
+            Op::Lazy(run) => run.class,
+            _ => unreachable!("no other action takes one member"),
+        };
+        self.classes.width_at(class, text, at)
+    }
+
+    /// Runs the operations of a prelude one by one, and returns its end.
+    fn walk_prelude(
+        &self,
+        step: &Step,
+        text: &[u8],
+        mut at: usize,
+        slots: &mut [Slot],
+    ) -> Option<usize> {
+        let mut id = step.first;
+        while id != step.op {
+            match self.ops[id.index()] {
+                Op::Jump(target) => {
+                    id = target;
+                    continue;
+                }
+                Op::Mark(slot) => (slots.get_mut(slot as usize).into_iter())
+                    .for_each(|slot| *slot = Slot::new(at)),
+                Op::Literal(literal) if literal.is_at(text, at) => at += literal.len as usize,
+                Op::Class(class) => at = self.classes.pass(class, text, at)?,
+                Op::Greedy(run) => {
+                    at = (0..run.min)
+                        .try_fold(at, |at, _| self.classes.pass(run.class, text, at))?;
+                }
+                _ => return None,
+            }
+            id = id.next();
+        }
+        Some(at)
+    }
+}
+
+impl Search<'_> {
+    #[cold]
+    #[inline(never)]
+    pub(super) fn pass_wide_prelude(
+        &mut self,
+        step: &Step,
+        at: usize,
+        limit: usize,
+    ) -> Option<usize> {
+        let end = (self.program).walk_prelude(step, &self.query.haystack[..limit], at, &mut [])?;
+        self.saw_wide = true;
+        Some(end)
+    }
+
+    /// Goes on with a greedy run from `from` that has met a byte beyond ASCII at `at`. Returns the
+    /// least end that it may have, its end, and whether it gives back.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn extend_wide(
+        &mut self,
+        op: OpId,
+        from: usize,
+        mut at: usize,
+        limit: usize,
+    ) -> (usize, usize, bool) {
+        let Program { classes, simd, .. } = self.program;
+        let Op::Greedy(run) = &self.program.ops[op.index()] else {
+            unreachable!("the action is a greedy run's")
+        };
+        let (text, narrow) = (&self.query.haystack[..limit], at);
+        let (set, mut count) = (&classes.bytes[run.class.bytes as usize], at - from);
+        self.fuel -= COST_OF_CALL;
+        while self.fuel >= 0 {
+            let most = (run.most() - count).min(self.fuel as usize + 1);
+            let (end, wide) = classes.pass_wide(run.class, text, at, most);
+            self.fuel -= COST_OF_WIDE * wide as isize;
+            (at, count) = (end, count + wide);
+            if !text
+                .get(at)
+                .is_some_and(|&byte| byte.is_ascii() && set.contains(byte))
+            {
+                break;
+            }
+            let most = at.saturating_add(run.most() - count).min(limit);
+            at = simd.run(Span(set, &mut self.fuel), &text[..most], at);
+            self.fuel -= COST_OF_CALL;
+            count += at - end;
+            if at == most {
+                break;
+            }
+        }
+        let floor = match run.min as usize {
+            min if count < min => at + 1,
+            min if count == min => at,
+            min => from + width_of_chars(&text[from..], min),
+        };
+        let gives_back = match run.gives_back {
+            GivesBack::IfWide => at > narrow,
+            other => other == GivesBack::Always,
+        };
+        (floor, at, gives_back)
+    }
+
+    /// Runs an operation that has no action of its own, above `depth` frames.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn run_rare(&mut self, op: OpId, at: usize, limit: usize, depth: usize) -> Verdict {
+        let (program, text, stacks) = (self.program, self.query.haystack, &mut *self.stacks);
+        let here = Slot::new(at);
+        let passes = |end: Option<usize>| end.map_or(Verdict::Fails, Verdict::Passes);
+        let has_room = match program.ops[op.index()] {
+            ref look @ Op::Look { .. } => {
+                return passes(program.holds(look, text, at).then_some(at));
+            }
+            Op::SearchStart => return passes((at == self.query.start).then_some(at)),
+            Op::ClassBack(class) => return passes(program.classes.pass_back(class, text, at)),
+            Op::Backreference { side, case, bounds } => {
+                let [start, end] = [0, 1].map(|nth| stacks.read(bounds.plus(nth)).get());
+                let Some((start, end)) = start.zip(end) else {
+                    return Verdict::Fails;
+                };
+                let (end, compared) = pass_copy(&text[start..end], case, side, &text[..limit], at);
+                let bytes_a_unit = if case == Case::Exact { 32 } else { 1 };
+                self.fuel -= COST_OF_CALL + (compared / bytes_a_unit) as isize;
+                return passes(end);
+            }
+            Op::ExitIfEmpty { since, .. } if stacks.read(since) == here => return Verdict::Jumps,
+            Op::IfSet { register, .. } if stacks.read(register) == Slot::NONE => {
+                return Verdict::Jumps;
+            }
+            Op::ExitIfEmpty { .. } | Op::IfSet { .. } => true,
+            Op::Once(register) if stacks.read(register) == here => return Verdict::Fails,
+            Op::Save(register) | Op::Once(register) => stacks.write(register, here, depth),
+            Op::Clear { from, to } => {
+                (from..to).all(|index| stacks.write(Register(index), Slot::NONE, depth))
+            }
+            Op::Capture(entry) => {
+                let entered = stacks.read(entry);
+                stacks.write(entry.plus(1), entered.min(here), depth)
+                    && stacks.write(entry.plus(2), entered.max(here), depth)
+            }
+            _ => unreachable!("the loop runs the other operations"),
+        };
+        if has_room {
+            Verdict::Passes(at)
+        } else {
+            Verdict::TrailFull
+        }
+    }
+
+    /// Takes a match if the query allows it and it is the best so far. True if none can be better.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn weigh(&mut self, mut found: Found, log: &[Logged<'_>]) -> bool {
+        let (program, query) = (self.program, self.query);
+        if !program.accepts(query, found.start, found.end) {
+            return false;
+        }
+        let is_final = !query.longest || found.end == self.limit;
+        if let Some(best) = self.found {
+            if best.end >= found.end {
+                return is_final;
+            }
+            self.slots.fill(Slot::NONE);
+            self.fuel -= (log.len() + self.slots.len() / 8) as isize;
+        }
+        if program.registers.count > 0 {
+            found = found.keeping(self.stacks.read(Register::KEEP));
+        }
+        self.take(found, log);
+        is_final
+    }
+
+    /// Makes `found` the match, and writes its slots.
+    #[inline(always)]
+    pub(super) fn take(&mut self, found: Found, log: &[Logged<'_>]) {
+        self.found = Some(found);
+        found.write(self.slots);
+        if !log.is_empty() {
+            self.replay(log);
+        }
+    }
+
+    #[inline(never)]
+    fn replay(&mut self, log: &[Logged<'_>]) {
+        let slots = &mut *self.slots;
+        if self.saw_wide {
+            for &(step, at) in log.iter().rev() {
+                (self.program).walk_prelude(step, self.query.haystack, at, slots);
+            }
+            return;
+        }
+        for &(step, at) in log.iter().rev() {
+            step.prelude.mark(at, slots);
+        }
+    }
+}
+
+/// Finds where the bytes of a set end, and pays for that.
+struct Span<'a>(&'a Table, &'a mut isize);
+
+impl Kernel for Span<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    unsafe fn vector<V: Vector>(self, text: &[u8], at: usize) -> usize {
+        if const { V::LANES > 32 } {
+            return self.portable(text, at);
+        }
+        // SAFETY: the CPU has `V`'s instructions, and the caller's place is within the text.
+        unsafe { Vectors::<V>::scan(self.0, text, at, text.len(), self.1) }
+    }
+
+    #[inline(never)]
+    fn portable(self, text: &[u8], at: usize) -> usize {
+        // SAFETY: it needs no special instructions, and the caller's place is within the text.
+        unsafe { Scalar::scan(self.0, text, at, text.len(), self.1) }
+    }
+}
+
+/// The width of the first `count` characters of valid UTF-8.
+fn width_of_chars(text: &[u8], count: usize) -> usize {
+    let mut starts = (0..text.len()).filter(|&at| !utf8::is_continuation(text[at]));
+    starts.nth(count).unwrap_or(text.len())
+}
