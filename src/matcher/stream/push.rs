@@ -78,6 +78,20 @@ impl Stream {
         self.more = More::Ended;
         ChunkMatches::new(self, &[])
     }
+
+    /// An offset before which no later match starts, so that a caller who keeps the input can let
+    /// go of what precedes it. It may lag a little behind the best such offset.
+    ///
+    /// ```
+    /// let mut stream = kleene::bytes::regex!(r"<[^>]*>").stream()?;
+    /// let text = "x".repeat(10_000) + "<open";
+    /// assert_eq!(stream.feed(text.as_bytes()).count(), 0);
+    /// assert!((9_000..=10_000).contains(&stream.settled()));
+    /// # Ok::<(), kleene::bytes::StreamError>(())
+    /// ```
+    pub fn settled(&self) -> u64 {
+        self.window.base
+    }
 }
 
 impl fmt::Debug for Stream {

@@ -1,16 +1,23 @@
 //! The command line: from arguments to what is to be done.
+//!
+//! The program's name chooses a [`Manner`], which is a table of the [`flags`]. Each flag that is
+//! given writes into the one [`Settings`], and [`resolve`] makes [`Options`] of those and of the
+//! manner's habits.
 
 #[path = "../../shared/document.rs"]
 mod document;
+mod flag;
 mod flags;
+mod links;
+mod manner;
 mod manual;
+mod parse;
 mod resolve;
-mod spelling;
+mod settings;
+mod tables;
+mod values;
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
-
-use clap::{CommandFactory, FromArgMatches};
 
 use crate::fault::Fault;
 use crate::input::filter::{self, FilterOptions};
@@ -18,7 +25,8 @@ use crate::input::walk::WalkOptions;
 use crate::output::Style;
 use crate::pattern::PatternOptions;
 use crate::search::SearchOptions;
-use flags::Flags;
+use manner::Manner;
+use settings::{Errand, Settings};
 
 pub enum Task {
     Search(Box<Options>),
@@ -33,25 +41,33 @@ pub struct Options {
     pub filter: FilterOptions,
     pub search: SearchOptions,
     pub style: Style,
+    /// A closed pipe kills the process, where otherwise it ends it quietly.
+    pub dies_at_closed_pipe: bool,
+    /// It is an error if there is nothing to search.
+    pub needs_inputs: bool,
 }
 
-/// Reads the arguments that follow the program's name. Exits after help, or an error of usage.
+/// Reads the program's name and its arguments.
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Task, Fault> {
-    let command = Flags::command();
-    let arguments = spelling::normalize(&command, arguments);
-    let matches = match command.try_get_matches_from(arguments) {
-        Ok(matches) => matches,
-        Err(error) if error.use_stderr() || io::stdout().is_terminal() => error.exit(),
-        // `clap` would not say if the help could not be written.
-        Err(help) => return Ok(Task::Show(help.to_string().into())),
+    let mut arguments = Vec::from_iter(arguments);
+    let start = Settings::for_name(&mut arguments)?;
+    let manner = start.manner;
+    manner.voice().adopt();
+    let mut settings = parse::apply(start.clone(), &arguments)?;
+    if manner == Manner::Ripgrep && !settings.no_config {
+        let configured = parse::configured_arguments();
+        if !configured.is_empty() {
+            settings = parse::apply(start, &[configured, arguments].concat())?;
+        }
+    }
+    let text = match settings.errand.take() {
+        None => return Ok(Task::Search(Box::new(resolve::options(settings)?))),
+        Some(Errand::Help) => manual::help(manner).into(),
+        Some(Errand::Version) => manual::version(manner).into(),
+        Some(Errand::PcreVersion) => manual::PCRE_VERSION.into(),
+        Some(Errand::Generate(document)) => manual::generate(manner, document),
+        Some(Errand::TypeList) => filter::type_list(&settings.types)?.into(),
+        Some(Errand::MakeLinks(directory)) => links::make(&directory)?.into(),
     };
-    let flags = Flags::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    if let Some(document) = flags.generate {
-        return Ok(Task::Show(manual::generate(document)));
-    }
-    if flags.type_list {
-        return Ok(Task::Show(filter::type_list().into()));
-    }
-    let options = resolve::options(&flags, &matches)?;
-    Ok(Task::Search(Box::new(options)))
+    Ok(Task::Show(text))
 }

@@ -2,9 +2,8 @@
 
 use std::io;
 
-/// How much is read at a time. It fits a core's second-level cache, so the search finds the bytes
-/// where the read left them. It is also the step by which GNU grep looks for NULs, so both stop
-/// printing at the same line of a file that turns out to be binary.
+/// The most that is read at a time. It fits a core's second-level cache, so the search finds the
+/// bytes where the read left them.
 pub const WINDOW: usize = 96 * 1024;
 
 /// The kernel copies fastest to the start of a cache line.
@@ -17,7 +16,7 @@ pub struct Block<'b> {
     pub text: &'b [u8],
     /// Where `text` starts in the input.
     pub offset: u64,
-    /// Where in the input the window's first NUL was, if NULs mark a binary file.
+    /// Where in the input the first new NUL was, unless NULs are ignored.
     pub nul: Option<u64>,
     /// How many lines it has. It is 0 if lines are not counted, or no block follows.
     pub lines: u64,
@@ -33,13 +32,26 @@ pub enum End {
     Unterminated,
 }
 
-/// What ends a line, and whether lines are numbered.
+/// How an input is cut into lines and blocks.
 #[derive(Clone, Copy, Debug)]
 pub struct Framing {
     pub terminator: u8,
-    /// A NUL marks the file as binary, and ends a line too, which keeps its lines short.
-    pub nul_is_binary: bool,
+    pub nuls: Nuls,
     pub counts_lines: bool,
+    /// How much is read at a time. It is also the step by which NULs are looked for, and so decides
+    /// at which line the printing stops in a file that turns out to be binary.
+    pub window: usize,
+}
+
+/// What a NUL is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nuls {
+    /// A byte like any other.
+    Ignored,
+    /// The mark of a binary file.
+    Noted,
+    /// That, and the end of a line too, which keeps the lines of such a file short.
+    EndLines,
 }
 
 impl Framing {
@@ -49,7 +61,7 @@ impl Framing {
             return (self.replace_nuls(window), 0);
         }
         match census(window, self.terminator) {
-            (_, true) if self.nul_is_binary => {
+            (_, true) if self.nuls != Nuls::Ignored => {
                 (self.replace_nuls(window), self.count_lines(window))
             }
             (lines, _) => (None, lines),
@@ -58,12 +70,14 @@ impl Framing {
 
     /// Turns NULs into terminators, if they are to be, and returns the place of the first.
     pub fn replace_nuls(self, bytes: &mut [u8]) -> Option<usize> {
-        if !self.nul_is_binary {
+        if self.nuls == Nuls::Ignored {
             return None;
         }
         let first = memchr::memchr(0, bytes)?;
-        for byte in &mut bytes[first..] {
-            *byte = if *byte == 0 { self.terminator } else { *byte };
+        if self.nuls == Nuls::EndLines {
+            for byte in &mut bytes[first..] {
+                *byte = if *byte == 0 { self.terminator } else { *byte };
+            }
         }
         Some(first)
     }

@@ -15,8 +15,8 @@ pub enum Decoding {
 
 pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
 
-pub const NOT_UTF8: &str = "no match, but the pattern is not ASCII and this file is not UTF-8; \
-                            name its encoding with --encoding, as in --encoding=windows-1252";
+/// The longest byte-order marks, of which the others are starts.
+pub const MARKS: [&[u8]; 3] = [UTF8_BOM, b"\xFF\xFE\0\0", b"\xFE\xFF"];
 
 pub const CR_LINES: &str = "lines end with CR alone, so this file is read as one line; \
                             convert it with tr '\\r' '\\n'";
@@ -56,12 +56,6 @@ impl Decoding {
 fn respell(label: &str) -> String {
     let bare = label.to_ascii_lowercase().replace(['-', '_'], "");
     bare.replace("utf16", "utf-16")
-}
-
-/// Whether more bytes could make `start` into a byte-order mark.
-pub fn may_become_bom(start: &[u8]) -> bool {
-    let marks = [UTF8_BOM, b"\xFF\xFE\0\0", b"\xFE\xFF"];
-    (marks.iter()).any(|mark| mark.len() > start.len() && mark.starts_with(start))
 }
 
 pub fn is_utf32(start: &[u8]) -> bool {

@@ -1,23 +1,31 @@
-//! Which files and directories are searched: grep's globs, and ripgrep's ignore rules.
+//! Which files and directories are searched: grep's globs, and ripgrep's globs and types.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
+use std::fmt;
 use std::path::Path;
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use ignore::Match;
 use ignore::overrides::{Override, OverrideBuilder};
 use ignore::types::{Types, TypesBuilder};
-use ignore::{IncrementalIgnore, WalkBuilder};
 
+use super::glob;
+use super::rules::{self, Rules};
 use crate::fault::Fault;
-
-/// Ignore files, and the marks of a repository, without which a `.gitignore` does not count.
-const RULE_MARKS: [&str; 4] = [".git", ".jj", ".ignore", ".rgignore"];
+use crate::system::{self, Entry, Kind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Include,
     Exclude,
+}
+
+/// One flag about file types. They take effect in order.
+#[derive(Clone, Debug)]
+pub enum TypeChange {
+    Choose(Verdict, String),
+    /// `name:glob`, or `name:include:type,type`.
+    Add(String),
+    Clear(String),
 }
 
 #[derive(Debug, Default)]
@@ -28,10 +36,10 @@ pub struct FilterOptions {
     pub directories: Vec<String>,
     /// `-g`.
     pub globs: Vec<String>,
-    /// `-t` and `--type-not`.
-    pub types: Vec<(Verdict, String)>,
+    /// `--iglob`, which come after those.
+    pub caseless_globs: Vec<String>,
+    pub types: Vec<TypeChange>,
     pub skip_hidden: bool,
-    pub obey_ignore_files: bool,
 }
 
 pub struct Filter {
@@ -40,25 +48,47 @@ pub struct Filter {
     globs: Override,
     types: Types,
     skip_hidden: bool,
-    obey_ignore_files: bool,
+}
+
+/// Why an entry of a directory is passed over.
+pub enum Reason<'r> {
+    Glob,
+    Rule(&'r ignore::gitignore::Glob),
+    Type,
+    Hidden,
+    Size,
+}
+
+impl fmt::Display for Reason<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Reason::Glob => f.write_str("the globs leave it out"),
+            Reason::Rule(rule) => {
+                let file = rule.from().unwrap_or("".as_ref()).display();
+                write!(f, "{file} has the rule {}", rule.original())
+            }
+            Reason::Type => f.write_str("the types leave it out"),
+            Reason::Hidden => f.write_str("it is hidden"),
+            Reason::Size => f.write_str("it is too large"),
+        }
+    }
 }
 
 impl Filter {
     pub fn new(options: &FilterOptions) -> Result<Filter, Fault> {
-        let files = options
-            .files
-            .iter()
-            .map(|(verdict, glob)| (*verdict, &**glob));
+        let files = options.files.iter();
+        let files = files.map(|(verdict, glob)| (*verdict, &**glob));
         let directories = options.directories.iter();
         let directories = directories.map(|glob| (Verdict::Exclude, glob.trim_end_matches('/')));
         Ok(Filter {
             files: NameRules::new(files).map_err(Fault::new)?,
             directories: NameRules::new(directories).map_err(Fault::new)?,
-            globs: overrides(&options.globs).map_err(Fault::new)?,
-            types: types(&options.types)
-                .map_err(|error| Fault::new(format!("{error}; --type-list shows the types")))?,
+            globs: overrides(&options.globs, &options.caseless_globs)?,
+            types: match options.types.is_empty() {
+                true => Types::empty(),
+                false => types(&options.types)?,
+            },
             skip_hidden: options.skip_hidden,
-            obey_ignore_files: options.obey_ignore_files,
         })
     }
 
@@ -72,74 +102,70 @@ impl Filter {
         rules.verdict(path) == Verdict::Include
     }
 
-    /// Whether the rules that reach `root` from outside it can say more than [`Filter::hides`].
-    /// Where they cannot, the walk is spared a look for ignore files in every directory.
-    pub fn has_rules_at(&self, root: &Path) -> bool {
-        let has_mark = |folder: &Path| RULE_MARKS.iter().any(|mark| folder.join(mark).exists());
-        let is_marked = || {
-            root.canonicalize()
-                .map_or(true, |path| path.ancestors().any(has_mark))
-        };
-        !self.globs.is_empty() || !self.types.is_empty() || (self.obey_ignore_files && is_marked())
-    }
-
-    /// Whether an entry with this name brings rules to its directory and those below.
-    pub fn brings_rules(&self, name: &[u8]) -> bool {
-        self.obey_ignore_files && RULE_MARKS.iter().any(|mark| mark.as_bytes() == name)
-    }
-
-    pub fn hides(&self, name: &[u8]) -> bool {
-        self.skip_hidden && name.starts_with(b".")
-    }
-
-    /// The rules for the paths below `root`.
-    pub fn rules_below(&self, root: &Path) -> IncrementalIgnore {
-        let mut builder = WalkBuilder::new(root);
-        builder
-            .standard_filters(self.obey_ignore_files)
-            .hidden(self.skip_hidden)
-            .overrides(self.globs.clone())
-            .types(self.types.clone());
-        if self.obey_ignore_files {
-            builder.add_custom_ignore_filename(".rgignore");
+    /// Why an entry with this path is not to be searched. `-g` overrules all that follows it, and
+    /// a rule or a type that asks for a hidden file gets it.
+    pub fn objection<'r>(
+        &self,
+        entry: &Entry,
+        path: &Path,
+        rules: &'r mut Rules<'_>,
+    ) -> Option<Reason<'r>> {
+        let is_directory = entry.kind == Some(Kind::Directory);
+        if !self.admits(entry.name(), is_directory) {
+            return Some(Reason::Glob);
         }
-        builder.build_matchers().swap_remove(0)
+        match self.globs.matched(path, is_directory) {
+            Match::Ignore(_) => return Some(Reason::Glob),
+            Match::Whitelist(_) => return None,
+            Match::None => {}
+        }
+        let by_rule = rules.matched(entry.name(), path, is_directory);
+        match (by_rule, self.types.matched(path, is_directory)) {
+            (Match::Ignore(rule), _) => Some(Reason::Rule(rule)),
+            (_, Match::Ignore(_)) => Some(Reason::Type),
+            (Match::None, Match::None) if self.skip_hidden && entry.is_hidden() => {
+                Some(Reason::Hidden)
+            }
+            _ => None,
+        }
     }
 }
 
 /// The text of `--type-list`.
-pub fn type_list() -> String {
-    let types = TypesBuilder::new().add_defaults().definitions();
+pub fn type_list(changes: &[TypeChange]) -> Result<String, Fault> {
     let line = |kind: &ignore::types::FileTypeDef| {
         format!("{}: {}\n", kind.name(), kind.globs().join(", "))
     };
-    types.iter().map(line).collect()
+    Ok(types(changes)?.definitions().iter().map(line).collect())
 }
 
-fn overrides(globs: &[String]) -> Result<Override, ignore::Error> {
-    if globs.is_empty() {
+/// Globs in the syntax of `.gitignore`, but for `!`, which leaves out.
+pub fn overrides(globs: &[String], caseless: &[String]) -> Result<Override, Fault> {
+    if globs.is_empty() && caseless.is_empty() {
         return Ok(Override::empty());
     }
-    let mut builder = OverrideBuilder::new(std::env::current_dir()?);
-    for glob in globs {
-        builder.add(glob)?;
+    let mut builder = OverrideBuilder::new(rules::working_directory());
+    for (globs, ignore_case) in [(globs, false), (caseless, true)] {
+        builder.case_insensitive(ignore_case).map_err(Fault::new)?;
+        for glob in globs {
+            builder.add(glob).map_err(Fault::new)?;
+        }
     }
-    builder.build()
+    builder.build().map_err(Fault::new)
 }
 
-fn types(choices: &[(Verdict, String)]) -> Result<Types, ignore::Error> {
-    if choices.is_empty() {
-        return Ok(Types::empty());
-    }
+fn types(changes: &[TypeChange]) -> Result<Types, Fault> {
     let mut builder = TypesBuilder::new();
     builder.add_defaults();
-    for (verdict, name) in choices {
-        match verdict {
-            Verdict::Include => builder.select(name),
-            Verdict::Exclude => builder.negate(name),
-        };
+    for change in changes {
+        match change {
+            TypeChange::Choose(Verdict::Include, name) => _ = builder.select(name),
+            TypeChange::Choose(Verdict::Exclude, name) => _ = builder.negate(name),
+            TypeChange::Add(definition) => builder.add_def(definition).map_err(Fault::new)?,
+            TypeChange::Clear(name) => _ = builder.clear(name),
+        }
     }
-    builder.build()
+    (builder.build()).map_err(|error| Fault::new(format!("{error}; --type-list shows the types")))
 }
 
 /// grep's rule: the last glob that matches decides. If none does, the opposite of the first.
@@ -155,8 +181,8 @@ impl NameRules {
         let mut globs = GlobSetBuilder::new();
         let mut verdicts = Vec::new();
         for (verdict, glob) in rules {
-            let glob = without_extensions(glob);
-            globs.add(GlobBuilder::new(&glob).allow_unclosed_class(true).build()?);
+            let glob = glob::translate_leniently(glob);
+            globs.add(GlobBuilder::new(&glob).backslash_escape(true).build()?);
             verdicts.push(verdict);
         }
         let globs = globs.build()?;
@@ -169,24 +195,8 @@ impl NameRules {
             Some(Verdict::Include) => Verdict::Exclude,
             Some(Verdict::Exclude) => Verdict::Include,
         };
-        let after_slashes = memchr::memchr_iter(b'/', path).map(|slash| &path[slash + 1..]);
-        let suffixes = std::iter::once(path).chain(after_slashes);
-        let matching = suffixes.flat_map(|name| self.globs.matches(OsStr::from_bytes(name)));
+        let starts = (0..path.len()).filter(|&at| at == 0 || system::is_separator(path[at - 1]));
+        let matching = starts.flat_map(|at| self.globs.matches(system::path(&path[at..])));
         matching.max().map_or(otherwise, |last| self.verdicts[last])
     }
-}
-
-/// Rewrites a shell glob so that `globset` sees no `{a,b}` or `**` in it, which grep lacks.
-fn without_extensions(glob: &str) -> String {
-    let mut plain = String::new();
-    let mut chars = glob.chars().peekable();
-    while let Some(c) = chars.next() {
-        match c {
-            '\\' => plain.extend([c, chars.next().unwrap_or(c)]),
-            '{' | '}' => plain.extend(['\\', c]),
-            '*' if chars.peek() == Some(&'*') => {}
-            _ => plain.push(c),
-        }
-    }
-    plain
 }

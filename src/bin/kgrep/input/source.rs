@@ -2,27 +2,19 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::os::unix::fs::FileExt;
 
-use encoding_rs::Encoding;
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use crate::system::{self, ShortRead};
 
-/// What a read that returns less than was asked for says about an input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ShortRead {
-    /// The file is on a disk, and has ended.
-    End,
-    /// Nothing: the file may be one that the kernel makes up as it is read.
-    Nothing,
-    /// The rest is not written yet, so another read may wait for ever.
-    Pause,
-}
+/// Something that makes other bytes of an input's: a decompressor, a decoder or a command.
+pub type Stage<'f> = Box<dyn Read + 'f>;
 
 /// The bytes of an input, in order.
 pub struct Source<'f> {
     file: &'f File,
     short_read: ShortRead,
-    decoder: Option<Box<dyn Read + 'f>>,
+    last_stage: Option<Stage<'f>>,
+    /// Held back while the bytes that came before it are searched.
+    error: Option<io::Error>,
 }
 
 impl<'f> Source<'f> {
@@ -30,58 +22,90 @@ impl<'f> Source<'f> {
         Source {
             file,
             short_read,
-            decoder: None,
+            last_stage: None,
+            error: None,
         }
     }
 
-    /// From now on gives UTF-8, beginning with the `start` that has been read already.
-    pub fn convert(&mut self, encoding: &'static Encoding, start: &[u8]) {
-        let decoder = DecodeReaderBytesBuilder::new()
-            .encoding(Some(encoding))
-            .build(Cursor::new(start.to_vec()).chain(self.file));
-        self.decoder = Some(Box::new(decoder));
+    /// From now on gives what `stage` makes of the input, whose `start` has been read already.
+    pub fn add_stage(
+        &mut self,
+        start: Vec<u8>,
+        stage: impl FnOnce(Stage<'f>) -> io::Result<Stage<'f>>,
+    ) -> io::Result<()> {
+        let rest: Stage<'f> = match (self.error.take(), self.last_stage.take()) {
+            (Some(error), _) => Box::new(Failing(Some(error))),
+            (None, Some(stage)) => stage,
+            (None, None) => Box::new(self.file),
+        };
+        self.last_stage = Some(stage(Box::new(Cursor::new(start).chain(rest)))?);
         if self.short_read == ShortRead::End {
             self.short_read = ShortRead::Nothing;
         }
+        Ok(())
     }
 
     pub fn is_converted(&self) -> bool {
-        self.decoder.is_some()
+        self.last_stage.is_some()
     }
 
     /// Reads as much as can be had without a pause. Returns how much, and whether that was all.
     pub fn fill(&mut self, window: &mut [u8]) -> io::Result<(usize, bool)> {
-        fill(window, self.short_read, |rest, _| match &mut self.decoder {
-            Some(decoder) => decoder.read(rest),
-            None => self.file.read(rest),
-        })
+        if let Some(error) = self.error.take() {
+            return Err(error);
+        }
+        let (filled, end) = fill(window, self.short_read, |rest, _| {
+            match &mut self.last_stage {
+                Some(stage) => stage.read(rest),
+                None => self.file.read(rest),
+            }
+        });
+        match end {
+            Ok(ended) => Ok((filled, ended)),
+            Err(error) if filled == 0 => Err(error),
+            Err(error) => {
+                self.error = Some(error);
+                Ok((filled, false))
+            }
+        }
+    }
+}
+
+/// The rest of an input that has failed.
+struct Failing(Option<io::Error>);
+
+impl Read for Failing {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        self.0.take().map_or(Ok(0), Err)
     }
 }
 
 /// Reads from a place in a regular file, and returns how much there was.
 pub fn fill_at(file: &File, window: &mut [u8], offset: u64) -> io::Result<usize> {
-    let read = |rest: &mut [u8], done: usize| file.read_at(rest, offset + done as u64);
-    Ok(fill(window, ShortRead::Nothing, read)?.0)
+    let read = |rest: &mut [u8], done: usize| system::read_at(file, rest, offset + done as u64);
+    let (filled, end) = fill(window, ShortRead::Nothing, read);
+    end.map(|_| filled)
 }
 
+/// Returns how much was read, and then whether the input ended, or how it failed.
 fn fill(
     window: &mut [u8],
     short_read: ShortRead,
     mut read: impl FnMut(&mut [u8], usize) -> io::Result<usize>,
-) -> io::Result<(usize, bool)> {
+) -> (usize, io::Result<bool>) {
     let mut filled = 0;
     while filled < window.len() {
         match read(&mut window[filled..], filled) {
-            Ok(0) => return Ok((filled, true)),
+            Ok(0) => return (filled, Ok(true)),
             Ok(length) => filled += length,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-            Err(error) => return Err(error),
+            Err(error) => return (filled, Err(error)),
         }
         match short_read {
-            ShortRead::End => return Ok((filled, filled < window.len())),
+            ShortRead::End => return (filled, Ok(filled < window.len())),
             ShortRead::Pause => break,
             ShortRead::Nothing => {}
         }
     }
-    Ok((filled, false))
+    (filled, Ok(false))
 }

@@ -2,30 +2,23 @@
 //!
 //! The walk is depth first, with an explicit stack, and its order depends only on the tree.
 
-use std::ffi::{CStr, CString, OsStr, OsString};
+use std::collections::VecDeque;
 use std::io;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ignore::IncrementalIgnore;
-use rustix::fs::FileType;
-
-use super::directory::{Directory, Entry};
-use super::filter::Filter;
+use super::filter::{Filter, Reason};
+use super::rules::{RuleOptions, Rules};
+use super::sort::Sort;
+use crate::system::{self, Directory, Entry, Kind, SEPARATOR};
 
 /// GNU grep searches a directory with more entries than this in the order of their inodes.
 const INODE_ORDER_ABOVE: usize = 10_000;
 
-/// What is done with a directory.
+/// What is done with a directory that is named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Directories {
-    /// Search it as ripgrep does, in the order of the names.
-    Selective,
-    /// `-r`: search all of it, in grep's order.
     Recurse,
-    /// `-R`: the same, through symbolic links.
-    Follow,
     Skip,
     /// Read it like a file, which fails.
     Read,
@@ -37,12 +30,27 @@ pub struct WalkOptions {
     pub directories: Directories,
     /// Skip devices, FIFOs and sockets even when they are operands.
     pub skip_devices: bool,
+    pub follow_links: bool,
+    /// A link to a directory above is an error, and not only worth a warning.
+    pub loop_is_error: bool,
+    /// A directory's entries come in the order of their names, and not in the system's.
+    pub by_name: bool,
+    pub sort: Option<Sort>,
+    /// An operand's own entries are at depth 1.
+    pub max_depth: Option<usize>,
+    pub max_size: Option<u64>,
+    pub one_file_system: bool,
+    pub rules: RuleOptions,
+    /// Say what is wrong with an ignore file.
+    pub tells_of_rules: bool,
+    /// Say why each entry that is passed over is.
+    pub explains: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Operand {
     Stdin,
-    Path(OsString),
+    Path(PathBuf),
     /// The working directory when nothing was named, which adds no `./` to names.
     Here,
 }
@@ -50,10 +58,15 @@ pub enum Operand {
 /// Something to search, or to say in its place.
 pub enum Input {
     Stdin,
-    Named { path: Vec<u8>, is_regular: bool },
+    Named {
+        path: PathBuf,
+        is_regular: bool,
+    },
     Found(Arc<Directory>, Entry),
-    Unreadable(Vec<u8>, io::Error),
-    Warning(Vec<u8>, String),
+    /// The same, when its directory has been closed.
+    Listed(PathBuf),
+    Unreadable(PathBuf, io::Error),
+    Remark(PathBuf, String),
 }
 
 impl Input {
@@ -72,34 +85,33 @@ pub struct Walk<'a> {
     operands: std::slice::Iter<'a, Operand>,
     /// The directories from the operand down.
     stack: Vec<Level>,
-    /// The current operand.
-    root: PathBuf,
-    /// The ignore rules below it, made when they are first needed.
-    rules: Option<IncrementalIgnore>,
-    /// Trouble with an ignore file, to be told next.
-    warning: Option<Input>,
-    /// The path that the rules are being asked about.
-    relative: Vec<u8>,
+    rules: Rules<'a>,
+    /// What comes before the walk goes on.
+    ready: VecDeque<Input>,
+    /// The path of the entry that is being visited.
+    path: Vec<u8>,
 }
 
 struct Level {
     directory: Arc<Directory>,
     unvisited: std::vec::IntoIter<Entry>,
-    has_rules: bool,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(options: &'a WalkOptions, filter: &'a Filter) -> Walk<'a> {
-        Walk {
+        let mut walk = Walk {
             options,
             filter,
             operands: options.operands.iter(),
             stack: Vec::new(),
-            root: PathBuf::new(),
-            rules: None,
-            warning: None,
-            relative: Vec::new(),
+            rules: Rules::new(&options.rules),
+            ready: VecDeque::new(),
+            path: Vec::new(),
+        };
+        if let Some(sort) = options.sort {
+            walk.ready = sort.apply(&mut walk).into();
         }
+        walk
     }
 
     pub fn has_several_operands(&self) -> bool {
@@ -109,113 +121,123 @@ impl<'a> Walk<'a> {
     fn visit_operand(&mut self, operand: &Operand) -> Option<Input> {
         let path = match operand {
             Operand::Stdin => return Some(Input::Stdin),
-            Operand::Here => return self.enter_root(b".", Vec::new()),
-            Operand::Path(path) => path.clone().into_vec(),
+            Operand::Here => return self.enter_root(".".as_ref(), Vec::new()),
+            Operand::Path(path) => path.clone(),
         };
-        let kind = match rustix::fs::stat(&path[..]) {
-            Ok(stat) => FileType::from_raw_mode(stat.st_mode),
-            Err(error) => return Some(Input::Unreadable(path, error.into())),
+        let kind = match system::status(&path) {
+            Ok(status) => status.kind,
+            Err(error) => return Some(Input::Unreadable(path, error)),
         };
-        let is_regular = kind == FileType::RegularFile;
-        let is_directory = kind == FileType::Directory;
-        if !self.filter.admits(&path, is_directory) {
+        let (is_regular, is_directory) = (kind == Kind::File, kind == Kind::Directory);
+        let name = system::bytes(&path);
+        if !self.filter.admits(name, is_directory) {
             return None;
         }
         match self.options.directories {
             _ if !is_directory && !is_regular && self.options.skip_devices => None,
             Directories::Skip if is_directory => None,
-            directories if is_directory && directories != Directories::Read => {
-                let slashes = path.iter().rev().take_while(|&&byte| byte == b'/').count();
-                self.enter_root(&path, [&path[..path.len() - slashes], b"/"].concat())
+            Directories::Recurse if is_directory => {
+                let last = name.iter().rposition(|&byte| !system::is_separator(byte));
+                let bare = last.map_or(0, |last| last + 1);
+                let separator = name.get(bare).unwrap_or(&SEPARATOR);
+                self.enter_root(&path, [&name[..bare], &[*separator]].concat())
             }
             _ => Some(Input::Named { path, is_regular }),
         }
     }
 
-    fn enter_root(&mut self, path: &[u8], prefix: Vec<u8>) -> Option<Input> {
-        (self.root, self.rules) = (OsStr::from_bytes(path).into(), None);
-        let name = CString::new(path).map_err(io::Error::from);
-        let entered = name.and_then(|name| self.enter(&name, prefix));
-        entered.unwrap_or_else(|error| Some(Input::Unreadable(path.to_vec(), error)))
+    fn enter_root(&mut self, path: &Path, prefix: Vec<u8>) -> Option<Input> {
+        if self.options.max_depth == Some(0) {
+            return None;
+        }
+        self.rules.begin(path);
+        let entered = Directory::open(path, prefix).and_then(|root| self.enter(root, None));
+        entered
+            .err()
+            .map(|error| Input::Unreadable(path.to_owned(), error))
     }
 
-    /// Pushes a directory on the stack, or returns the warning that it is there already.
-    fn enter(&mut self, name: &CStr, prefix: Vec<u8>) -> io::Result<Option<Input>> {
-        let parent = self.stack.last();
-        let mut directory = Directory::open(parent.map(|level| &*level.directory), name, prefix)?;
-        if (self.stack.iter()).any(|level| level.directory.identity == directory.identity) {
-            directory.prefix.pop();
-            let warning = "recursive directory loop".to_owned();
-            return Ok(Some(Input::Warning(directory.prefix, warning)));
-        }
+    fn enter(&mut self, directory: Directory, name: Option<&[u8]>) -> io::Result<()> {
         let mut entries = directory.entries()?;
-        if self.options.directories == Directories::Selective {
-            entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        if self.options.by_name {
+            entries.sort_unstable_by(|a, b| a.name().cmp(b.name()));
         } else if entries.len() > INODE_ORDER_ABOVE {
             entries.sort_by_key(|entry| entry.inode);
         }
-        let brings_rules = |entry: &Entry| self.filter.brings_rules(entry.name.to_bytes());
-        let has_rules = entries.iter().any(brings_rules)
-            || parent.map_or_else(
-                || self.filter.has_rules_at(&self.root),
-                |level| level.has_rules,
-            );
+        self.rules.enter(name, &directory, &entries);
         self.stack.push(Level {
             directory: Arc::new(directory),
             unvisited: entries.into_iter(),
-            has_rules,
         });
-        Ok(None)
+        Ok(())
     }
 
     fn visit_entry(&mut self, directory: Arc<Directory>, mut entry: Entry) -> Option<Input> {
-        let path = |entry: &Entry| [&directory.prefix, entry.name.to_bytes()].concat();
-        let follow = self.options.directories == Directories::Follow;
+        let follow = self.options.follow_links;
         let mut broken = None;
-        if entry.kind == FileType::Unknown || (follow && entry.kind == FileType::Symlink) {
-            match directory.stat(&entry.name, follow) {
-                Ok(stat) => {
-                    entry.kind = FileType::from_raw_mode(stat.st_mode);
-                    entry.inode = stat.st_ino as _;
-                }
+        if entry.kind.is_none() || (follow && entry.kind == Some(Kind::Link)) {
+            match directory.status(&entry, follow) {
+                Ok(status) => entry.resolve(&status),
                 Err(error) => broken = Some(error),
             }
         }
-        if !self.admits(&directory, &entry) {
-            return None;
+        self.path.clear();
+        self.path.extend(&directory.prefix);
+        self.path.extend(entry.name());
+        let is_too_large = |most| {
+            let status = || directory.status(&entry, follow);
+            entry.kind == Some(Kind::File) && status().is_ok_and(|status| status.size > most)
+        };
+        let objection = self
+            .filter
+            .objection(&entry, &system::path(&self.path), &mut self.rules);
+        let by_size = || {
+            self.options
+                .max_size
+                .is_some_and(is_too_large)
+                .then_some(Reason::Size)
+        };
+        if let Some(reason) = objection.or_else(by_size) {
+            let remark = || Input::Remark(directory.path_of(&entry), format!("skipped: {reason}"));
+            return self.options.explains.then(remark);
         }
         match (entry.kind, broken) {
-            (_, Some(error)) => Some(Input::Unreadable(path(&entry), error)),
-            (FileType::RegularFile, _) => Some(Input::Found(directory, entry)),
-            (FileType::Directory, _) => self
-                .enter(&entry.name, [&path(&entry)[..], b"/"].concat())
-                .unwrap_or_else(|error| Some(Input::Unreadable(path(&entry), error))),
+            (_, Some(error)) => Some(Input::Unreadable(directory.path_of(&entry), error)),
+            (Some(Kind::File), _) => Some(Input::Found(directory, entry)),
+            (Some(Kind::Directory), _) => self
+                .descend(&directory, &entry)
+                .unwrap_or_else(|error| Some(Input::Unreadable(directory.path_of(&entry), error))),
             _ => None,
         }
     }
 
-    fn admits(&mut self, directory: &Directory, entry: &Entry) -> bool {
-        let (name, is_directory) = (entry.name.to_bytes(), entry.kind == FileType::Directory);
-        if !self.filter.admits(name, is_directory) {
-            return false;
+    /// Pushes a directory on the stack, or returns the warning that it is there already.
+    fn descend(&mut self, parent: &Directory, entry: &Entry) -> io::Result<Option<Input>> {
+        if self
+            .options
+            .max_depth
+            .is_some_and(|most| self.stack.len() >= most)
+        {
+            return Ok(None);
         }
-        if !self.stack.last().is_some_and(|level| level.has_rules) {
-            return !self.filter.hides(name);
+        let directory = parent.open_directory(entry, [&self.path[..], &[SEPARATOR]].concat())?;
+        let identity = directory.identity;
+        if self.options.one_file_system && identity.device != parent.identity.device {
+            return Ok(None);
         }
-        let rules = self
-            .rules
-            .get_or_insert_with(|| self.filter.rules_below(&self.root));
-        let root = &self.stack[0].directory.prefix;
-        self.relative.clear();
-        self.relative.extend(&directory.prefix[root.len()..]);
-        self.relative.extend(name);
-        let relative = OsStr::from_bytes(&self.relative);
-        let (verdict, error) = rules.matched_with_errors(relative, is_directory);
-        if let Some(error) = error {
-            let place = self.root.as_os_str().as_bytes().to_vec();
-            self.warning = Some(Input::Warning(place, error.to_string()));
+        if !self
+            .stack
+            .iter()
+            .any(|level| level.directory.identity == identity)
+        {
+            self.enter(directory, Some(entry.name()))?;
+            Ok(None)
+        } else if self.options.loop_is_error {
+            Err(io::Error::other("File system loop found"))
+        } else {
+            let warning = "warning: recursive directory loop".to_owned();
+            Ok(Some(Input::Remark(parent.path_of(entry), warning)))
         }
-        !verdict.is_ignore()
     }
 }
 
@@ -224,12 +246,18 @@ impl Iterator for Walk<'_> {
 
     fn next(&mut self) -> Option<Input> {
         loop {
-            if let Some(warning) = self.warning.take() {
-                return Some(warning);
+            for (file, trouble) in self.rules.troubles.drain(..) {
+                let remark = Input::Remark(file, format!("warning: {trouble}"));
+                self.ready
+                    .extend(self.options.tells_of_rules.then_some(remark));
+            }
+            if let Some(input) = self.ready.pop_front() {
+                return Some(input);
             }
             let input = if let Some(level) = self.stack.last_mut() {
                 let Some(entry) = level.unvisited.next() else {
                     self.stack.pop();
+                    self.rules.leave();
                     continue;
                 };
                 let directory = Arc::clone(&level.directory);

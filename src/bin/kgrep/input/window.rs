@@ -29,18 +29,20 @@ impl Windows<'_> {
     pub fn read<'b>(&self, offset: u64, buffer: &'b mut Vec<u8>) -> io::Result<Block<'b>> {
         let window = block::place_window(buffer, LEAD)?;
         let lead = window - LEAD;
-        let wanted = &mut buffer[lead..window + WINDOW];
+        let wanted = &mut buffer[lead..window + self.framing.window];
         let filled = fill_at(self.file, wanted, self.base + offset - LEAD as u64)?;
         let Some(length) = filled.checked_sub(LEAD) else {
-            return Ok(empty(offset, End::Terminated));
+            return Ok(empty(offset, None, End::Terminated));
         };
         self.framing.replace_nuls(&mut buffer[lead..window]);
         let fresh = &mut buffer[window..window + length];
-        let (nul, lines) = self.framing.take_in(fresh, length < WINDOW);
+        let is_last = length < self.framing.window;
+        let (nul, lines) = self.framing.take_in(fresh, is_last);
+        let nul = nul.map(|at| offset + at as u64);
         let (mut stop, mut end) = match self.framing.last_line_start(fresh) {
-            _ if length < WINDOW => (window + length, End::Terminated),
+            _ if is_last => (window + length, End::Terminated),
             Some(whole) => (window + whole, End::NotYet),
-            None => return Ok(empty(offset, End::NotYet)),
+            None => return Ok(empty(offset, nul, End::NotYet)),
         };
         if buffer[stop - 1] != self.framing.terminator {
             buffer[stop] = self.framing.terminator;
@@ -61,7 +63,7 @@ impl Windows<'_> {
         Ok(Block {
             text: &buffer[start..stop],
             offset: line_offset,
-            nul: nul.map(|at| offset + at as u64),
+            nul,
             lines,
             end,
         })
@@ -109,11 +111,11 @@ impl Windows<'_> {
     }
 }
 
-fn empty(offset: u64, end: End) -> Block<'static> {
+fn empty(offset: u64, nul: Option<u64>, end: End) -> Block<'static> {
     Block {
         text: &[],
         offset,
-        nul: None,
+        nul,
         lines: 0,
         end,
     }

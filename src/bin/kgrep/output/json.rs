@@ -1,26 +1,41 @@
 //! ripgrep's JSON Lines: `begin`, `match`, `context` and `end` for each file, then `summary`.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use kleene::bytes::Match;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::slot::Slot;
 use super::stats::{Elapsed, Stats};
 use super::{Format, Line, Role, Style, Subject};
-use crate::pattern::Query;
+use crate::pattern::{List, Matches, Query};
 
 pub struct Json<'a, 'o> {
-    pub query: &'a Query,
-    pub style: &'a Style,
-    pub subject: Subject<'a>,
-    pub out: &'a mut Slot<'o>,
+    query: &'a Query,
+    style: &'a Style,
+    subject: Subject<'a>,
+    out: &'a mut Slot<'o>,
+    matches: Matches,
 }
 
-impl Json<'_, '_> {
+impl<'a, 'o> Json<'a, 'o> {
+    pub fn new(
+        query: &'a Query,
+        style: &'a Style,
+        subject: Subject<'a>,
+        out: &'a mut Slot<'o>,
+    ) -> Json<'a, 'o> {
+        Json {
+            query,
+            style,
+            subject,
+            out,
+            matches: Matches::default(),
+        }
+    }
+
     /// Comes after the last line of an input that had any.
     pub fn end(&mut self, binary_offset: Option<u64>, stats: Stats) {
         let path = Data(self.subject.name);
@@ -41,26 +56,24 @@ impl Format for Json<'_, '_> {
 
     fn gap(&mut self) {}
 
-    fn line(&mut self, line: Line<'_>) {
+    fn line(&mut self, line: Line<'_>) -> io::Result<()> {
+        line.find_matches(self.query, &mut self.matches)?;
         let fields = LineFields {
             path: Data(self.subject.name),
-            lines: Data(if line.terminated {
-                line.text
-            } else {
-                line.content()
-            }),
-            line_number: line.number,
+            lines: Data(line.original()),
+            line_number: self.style.line_numbers.then_some(line.number),
             absolute_offset: line.offset,
             submatches: Submatches {
-                query: self.query,
-                style: self.style,
-                line: line.has_matches.then(|| self.query.visible(line.content())),
+                text: line.text,
+                matches: &self.matches,
+                patterns: self.style.show_pattern.then_some(&self.query.patterns),
             },
         };
         match line.role {
             Role::Selected => Message::Match(fields).write(self.out),
             Role::Context => Message::Context(fields).write(self.out),
         }
+        Ok(())
     }
 }
 
@@ -97,7 +110,7 @@ enum Message<'a> {
 
 impl Message<'_> {
     fn write(&self, out: &mut impl Write) {
-        let written = serde_json::to_writer(&mut *out, self).map_err(std::io::Error::from);
+        let written = serde_json::to_writer(&mut *out, self).map_err(io::Error::from);
         (written.and_then(|()| out.write_all(b"\n"))).expect("writing to memory cannot fail");
     }
 }
@@ -106,45 +119,28 @@ impl Message<'_> {
 struct LineFields<'a> {
     path: Data<'a>,
     lines: Data<'a>,
-    line_number: u64,
+    line_number: Option<u64>,
     absolute_offset: u64,
     submatches: Submatches<'a>,
 }
 
-/// The matches in a line, found as they are written: a long line may have very many.
 struct Submatches<'a> {
-    query: &'a Query,
-    style: &'a Style,
-    line: Option<&'a [u8]>,
+    text: &'a [u8],
+    matches: &'a Matches,
+    /// Present if they are shown.
+    patterns: Option<&'a List>,
 }
 
 impl Serialize for Submatches<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let matcher = &self.query.matcher;
-        let lines = self.line.into_iter();
-        let Some(template) = &self.style.replacement else {
-            let matches = lines.flat_map(|line| matcher.find_iter(line));
-            return serializer.collect_seq(matches.map(|found| self.describe(found, None)));
-        };
-        let matches = lines.flat_map(|line| matcher.captures_iter(line));
-        serializer.collect_seq(matches.map(|groups| {
-            let mut replacement = Vec::new();
-            groups.expand(template, &mut replacement);
-            self.describe(groups.get_match(), Some(replacement))
+        let spans = self.matches.spans.iter().enumerate();
+        serializer.collect_seq(spans.map(|(index, span)| Submatch {
+            text: Data(&self.text[span.start..span.end]),
+            replacement: self.matches.replacement(index).map(Data),
+            start: span.start,
+            end: span.end,
+            pattern: self.patterns.map(|list| Data(list.get(span.pattern))),
         }))
-    }
-}
-
-impl<'a> Submatches<'a> {
-    fn describe(&self, found: Match<'a>, replacement: Option<Vec<u8>>) -> Submatch<'a> {
-        let pattern = || Data(self.query.patterns.get(found.pattern()));
-        Submatch {
-            text: Data(found.as_bytes()),
-            replacement: replacement.map(OwnedData),
-            start: found.start(),
-            end: found.end(),
-            pattern: self.style.show_pattern.then(pattern),
-        }
     }
 }
 
@@ -153,7 +149,7 @@ struct Submatch<'a> {
     #[serde(rename = "match")]
     text: Data<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    replacement: Option<OwnedData>,
+    replacement: Option<Data<'a>>,
     start: usize,
     end: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -171,13 +167,5 @@ impl Serialize for Data<'_> {
             Err(_) => map.serialize_entry("bytes", &BASE64_STANDARD.encode(self.0))?,
         }
         map.end()
-    }
-}
-
-struct OwnedData(Vec<u8>);
-
-impl Serialize for OwnedData {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Data(&self.0).serialize(serializer)
     }
 }

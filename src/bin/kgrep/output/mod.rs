@@ -2,6 +2,8 @@
 
 pub mod colors;
 pub mod context;
+pub mod fields;
+pub mod hyperlink;
 pub mod json;
 pub mod order;
 pub mod sink;
@@ -9,7 +11,12 @@ pub mod slot;
 pub mod stats;
 pub mod text;
 
+use std::io;
+
 use colors::Colors;
+use hyperlink::Hyperlinks;
+
+use crate::pattern::{Matches, Query};
 
 /// How output looks.
 #[derive(Debug)]
@@ -21,29 +28,64 @@ pub struct Style {
     pub label: Vec<u8>,
     pub heading: bool,
     pub nul_after_name: bool,
+    /// Stands for the system's in names.
+    pub path_separator: Option<u8>,
     pub line_numbers: bool,
+    pub columns: bool,
     pub byte_offsets: bool,
     pub show_pattern: bool,
     pub initial_tab: bool,
-    pub only_matching: bool,
-    pub replacement: Option<Vec<u8>>,
+    pub parts: Parts,
     /// How many characters are kept on each side of a match.
     pub window: Option<usize>,
+    /// White space at the start of a line is left out.
+    pub trim: bool,
+    /// A line of more bytes than this is not printed.
+    pub max_columns: Option<usize>,
+    /// Its start is.
+    pub previews: bool,
+    /// What follows each field of a selected line, and of a line of context.
+    pub field_separators: [Vec<u8>; 2],
     /// The line between groups of lines that are not adjacent.
     pub group_separator: Option<Vec<u8>>,
+    /// What follows a part of a line, or a last line that had no terminator.
+    pub line_ending: Vec<u8>,
+    /// What follows a name, a count or a separator.
+    pub report_ending: Vec<u8>,
+    /// A count of 0 is printed.
+    pub zero_counts: bool,
+    /// Text that is not UTF-8 is not printed.
+    pub withholds_invalid: bool,
+    /// What is said of a binary file is part of the output, and not a message.
+    pub binary_notes_in_output: bool,
     pub colors: Colors,
+    pub hyperlinks: Option<Hyperlinks>,
+}
+
+/// What is printed of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parts {
+    Line,
+    /// The line, once for each match.
+    LinePerMatch,
+    /// Each match that is not empty.
+    Matches,
+    /// Each match, or the line if it has none.
+    MatchesOrLine,
 }
 
 /// An input as the output speaks of it.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     pub name: &'a [u8],
+    /// The name is a path.
+    pub is_file: bool,
     pub shows_name: bool,
     /// The width to which `-T` pads numbers.
     pub number_width: usize,
 }
 
-/// A line to print.
+/// A line to print, or all the lines that some matches across lines join.
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
     /// With its terminator.
@@ -54,14 +96,49 @@ pub struct Line<'a> {
     pub number: u64,
     pub offset: u64,
     pub role: Role,
-    /// The patterns may match in it: it is selected, or else is context under `-v`.
-    pub has_matches: bool,
+    pub matches: Located<'a>,
+}
+
+/// Where a line's matches are to be had.
+#[derive(Clone, Copy)]
+pub enum Located<'a> {
+    Nowhere,
+    /// By searching it again.
+    InLine,
+    /// Among those of a block, in which it starts here.
+    InBlock(&'a Matches, usize),
 }
 
 impl<'a> Line<'a> {
     /// The text without its terminator.
     pub fn content(&self) -> &'a [u8] {
         &self.text[..self.text.len() - 1]
+    }
+
+    /// The text as the input had it.
+    pub fn original(&self) -> &'a [u8] {
+        if self.terminated {
+            self.text
+        } else {
+            self.content()
+        }
+    }
+
+    /// Makes `matches` the line's.
+    #[inline]
+    fn find_matches(&self, query: &Query, matches: &mut Matches) -> io::Result<()> {
+        matches.clear();
+        match self.matches {
+            Located::Nowhere => {}
+            Located::InLine => {
+                let text = query.visible(self.content());
+                query
+                    .engine
+                    .collect(text, query.replacement.as_deref(), matches)?;
+            }
+            Located::InBlock(all, start) => matches.copy_part(all, start..start + self.text.len()),
+        }
+        Ok(())
     }
 }
 
@@ -77,5 +154,5 @@ pub trait Format {
     fn begin(&mut self);
     /// Comes between lines that are not adjacent.
     fn gap(&mut self);
-    fn line(&mut self, line: Line<'_>);
+    fn line(&mut self, line: Line<'_>) -> io::Result<()>;
 }

@@ -1,11 +1,10 @@
 //! Standard output and standard error. When nothing more can be written, the process ends here.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::os::fd::AsFd;
 use std::process;
 
 use crate::fault::{self, TROUBLE};
+use crate::system;
 
 /// More saves system calls; less lets the reader of a pipe start sooner.
 const BUFFER: usize = 32 * 1024;
@@ -33,7 +32,7 @@ pub struct Piece {
 }
 
 pub struct Sink {
-    out: BufWriter<File>,
+    out: BufWriter<Box<dyn Write + Send>>,
     begun: bool,
     failed: bool,
     pipe_widened: bool,
@@ -41,10 +40,8 @@ pub struct Sink {
 
 impl Sink {
     pub fn new() -> io::Result<Sink> {
-        // `Stdout` itself would look for line ends in everything that is written.
-        let out = File::from(io::stdout().as_fd().try_clone_to_owned()?);
         Ok(Sink {
-            out: BufWriter::with_capacity(BUFFER, out),
+            out: BufWriter::with_capacity(BUFFER, system::standard_output()?),
             begun: false,
             failed: false,
             pipe_widened: false,
@@ -73,7 +70,7 @@ impl Sink {
 
     pub fn write(&mut self, bytes: &[u8]) {
         if bytes.len() >= BUFFER && !std::mem::replace(&mut self.pipe_widened, true) {
-            widen_pipe(self.out.get_ref());
+            system::widen_output_pipe();
         }
         let result = self.out.write_all(bytes);
         self.check(result);
@@ -98,11 +95,4 @@ impl Sink {
         let fine = reader_left && !self.failed;
         process::exit(if fine { 0 } else { TROUBLE.into() });
     }
-}
-
-/// With heavy output, a pipe of the usual 64 KiB stops the writer several times in each piece.
-fn widen_pipe(_out: &File) {
-    // This fails if the output is no pipe or the user's quota is spent, and neither matters.
-    #[cfg(target_os = "linux")]
-    let _ = rustix::pipe::fcntl_setpipe_size(_out, 1 << 20);
 }

@@ -66,6 +66,16 @@ impl<'o> Slot<'o> {
         }
     }
 
+    /// For what is nearly always one byte, which is not worth a call to copy it.
+    #[inline]
+    pub fn put_short(&mut self, bytes: &[u8]) {
+        match *bytes {
+            [] => {}
+            [byte] => self.put_byte(byte),
+            _ => self.put(bytes),
+        }
+    }
+
     #[inline]
     pub fn put_byte(&mut self, byte: u8) {
         self.put(&[byte]);

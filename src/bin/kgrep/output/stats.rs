@@ -1,4 +1,4 @@
-//! The totals that `--stats` and `--json` report.
+//! The totals of a search. `--stats` and `--json` report the first seven.
 
 use std::ops::AddAssign;
 use std::time::Duration;
@@ -16,6 +16,18 @@ pub struct Stats {
     pub bytes_printed: u64,
     pub matched_lines: u64,
     pub matches: u64,
+    /// The inputs that were searched, or that could not be.
+    #[serde(skip)]
+    pub inputs: u64,
+    /// The inputs in which a pattern matched, whether or not that selected a line.
+    #[serde(skip)]
+    pub inputs_matched: u64,
+    /// The inputs that gave what was asked for, and so the exit status 0.
+    #[serde(skip)]
+    pub successes: u64,
+    /// The lines that were not printed because they are not text.
+    #[serde(skip)]
+    pub withheld: u64,
 }
 
 impl Stats {
@@ -45,6 +57,10 @@ impl AddAssign for Stats {
         self.bytes_printed += other.bytes_printed;
         self.matched_lines += other.matched_lines;
         self.matches += other.matches;
+        self.inputs += other.inputs;
+        self.inputs_matched += other.inputs_matched;
+        self.successes += other.successes;
+        self.withheld += other.withheld;
     }
 }
 

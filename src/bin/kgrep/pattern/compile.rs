@@ -1,20 +1,28 @@
-//! Turns a list of patterns, in any of the four syntaxes, into a matcher.
+//! Turns a list of patterns, in any syntax, into an engine.
 
 use std::borrow::Cow;
-use std::mem::discriminant;
 
-use kleene::bytes::{Matcher, MatcherBuilder};
+use kleene::bytes::MatcherBuilder;
+use regex_syntax::hir::{Class, Hir, HirKind};
 
+use super::engine::Engine;
 use super::list::List;
 use super::mentions::Mentions;
-use super::posix::{self, Dialect};
+use super::{Scope, refusal};
 use crate::fault::Fault;
+
+/// The most text that a match across lines, or the attempt at one, may keep in memory.
+const STREAM_LIMIT: usize = 1 << 31;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
     /// The library's own.
-    Native,
-    Posix(Dialect),
+    Rust,
+    Pcre,
+    /// `Rust` if the regex crate would take the patterns, and otherwise `Pcre`.
+    RustOrPcre,
+    Basic,
+    Extended,
     Fixed,
 }
 
@@ -22,8 +30,10 @@ pub enum Syntax {
 pub enum Case {
     Sensitive,
     Insensitive,
-    /// Insensitive unless a pattern has an upper-case letter.
+    /// Insensitive unless a pattern has an upper-case letter, or a class that is about case.
     Smart,
+    /// Insensitive if the patterns have literal characters, none of them upper case.
+    SmartByLiterals,
 }
 
 /// How much of a line a match must be.
@@ -34,103 +44,183 @@ pub enum Extent {
     Line,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Characters {
+    Unicode,
+    /// The same, but PCRE's `\w`, `\d`, `\s` and `\b` know only ASCII.
+    UnicodeWithoutProperties,
+    Bytes,
+}
+
 /// How to read patterns.
 #[derive(Clone, Copy, Debug)]
 pub struct Compiler {
     pub syntax: Syntax,
     pub case: Case,
     pub extent: Extent,
+    pub characters: Characters,
     pub terminator: u8,
+    /// Of several strings that match at one place, the longest wins, and not the first.
+    pub longest_string: bool,
+    /// Groups are numbered on from one pattern to the next.
+    pub joins_groups: bool,
+    /// In a line that ends with NUL, `^` and `$` hold beside each line feed.
+    pub anchors_at_line_feeds: bool,
+    /// In a match across lines, `.` takes a line feed.
+    pub dot_all: bool,
+    pub size_limit: Option<usize>,
+    pub dfa_size_limit: Option<usize>,
+    /// A bad pattern gets one line, in POSIX's words.
+    pub terse: bool,
 }
 
 impl Compiler {
-    pub fn compile(&self, list: &List) -> Result<(Matcher, Mentions), Fault> {
-        let literal = self.syntax == Syntax::Fixed && list.iter().all(is_utf8);
-        let mut mentions = Mentions::default();
-        let mut patterns = Vec::with_capacity(list.len());
-        for (index, written) in list.iter().enumerate() {
-            let pattern = match self.syntax {
-                Syntax::Posix(dialect) => posix::translate(written, dialect)
-                    .map_err(|error| refusal(list, Some(index), &error))?
-                    .into(),
-                Syntax::Fixed if !literal => spell_bytes(written, kleene::escape).into(),
-                _ => match str::from_utf8(written) {
-                    Ok(pattern) => Cow::Borrowed(pattern),
-                    Err(_) => spell_bytes(written, str::to_owned).into(),
-                },
-            };
-            if literal {
-                mentions.add_literal(&pattern);
-            } else {
-                mentions.add_pattern(&pattern);
+    pub(super) fn compile(
+        &self,
+        list: &List,
+        mentions: Mentions,
+        scope: Scope,
+    ) -> Result<Engine, Fault> {
+        let syntax = match self.syntax {
+            Syntax::RustOrPcre if list.iter().all(|it| self.parse(it).is_some()) => Syntax::Rust,
+            Syntax::RustOrPcre => Syntax::Pcre,
+            // PCRE has no such flag, so these were written for the library's syntax.
+            Syntax::Pcre if mentions.has(Mentions::UNICODE_FLAG) && !self.terse => Syntax::Rust,
+            syntax => syntax,
+        };
+        let ignores_case = match self.case {
+            Case::Smart => !mentions.has(Mentions::UPPER_CASE | Mentions::CASED_CLASS),
+            Case::SmartByLiterals => {
+                mentions.has(Mentions::LITERAL) && !mentions.has(Mentions::UPPER_CASE)
             }
-            patterns.push(pattern);
+            case => case == Case::Insensitive,
+        };
+        let plan = Plan {
+            compiler: self,
+            syntax,
+            ignores_case,
+            scope,
+        };
+        if self.joins_groups && list.len() > 1 && syntax != Syntax::Fixed {
+            let groups = Vec::from_iter(list.iter().map(|it| [b"(?:", it, b")"].concat()));
+            if let Ok(engine) = plan.build([&groups.join(&b'|')[..]].into_iter()) {
+                return Ok(engine);
+            }
         }
-        mentions.line_end |= self.extent == Extent::Line;
-
-        let build = |patterns: &[Cow<'_, str>]| {
-            MatcherBuilder::new_many(patterns)
-                .literal(literal)
-                .case_insensitive(match self.case {
-                    Case::Smart => !mentions.upper_case,
-                    case => case == Case::Insensitive,
-                })
-                .leftmost_longest(self.syntax != Syntax::Native)
-                .whole_word(self.extent == Extent::Word)
-                .whole_line(self.extent == Extent::Line)
-                .line_terminator(self.terminator)
-                .within_lines(true)
-                .build()
-        };
-        let error = match build(&patterns) {
-            Ok(matcher) => return Ok((matcher, mentions)),
-            Err(error) => error,
-        };
-        let alike = |other: &kleene::Error| discriminant(other) == discriminant(&error);
-        let refuse = |part: &[_]| build(part).err().filter(alike);
-        let index = first_invalid(&patterns, |part| refuse(part).is_some());
-        // Alone, the pattern's error does not give a number that counts from zero. And a list may be
-        // too large though none of its patterns is.
-        Err(match patterns.get(index..=index).and_then(refuse) {
-            Some(own) => refusal(list, Some(index), &own),
-            None => refusal(list, None, &error),
+        let build = |part: std::ops::Range<usize>| plan.build(part.map(|index| list.get(index)));
+        build(0..list.len()).map_err(|error| {
+            refusal::explain(list, &error, syntax, self.terse, |part| build(part).err())
         })
     }
-}
 
-fn is_utf8(bytes: &[u8]) -> bool {
-    str::from_utf8(bytes).is_ok()
-}
-
-/// Writes each byte that is not part of a character as a pattern for that byte.
-fn spell_bytes(written: &[u8], convert_text: impl Fn(&str) -> String) -> String {
-    let mut pattern = String::new();
-    for chunk in written.utf8_chunks() {
-        pattern.push_str(&convert_text(chunk.valid()));
-        for byte in chunk.invalid() {
-            pattern.push_str(&format!(r"(?-u:\x{byte:02X})"));
-        }
+    /// False if searching line by line is known to find the same matches as searching the whole.
+    pub(super) fn may_cross_lines(&self, list: &List) -> bool {
+        let crosses = |pattern: &[u8]| match self.syntax {
+            Syntax::Fixed => pattern.contains(&self.terminator),
+            Syntax::Rust | Syntax::RustOrPcre => self.parse(pattern).is_none_or(|tree| {
+                tree.properties().look_set().contains_anchor() || takes(&tree, self.terminator)
+            }),
+            _ => true,
+        };
+        self.extent == Extent::Line || list.iter().any(crosses)
     }
-    pattern
-}
 
-/// Finds the first invalid pattern by halving, which compiles no more than the list's length.
-fn first_invalid<T>(patterns: &[T], has_invalid: impl Fn(&[T]) -> bool) -> usize {
-    let (mut low, mut high) = (0, patterns.len());
-    while high - low > 1 {
-        let middle = low.midpoint(high);
-        if has_invalid(&patterns[low..middle]) {
-            high = middle;
-        } else {
-            low = middle;
-        }
+    /// The pattern as the regex crate reads it.
+    fn parse(&self, pattern: &[u8]) -> Option<Hir> {
+        let mut parser = regex_syntax::ParserBuilder::new();
+        parser
+            .utf8(false)
+            .unicode(self.characters != Characters::Bytes);
+        parser.dot_matches_new_line(self.dot_all);
+        parser.build().parse(str::from_utf8(pattern).ok()?).ok()
     }
-    low
 }
 
-fn refusal(list: &List, index: Option<usize>, error: &dyn std::error::Error) -> Fault {
-    match index.and_then(|index| list.place(index)) {
-        Some(place) => Fault::new(format!("{place}: {error}")),
-        None => Fault::new(error.to_string()),
+/// Whether a match may hold this ASCII byte. The parser has bounded the depth.
+fn takes(tree: &Hir, byte: u8) -> bool {
+    match tree.kind() {
+        HirKind::Literal(literal) => literal.0.contains(&byte),
+        HirKind::Class(Class::Unicode(class)) => {
+            (class.iter()).any(|range| (range.start()..=range.end()).contains(&byte.into()))
+        }
+        HirKind::Class(Class::Bytes(class)) => {
+            (class.iter()).any(|range| (range.start()..=range.end()).contains(&byte))
+        }
+        kind => kind.subs().iter().any(|part| takes(part, byte)),
+    }
+}
+
+/// All that has been decided about one list.
+struct Plan<'a> {
+    compiler: &'a Compiler,
+    syntax: Syntax,
+    ignores_case: bool,
+    scope: Scope,
+}
+
+impl Plan<'_> {
+    fn build<'p>(&self, patterns: impl Iterator<Item = &'p [u8]>) -> Result<Engine, kleene::Error> {
+        let Plan {
+            compiler, syntax, ..
+        } = *self;
+        // The library's syntax knows one terminator. To keep `.` and `(?m)` for the line feed, lines
+        // that end with NUL are searched one by one, each as a whole text.
+        let one_by_one = self.scope == Scope::Line
+            && compiler.terminator != b'\n'
+            && (syntax == Syntax::Rust
+                || (syntax == Syntax::Pcre && compiler.anchors_at_line_feeds));
+        let is_whole =
+            compiler.extent == Extent::Line && one_by_one && !compiler.anchors_at_line_feeds;
+        let is_utf =
+            syntax == Syntax::Pcre && compiler.characters == Characters::UnicodeWithoutProperties;
+        let mut builder =
+            MatcherBuilder::from_bytes(patterns.map(|pattern| match (is_whole, is_utf) {
+                (true, _) => [br"\A(?:", pattern, br")\z"].concat().into(),
+                (_, true) => [b"(*UTF)", pattern].concat().into(),
+                _ => Cow::Borrowed(pattern),
+            }));
+        builder
+            .syntax(match syntax {
+                Syntax::Pcre => kleene::Syntax::Pcre,
+                Syntax::Basic => kleene::Syntax::PosixBasic,
+                Syntax::Extended => kleene::Syntax::PosixExtended,
+                _ => kleene::Syntax::Rust,
+            })
+            .unicode(compiler.characters != Characters::Bytes && !is_utf)
+            .case_insensitive(self.ignores_case)
+            .whole_word(compiler.extent == Extent::Word)
+            .whole_line(compiler.extent == Extent::Line && !is_whole);
+        if syntax == Syntax::Fixed {
+            builder
+                .literal(true)
+                .leftmost_longest(compiler.longest_string);
+        }
+        match self.scope {
+            Scope::Input { crlf } => builder
+                .multi_line(true)
+                .crlf(crlf)
+                .dot_matches_new_line(compiler.dot_all)
+                .stream_limit(STREAM_LIMIT),
+            Scope::Line if one_by_one => builder.multi_line(compiler.anchors_at_line_feeds),
+            Scope::Line => builder
+                .line_terminator(compiler.terminator)
+                .within_lines(true),
+        };
+        if let Some(limit) = compiler.size_limit {
+            builder.size_limit(limit);
+        }
+        if let Some(limit) = compiler.dfa_size_limit {
+            builder.dfa_size_limit(limit);
+        }
+        let matcher = builder.build_backref()?;
+        if syntax == Syntax::Rust && matcher.as_linear().is_none() {
+            // The default syntax promises linear time, and this gives the library's reason.
+            builder.build()?;
+        }
+        Ok(Engine {
+            matcher,
+            keeps_within_lines: self.scope == Scope::Line && !one_by_one,
+            whole_characters: compiler.characters != Characters::Bytes,
+        })
     }
 }

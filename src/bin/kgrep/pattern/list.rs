@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use crate::fault::{self, Fault};
+use crate::fault::Fault;
 use crate::input::encoding::{self, Decoding};
 
 /// Where some patterns are to be found.
@@ -14,6 +14,14 @@ pub enum Source {
     Argument(Vec<u8>),
     /// `-` is standard input.
     File(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ListOptions {
+    /// How files are decoded. Unless they are raw, their lines may end with CRLF.
+    pub decoding: Decoding,
+    /// A newline in an argument divides two patterns.
+    pub splits_arguments: bool,
 }
 
 /// Patterns as the user wrote them, in order.
@@ -31,14 +39,17 @@ impl List {
     /// Reads the sources. What looks like an accident in a file is added to `warnings`.
     pub fn read(
         sources: &[Source],
-        decoding: Decoding,
+        options: ListOptions,
         warnings: &mut Vec<String>,
     ) -> Result<List, Fault> {
         let mut list = List::default();
         for source in sources {
             match source {
-                Source::Argument(text) => list.add_lines(text, |line| line),
-                Source::File(path) => list.add_file(path, decoding, warnings)?,
+                Source::Argument(text) if options.splits_arguments => {
+                    list.add_lines(text, |line| line)
+                }
+                Source::Argument(text) => list.add(text),
+                Source::File(path) => list.add_file(path, options.decoding, warnings)?,
             }
         }
         Ok(list)
@@ -57,10 +68,6 @@ impl List {
         (0..self.len()).map(|index| self.get(index))
     }
 
-    pub fn is_ascii(&self) -> bool {
-        self.text.is_ascii()
-    }
-
     /// `file:line` for a pattern that came from a file.
     pub fn place(&self, index: usize) -> Option<String> {
         let (path, range) = self.files.iter().find(|file| file.1.contains(&index))?;
@@ -68,11 +75,16 @@ impl List {
     }
 
     fn add_lines(&mut self, text: &[u8], trim: impl Fn(&[u8]) -> &[u8]) {
+        self.text.reserve(text.len() + 1);
         for line in text.split(|&byte| byte == b'\n') {
-            self.text.extend_from_slice(trim(line));
-            self.ends.push(self.text.len());
-            self.text.push(b'\n');
+            self.add(trim(line));
         }
+    }
+
+    fn add(&mut self, pattern: &[u8]) {
+        self.text.extend_from_slice(pattern);
+        self.ends.push(self.text.len());
+        self.text.push(b'\n');
     }
 
     fn add_file(
@@ -82,8 +94,7 @@ impl List {
         warnings: &mut Vec<String>,
     ) -> Result<(), Fault> {
         let name = path.display();
-        let bytes = read_whole(path)
-            .map_err(|error| Fault::new(format!("{name}: {}", fault::describe(&error))))?;
+        let bytes = read_whole(path).map_err(|error| Fault::about(path, &error))?;
         let text = decode(bytes, decoding, |warning| {
             warnings.push(format!("{name}: warning: {warning}"));
         });
@@ -115,11 +126,16 @@ impl List {
 }
 
 fn is_padded(pattern: &[u8]) -> bool {
+    let edges = [pattern.first(), pattern.last()];
+    if edges.into_iter().flatten().all(u8::is_ascii_graphic) {
+        return false;
+    }
     let text = String::from_utf8_lossy(pattern);
     text.trim().len() < text.len()
 }
 
-fn read_whole(path: &Path) -> io::Result<Vec<u8>> {
+/// `-` is standard input.
+pub fn read_whole(path: &Path) -> io::Result<Vec<u8>> {
     if path != Path::new("-") {
         return std::fs::read(path);
     }

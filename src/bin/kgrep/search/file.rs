@@ -1,32 +1,25 @@
-//! Searches one input, and reports on it.
+//! Searches one input.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom};
-use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
+use std::io::{self, Seek};
 use std::time::Instant;
 
-use rustix::fs::{FileType, Stat};
-
-use super::crew::Job;
-use super::progress::{Progress, Step};
+use super::multiline::Multiline;
+use super::open::{Opened, Origin};
+use super::progress::Progress;
 use super::select::Selector;
-use super::{Report, split};
-use crate::fault;
-use crate::input::block::{self, Block};
-use crate::input::directory::Identity;
+use super::workers::Job;
+use super::{BinaryRule, Report, advice, split};
+use crate::input::block::{self, Framing};
 use crate::input::encoding;
 use crate::input::reader::Reader;
-use crate::input::source::{ShortRead, Source};
 use crate::input::walk::Input;
 use crate::input::window::Windows;
 use crate::output::Subject;
-use crate::output::context::print_block;
-use crate::output::json::Json;
-use crate::output::sink::Event;
+use crate::output::context::Searched;
 use crate::output::slot::Slot;
 use crate::output::stats::Stats;
-use crate::output::text::Text;
+use crate::system;
 
 /// One thread's share of a job.
 pub struct Worker<'a> {
@@ -37,23 +30,6 @@ pub struct Worker<'a> {
     pub stats: Stats,
     buffer: Vec<u8>,
     name: Vec<u8>,
-}
-
-/// How an input came to be searched.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Origin {
-    Stdin,
-    Named,
-    Found,
-}
-
-/// An open input.
-struct Opened {
-    file: File,
-    origin: Origin,
-    short_read: ShortRead,
-    /// Fetched only when it is needed, which for most files of a tree is never.
-    stat: Option<Stat>,
 }
 
 impl<'a> Worker<'a> {
@@ -71,51 +47,74 @@ impl<'a> Worker<'a> {
     pub fn search(&mut self, input: Input) -> Stats {
         let mut name = std::mem::take(&mut self.name);
         name.clear();
-        let opened = match input {
-            Input::Warning(path, warning) => {
-                self.advise(&path, &warning);
-                return Stats::default();
-            }
-            Input::Unreadable(path, error) => {
-                name = path;
-                Err(error)
-            }
-            Input::Stdin => {
-                name.extend(&self.job.style.label);
-                self.await_turn();
-                let stdin = io::stdin().as_fd().try_clone_to_owned();
-                stdin.and_then(|handle| Opened::operand(handle.into(), Origin::Stdin))
-            }
-            Input::Named { path, is_regular } => {
-                name = path;
-                if !is_regular {
-                    self.await_turn();
-                }
-                let file = File::open(std::ffi::OsStr::from_bytes(&name));
-                file.and_then(|file| Opened::operand(file, Origin::Named))
-            }
+        match &input {
+            Input::Stdin => name.extend(&self.job.style.label),
             Input::Found(directory, entry) => {
                 name.extend(&directory.prefix);
-                name.extend(entry.name.to_bytes());
-                let output = self.job.output_file;
-                let may_be_output = output.is_some_and(|output| output.inode == entry.inode);
-                directory.open_file(&entry.name).and_then(|file| {
-                    Ok(Opened {
-                        stat: may_be_output
-                            .then(|| rustix::fs::fstat(&file))
-                            .transpose()?,
-                        file,
-                        origin: Origin::Found,
-                        short_read: directory.short_read,
-                    })
-                })
+                name.extend(entry.name());
             }
-        };
-        if let Err(error) = opened.and_then(|opened| self.search_opened(opened, &name)) {
+            Input::Named { path, .. }
+            | Input::Listed(path)
+            | Input::Unreadable(path, _)
+            | Input::Remark(path, _) => {
+                name.extend(system::bytes(path));
+            }
+        }
+        if let Err(error) = self.search_named(input, &name) {
             self.fail(&name, &error);
         }
         self.name = name;
         std::mem::take(&mut self.stats)
+    }
+
+    fn search_named(&mut self, input: Input, name: &[u8]) -> io::Result<()> {
+        let Job { options, style, .. } = *self.job;
+        let is_found = matches!(input, Input::Found(..) | Input::Listed(_));
+        let mut subject = Subject {
+            name,
+            is_file: !matches!(input, Input::Stdin),
+            shows_name: style
+                .names
+                .unwrap_or(self.job.has_several_operands || is_found),
+            number_width: 0,
+        };
+        self.stats.inputs = u64::from(!matches!(input, Input::Remark(..)));
+        let opened = match input {
+            Input::Remark(_, remark) => {
+                self.tell(name, &remark);
+                return Ok(());
+            }
+            Input::Unreadable(_, error) => return Err(error),
+            _ if options.report == Report::Name => {
+                self.report_name(subject);
+                return Ok(());
+            }
+            Input::Stdin => {
+                self.await_turn();
+                Opened::new(system::standard_input()?, Origin::Stdin)?
+            }
+            Input::Named { path, is_regular } => {
+                if !is_regular {
+                    self.await_turn();
+                }
+                Opened::new(File::open(path)?, Origin::Named)?
+            }
+            Input::Listed(path) => Opened::new(File::open(path)?, Origin::Found)?,
+            Input::Found(directory, entry) => {
+                Opened::found(&directory, &entry, self.job.output_file)?
+            }
+        };
+        if opened.identity.is_some() && opened.identity == self.job.output_file {
+            return match is_found && options.skips_output {
+                true => Ok(()),
+                false => Err(io::Error::other("input file is also the output")),
+            };
+        }
+        if style.initial_tab {
+            subject.number_width = opened.number_width(style.line_numbers)?;
+        }
+        self.search_opened(&opened, subject);
+        Ok(())
     }
 
     /// A stream can be read only once, and may keep us waiting, so all before it comes out first.
@@ -124,83 +123,126 @@ impl<'a> Worker<'a> {
         self.job.order.wait_for(self.out.place());
     }
 
-    fn search_opened(&mut self, mut input: Opened, name: &[u8]) -> io::Result<()> {
-        let (options, style) = (self.job.options, self.job.style);
-        let identity = input.stat.as_ref().map(Identity::of);
-        if identity.is_some() && identity == self.job.output_file {
-            return Err(io::Error::other("input file is also the output"));
-        }
-        let several = self.job.has_several_operands || input.origin == Origin::Found;
-        let subject = Subject {
-            name,
-            shows_name: style.names.unwrap_or(several),
-            number_width: match style.initial_tab {
-                true => input.number_width(style.line_numbers)?,
-                false => 0,
-            },
-        };
-        let binary = match input.origin {
+    fn search_opened(&mut self, input: &Opened, subject: Subject<'_>) {
+        let Job { query, options, .. } = *self.job;
+        let rule = match input.origin {
             Origin::Found => options.binary_if_found,
-            _ => options.binary_if_named,
+            Origin::Named if !input.is_stream() => options.binary_if_named,
+            _ => options.binary_if_piped,
         };
-        let advises = input.origin == Origin::Named && !options.silent;
-        let mut progress = Progress::new(options, binary, advises && !self.job.query.is_ascii);
+        let advises = input.origin == Origin::Named && options.advises;
+        let checks_utf8 =
+            advises && query.engine.reads_characters() && advice::depends_on_utf8(query.mentions);
+        let mut progress = Progress::new(options, rule.action, checks_utf8);
         let started = options.keeps_stats.then(Instant::now);
 
         let mut buffer = std::mem::take(&mut self.buffer);
-        let read = self.read(&mut input, &mut buffer, subject, &mut progress);
+        let read = self.read(input, rule, &mut buffer, subject, &mut progress);
         block::release(&mut buffer);
         self.buffer = buffer;
         self.selector.release_memory();
-        if let Err(error) = read {
-            self.fail(name, &error);
+        if let Err(error) = &read {
+            self.fail(subject.name, error);
         }
         self.stats.elapsed.0 = started.map(|at| at.elapsed()).unwrap_or_default();
-        self.report(subject, &progress);
-        Ok(())
+        // grep counts and lists a file that the system could not read. After any other error, to say
+        // that nothing matched might be false.
+        let is_known = read
+            .err()
+            .is_none_or(|error| error.raw_os_error().is_some());
+        if is_known || options.report == Report::Lines {
+            self.report(subject, &progress);
+        }
     }
 
     /// Takes the input through to the end of its search.
     fn read(
         &mut self,
-        input: &mut Opened,
+        input: &Opened,
+        rule: BinaryRule,
         buffer: &mut Vec<u8>,
         subject: Subject<'_>,
         progress: &mut Progress,
     ) -> io::Result<()> {
-        let options = self.job.options;
-        let (mut file, is_stream) = (&input.file, input.short_read == ShortRead::Pause);
-        let seeks = input.origin == Origin::Stdin && !is_stream;
-        let base = if seeks { file.stream_position()? } else { 0 };
-        let source = Source::new(file, input.short_read);
-        let (framing, decoding) = (options.framing, options.decoding);
-        let mut reader = Reader::open(source, buffer, framing, decoding, options.before)?;
-        let advises = input.origin == Origin::Named && framing.terminator == b'\n';
-        let wide = advises
-            .then(|| encoding::suspect_wide(reader.unread()))
+        let Job { query, options, .. } = *self.job;
+        let base = if input.is_shared() {
+            (&input.file).stream_position()?
+        } else {
+            0
+        };
+        let framing = Framing {
+            nuls: rule.nuls,
+            ..options.framing
+        };
+        let context = options.before.max(query.is_multiline.into());
+        let mut reader = input.reader(subject.name, options, buffer, (framing, context))?;
+        let start = reader.unread();
+        let advises =
+            options.advises && input.origin == Origin::Named && framing.terminator == b'\n';
+        let suspicion = advises
+            .then(|| advice::from_start(subject.name, start))
             .flatten();
-        if advises && !is_stream && encoding::has_cr_lines(reader.unread()) {
+        if advises && !input.is_stream() && encoding::has_cr_lines(start) {
             self.advise(subject.name, encoding::CR_LINES);
         }
+        if rule.samples && !reader.is_converted() && memchr::memchr(0, start).is_none() {
+            reader.ignore_nuls();
+            progress.watch_hits();
+        }
 
+        match query.is_multiline {
+            true => self.read_across_lines(input, &mut reader, subject, progress)?,
+            false => self.read_by_lines((input, base), &mut reader, subject, progress)?,
+        }
+
+        if input.is_shared() && !reader.is_converted() {
+            let is_at_limit = options.max_count == Some(progress.selected);
+            input.leave(is_at_limit.then_some(base + progress.selected_to))?;
+        }
+        let advice = suspicion
+            .as_deref()
+            .or(advice::from_text(progress, query.mentions));
+        if let Some(advice) = advice.filter(|_| !progress.matched) {
+            self.advise(subject.name, advice);
+        }
+        Ok(())
+    }
+
+    /// `base` is the place in the file that offsets count from.
+    fn read_by_lines(
+        &mut self,
+        (input, base): (&Opened, u64),
+        reader: &mut Reader<'_>,
+        subject: Subject<'_>,
+        progress: &mut Progress,
+    ) -> io::Result<()> {
         let windows = Windows {
-            file,
+            file: &input.file,
             base,
             first_line: reader.position() - reader.unread().len() as u64,
-            framing,
+            framing: reader.framing(),
         };
-        let splits = !is_stream && !reader.is_converted() && !reader.is_exhausted();
+        let splits = !input.is_stream() && !reader.is_converted() && !reader.is_exhausted();
         let size = if splits {
-            rustix::fs::fstat(file)?.st_size as u64
+            system::status_of(&input.file)?.size
         } else {
             0
         };
         while !progress.is_done() {
-            let (block, earlier) = reader.next_block()?;
-            let survey = self.selector.survey(&block, progress.request())?;
-            let step = progress.advance(options, &survey, &block, &self.selector.hits);
-            self.finish_block(subject, &step, &block, earlier);
-            if step.prints && is_stream {
+            let (block, with_earlier) = reader.next_block()?;
+            let earlier = &with_earlier[..with_earlier.len() - block.text.len()];
+            let summary = self.selector.summarize(&block, progress.request())?;
+            let step = progress.advance(self.job.options, &summary, &block, &self.selector.hits);
+            self.finish_block(
+                subject,
+                &step,
+                Searched {
+                    block: &block,
+                    earlier,
+                    matches: None,
+                },
+            )?;
+            if step.prints && input.is_stream() {
                 self.out.flush_soon();
             }
             let left = size.saturating_sub(base + reader.position());
@@ -213,153 +255,41 @@ impl<'a> Worker<'a> {
                 }
             }
         }
-
-        if seeks && !reader.is_converted() {
-            // As POSIX asks, the next reader of standard input starts after the last line taken.
-            file.seek(match options.max_count == Some(progress.selected) {
-                true => SeekFrom::Start(base + progress.selected_to),
-                false => SeekFrom::End(0),
-            })?;
-        }
-        let not_utf8 = progress.utf8 == Some(false) && progress.nul.is_none();
-        let advice = wide.as_deref().or(not_utf8.then_some(encoding::NOT_UTF8));
-        if let Some(advice) = advice.filter(|_| !progress.matched) {
-            self.advise(subject.name, advice);
-        }
         Ok(())
     }
 
-    /// Prints and counts the hits of the block that was surveyed last.
-    pub fn finish_block(
+    fn read_across_lines(
         &mut self,
+        input: &Opened,
+        reader: &mut Reader<'_>,
         subject: Subject<'_>,
-        step: &Step,
-        block: &Block<'_>,
-        earlier: &[u8],
-    ) {
-        let Job {
-            query,
-            options,
-            style,
-            ..
-        } = *self.job;
-        let hits = &self.selector.hits[..step.taken];
-        if options.keeps_stats && !options.invert {
-            for hit in hits {
-                let line = query.visible(&block.text[hit.start..hit.end - 1]);
-                self.stats.matches += query.matcher.find_iter(line).count() as u64;
-            }
-        }
-        if !step.prints {
-            return;
-        }
-        let (written, out) = (self.out.written(), &mut self.out);
-        if style.json {
-            let mut json = Json {
-                query,
-                style,
+        progress: &mut Progress,
+    ) -> io::Result<()> {
+        let mut search = Multiline::new(self.job.query, self.job.options);
+        while !progress.is_done() {
+            let (mut block, with_earlier) = reader.next_block()?;
+            let earlier = &with_earlier[..with_earlier.len() - block.text.len()];
+            let undecided = search.settle(&mut block, with_earlier)?;
+            let summary = self
+                .selector
+                .summarize_runs(&block, search.runs(), progress.request());
+            let step = progress.advance(self.job.options, &summary, &block, &self.selector.hits);
+            let matches = Some(search.matches());
+            self.finish_block(
                 subject,
-                out,
-            };
-            print_block(&mut json, options, step, block, hits, earlier);
-        } else {
-            let mut text = Text::new(query, style, subject, out);
-            print_block(&mut text, options, step, block, hits, earlier);
-        }
-        self.stats.bytes_printed += self.out.written() - written;
-        if options.line_buffered {
-            self.out.flush_soon();
-        }
-    }
-
-    fn report(&mut self, subject: Subject<'_>, progress: &Progress) {
-        let Job {
-            query,
-            options,
-            style,
-            ..
-        } = *self.job;
-        if progress.is_omitted() {
-            self.stats = Stats::default();
-            return;
-        }
-        let selected = progress.selected > 0;
-        self.stats.searches = 1;
-        self.stats.searches_with_match = selected.into();
-        self.stats.bytes_searched = progress.searched_to;
-        self.stats.matched_lines = progress.selected;
-        let (written, out) = (self.out.written(), &mut self.out);
-        match options.report {
-            Report::Lines if style.json && progress.printed_to.is_some() => {
-                return Json {
-                    query,
-                    style,
-                    subject,
-                    out,
-                }
-                .end(progress.nul, self.stats);
+                &step,
+                Searched {
+                    block: &block,
+                    earlier,
+                    matches,
+                },
+            )?;
+            if step.prints && input.is_stream() {
+                self.out.flush_soon();
             }
-            Report::Lines if progress.withheld => {
-                if !style.heading {
-                    out.event(Event::Begin(Vec::new()));
-                }
-                out.event(Event::Tell(
-                    [subject.name, b": binary file matches"].concat(),
-                ));
-            }
-            Report::Count => Text::new(query, style, subject, out).count(progress.selected),
-            Report::NameIfSelected if selected => Text::new(query, style, subject, out).name_line(),
-            Report::NameIfNone if !selected => Text::new(query, style, subject, out).name_line(),
-            Report::Nothing if selected && !options.keeps_stats => {
-                out.event(Event::Succeed);
-                out.flush_soon();
-            }
-            _ => return,
+            search.pass(block.text.len());
+            reader.give_back(undecided);
         }
-        self.stats.bytes_printed += self.out.written() - written;
-        if options.line_buffered {
-            self.out.flush_soon();
-        }
-    }
-
-    fn advise(&mut self, name: &[u8], advice: &str) {
-        self.tell(name, &format!("warning: {advice}"));
-    }
-
-    fn fail(&mut self, name: &[u8], error: &io::Error) {
-        self.out.event(Event::Fail);
-        self.tell(name, &fault::describe(error));
-    }
-
-    fn tell(&mut self, name: &[u8], message: &str) {
-        if !self.job.options.silent {
-            let message = [name, b": ", message.as_bytes()].concat();
-            self.out.event(Event::Tell(message));
-        }
-    }
-}
-
-impl Opened {
-    fn operand(file: File, origin: Origin) -> io::Result<Opened> {
-        let stat = rustix::fs::fstat(&file)?;
-        let short_read = match FileType::from_raw_mode(stat.st_mode) {
-            FileType::RegularFile => ShortRead::Nothing,
-            _ => ShortRead::Pause,
-        };
-        Ok(Opened {
-            file,
-            origin,
-            short_read,
-            stat: Some(stat),
-        })
-    }
-
-    /// The digits in the largest number that could be printed for this input.
-    fn number_width(&self, line_numbers: bool) -> io::Result<usize> {
-        let largest = match self.short_read {
-            ShortRead::Pause => i64::MAX as u64,
-            _ => self.file.metadata()?.len() + u64::from(line_numbers),
-        };
-        Ok(largest.to_string().len())
+        Ok(())
     }
 }

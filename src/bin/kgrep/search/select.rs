@@ -5,11 +5,15 @@
 use std::io;
 use std::ops::Range;
 
-use super::SearchOptions;
+use kleene::bytes::Matcher;
+
+use super::multiline::Run;
+use super::{Report, SearchOptions};
 use crate::input::block::{self, Block, End};
 use crate::pattern::Query;
 
-/// A selected line, terminator included, as a range of its block.
+/// A selected line, terminator included, as a range of its block. Matches that cross lines make one
+/// of several lines.
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
     pub start: usize,
@@ -20,7 +24,7 @@ pub struct Hit {
 
 /// All that later blocks need to know about a block, unless it prints something.
 #[derive(Clone, Copy, Debug)]
-pub struct Survey {
+pub struct Summary {
     /// 0 if no later block will ask.
     pub lines: u64,
     pub selected: u64,
@@ -29,6 +33,8 @@ pub struct Survey {
     /// The block was checked, and is not UTF-8.
     pub not_utf8: bool,
     pub nul: Option<u64>,
+    /// If it was asked, the first hit that has a NUL, and where in the input that is.
+    pub binary_hit: Option<(usize, u64)>,
     /// Where in the input its last line ends, if it has one.
     pub reach: Option<u64>,
     pub is_last: bool,
@@ -41,6 +47,8 @@ pub struct Request {
     pub limit: u64,
     /// If nothing matches, whether it is UTF-8.
     pub checks_utf8: bool,
+    /// Whether a selected line has a NUL.
+    pub watches_hits: bool,
 }
 
 /// One thread's means of selecting lines.
@@ -49,6 +57,8 @@ pub struct Selector<'a> {
     options: &'a SearchOptions,
     /// The selected lines of the last block, if the options need more than their number.
     pub hits: Vec<Hit>,
+    /// Why the search of the last block stopped short.
+    pub failure: Option<io::Error>,
     /// A copy of the block with its CRs hidden.
     masked: Vec<u8>,
 }
@@ -59,11 +69,12 @@ impl<'a> Selector<'a> {
             query,
             options,
             hits: Vec::new(),
+            failure: None,
             masked: Vec::new(),
         }
     }
 
-    pub fn survey(&mut self, block: &Block<'_>, request: Request) -> io::Result<Survey> {
+    pub fn summarize(&mut self, block: &Block<'_>, request: Request) -> io::Result<Summary> {
         let (text, options) = (block.text, self.options);
         let framing = options.framing;
         self.hits.clear();
@@ -73,6 +84,7 @@ impl<'a> Selector<'a> {
         }
         let mut lines = MatchingLines {
             query: self.query,
+            matcher: self.query.engine.for_blocks(),
             terminator: framing.terminator,
             text,
             haystack: if masks {
@@ -81,13 +93,14 @@ impl<'a> Selector<'a> {
                 text
             },
             next: 0,
+            failure: None,
         };
 
         let limit = usize::try_from(request.limit).unwrap_or(usize::MAX);
         let (selected, matched) = if !options.lists_lines() {
             let count = lines.count();
             match options.invert {
-                true => (framing.count_lines(text) - count, count > 0),
+                true => (framing.count_lines(lines.text) - count, count > 0),
                 false => (count, count > 0),
             }
         } else if options.invert {
@@ -97,19 +110,69 @@ impl<'a> Selector<'a> {
             lines.list(limit, &mut self.hits);
             (self.hits.len() as u64, !self.hits.is_empty())
         };
+        self.failure = lines.failure;
+        Ok(self.sum_up(block, selected, matched, request))
+    }
 
-        if framing.counts_lines {
+    /// The same for a block whose matches are known.
+    pub fn summarize_runs(&mut self, block: &Block<'_>, runs: &[Run], request: Request) -> Summary {
+        self.hits.clear();
+        let lines = runs.iter().map(|run| run.lines.clone());
+        let selected = if self.options.invert {
+            let (mut start, length) = (0, block.text.len());
+            for run in lines.chain(std::iter::once(length..length)) {
+                list_lines(
+                    block.text,
+                    start..run.start,
+                    self.options.framing.terminator,
+                    &mut self.hits,
+                );
+                start = run.end;
+            }
+            self.hits.len() as u64
+        } else {
+            self.hits.extend(lines.map(hit));
+            runs.iter().map(|run| run.matches).sum()
+        };
+        self.sum_up(block, selected, !runs.is_empty(), request)
+    }
+
+    fn sum_up(
+        &mut self,
+        block: &Block<'_>,
+        selected: u64,
+        matched: bool,
+        request: Request,
+    ) -> Summary {
+        let text = block.text;
+        if self.options.framing.counts_lines {
             self.number_hits(text);
         }
+        let watches_hits = request.watches_hits && self.options.report == Report::Lines;
         let length = text.len() - usize::from(block.end == End::Unterminated);
-        Ok(Survey {
+        Summary {
             lines: block.lines,
             selected,
             matched,
             not_utf8: request.checks_utf8 && !matched && simdutf8::basic::from_utf8(text).is_err(),
             nul: block.nul,
+            binary_hit: watches_hits.then(|| self.find_binary_hit(block)).flatten(),
             reach: (length > 0).then_some(block.offset + length as u64),
-            is_last: block.end != End::NotYet,
+            is_last: block.end != End::NotYet || self.failure.is_some(),
+        }
+    }
+
+    fn find_binary_hit(&self, block: &Block<'_>) -> Option<(usize, u64)> {
+        let (first, last) = (self.hits.first()?, self.hits.last()?);
+        let from = first.start + memchr::memchr(0, &block.text[first.start..last.end])?;
+        let mut later = self
+            .hits
+            .iter()
+            .enumerate()
+            .filter(|(_, hit)| hit.end > from);
+        later.find_map(|(index, hit)| {
+            let at = hit.start + memchr::memchr(0, &block.text[hit.start..hit.end])?;
+            Some((index, block.offset + at as u64))
         })
     }
 
@@ -121,7 +184,10 @@ impl<'a> Selector<'a> {
                 lines += framing.count_lines(&text[counted..hit.start]);
             }
             hit.lines_before = lines;
-            (lines, counted) = (lines + 1, hit.end);
+            (lines, counted) = match self.query.is_multiline {
+                true => (lines, hit.start),
+                false => (lines + 1, hit.end),
+            };
         }
     }
 
@@ -148,12 +214,16 @@ fn mask_crs(text: &[u8], masked: &mut Vec<u8>) -> io::Result<()> {
 /// The lines of a block that the query matches.
 struct MatchingLines<'a> {
     query: &'a Query,
+    /// Absent if each line has to be searched alone.
+    matcher: Option<&'a Matcher>,
     terminator: u8,
     text: &'a [u8],
     /// `text`, perhaps with its CRs masked.
     haystack: &'a [u8],
     /// The start of the first line that has not been searched.
     next: usize,
+    /// A line could not be searched. Both texts now end before it.
+    failure: Option<io::Error>,
 }
 
 impl MatchingLines<'_> {
@@ -167,23 +237,53 @@ impl MatchingLines<'_> {
             let rest = self
                 .haystack
                 .get(from..self.haystack.len().checked_sub(1)?)?;
-            let at = from + self.query.matcher.shortest_match(rest)?;
+            let at = match self.matcher {
+                Some(matcher) => from + matcher.shortest_match(rest)?,
+                None => from,
+            };
             let end = at + memchr::memchr(self.terminator, &self.haystack[at..])?;
             let masked = |at: usize| self.text[at] != self.haystack[at];
             self.next = end + 1 + usize::from(masked(end));
-            if end == from || !masked(end - 1) {
+            let is_real = end == from || !masked(end - 1);
+            let is_sure =
+                self.matcher.is_some() && !self.query.engine.splits_character(self.haystack, at);
+            if is_real
+                && (is_sure || self.check(from..at, end, |query, line| query.engine.is_match(line)))
+            {
                 return Some((from..at, end));
             }
         }
+    }
+
+    /// Puts a question about the line that [`Self::next_candidate`] describes so.
+    fn check(
+        &mut self,
+        before: Range<usize>,
+        end: usize,
+        test: impl Fn(&Query, &[u8]) -> io::Result<bool>,
+    ) -> bool {
+        let start = self.line_start(before);
+        test(self.query, &self.text[start..end]).unwrap_or_else(|error| {
+            (self.text, self.haystack) = (&self.text[..start], &self.haystack[..start]);
+            self.failure = Some(error);
+            false
+        })
+    }
+
+    #[inline(always)]
+    fn line_start(&self, before: Range<usize>) -> usize {
+        let last_end = memchr::memrchr(self.terminator, &self.haystack[before.clone()]);
+        before.start + last_end.map_or(0, |at| at + 1)
     }
 
     #[inline(always)]
     fn next_line(&mut self) -> Option<Range<usize>> {
         loop {
             let (before, end) = self.next_candidate()?;
-            let last_end = memchr::memrchr(self.terminator, &self.haystack[before.clone()]);
-            let start = before.start + last_end.map_or(0, |at| at + 1);
-            if self.query.meets_conditions(&self.text[start..end]) {
+            let start = self.line_start(before);
+            if !self.query.has_conditions()
+                || self.check(start..start, end, Query::meets_conditions)
+            {
                 return Some(start..self.next);
             }
         }
@@ -209,15 +309,21 @@ impl MatchingLines<'_> {
             let line = self.next_line();
             matched |= line.is_some();
             let line = line.unwrap_or(self.text.len()..self.text.len());
-            let base = start;
-            for end in memchr::memchr_iter(self.terminator, &self.text[base..line.start]) {
-                hits.push(hit(start..base + end + 1));
-                start = base + end + 1;
-            }
+            list_lines(self.text, start..line.start, self.terminator, hits);
             start = line.end;
         }
         hits.truncate(limit);
         matched
+    }
+}
+
+/// Makes a hit of each line in `part` of `text`.
+#[inline]
+fn list_lines(text: &[u8], part: Range<usize>, terminator: u8, hits: &mut Vec<Hit>) {
+    let mut start = part.start;
+    for end in memchr::memchr_iter(terminator, &text[part.clone()]) {
+        hits.push(hit(start..part.start + end + 1));
+        start = part.start + end + 1;
     }
 }
 

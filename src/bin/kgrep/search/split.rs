@@ -9,11 +9,12 @@ use std::thread;
 
 use super::file::Worker;
 use super::progress::Progress;
-use super::relay::{Baton, Relay};
 use super::select::Request;
-use crate::input::block::{End, WINDOW};
+use super::sequencer::{Cursor, Sequencer};
+use crate::input::block::End;
 use crate::input::window::Windows;
 use crate::output::Subject;
+use crate::output::context::Searched;
 
 /// With less than this left to search, starting a thread costs about as much as it saves.
 pub const WORTHWHILE: u64 = 1 << 20;
@@ -24,7 +25,7 @@ struct Split<'a> {
     /// The offset of window 0.
     start: u64,
     claimed: AtomicU64,
-    relay: Relay<'a>,
+    sequencer: Sequencer<'a>,
 }
 
 /// Carries on from `start`, with `helpers` more threads, until `progress` is done.
@@ -38,7 +39,7 @@ pub fn search_rest(
     let job = worker.job;
     let place = worker.out.place().next_part();
     worker.out.close(place);
-    let baton = Baton {
+    let cursor = Cursor {
         progress: *progress,
         place,
         error: None,
@@ -48,10 +49,10 @@ pub fn search_rest(
         subject,
         start,
         claimed: AtomicU64::new(0),
-        relay: Relay::new(job.options, baton),
+        sequencer: Sequencer::new(job.options, cursor),
     };
     let request = progress.request();
-    let mut lost_context = Ok(());
+    let mut outcome = Ok(());
     thread::scope(|scope| {
         let help = || {
             let mut helper = Worker::new(job);
@@ -60,22 +61,22 @@ pub fn search_rest(
         // If the system has no more threads to give, those that there are do the work.
         let start = |_| thread::Builder::new().spawn_scoped(scope, help).ok();
         let helpers: Vec<_> = (0..helpers).map_while(start).collect();
-        lost_context = split.work(worker, request);
+        outcome = split.work(worker, request);
         for (result, stats) in helpers.into_iter().map(|helper| helper.join().unwrap()) {
             worker.stats += stats;
             if result.is_err() {
-                lost_context = result;
+                outcome = result;
             }
         }
     });
-    let baton = split.relay.into_baton();
-    *progress = baton.progress;
-    worker.out.open(baton.place);
-    baton.error.map_or(lost_context, Err)
+    let cursor = split.sequencer.into_cursor();
+    *progress = cursor.progress;
+    worker.out.open(cursor.place);
+    cursor.error.map_or(outcome, Err)
 }
 
 impl Split<'_> {
-    /// An error that stops the search goes in the baton. One that only loses context is returned.
+    /// An error in reading a window goes in the cursor. One that comes later is returned.
     fn work(&self, worker: &mut Worker<'_>, request: Request) -> io::Result<()> {
         let options = worker.job.options;
         let mut buffer = Vec::new();
@@ -83,28 +84,29 @@ impl Split<'_> {
         let mut next = Some(request);
         while let Some(request) = next {
             let window = self.claimed.fetch_add(1, Relaxed);
-            let offset = self.start + window * WINDOW as u64;
-            let surveyed = (self.windows.read(offset, &mut buffer))
-                .and_then(|block| Ok((block, worker.selector.survey(&block, request)?)));
-            let (block, survey) = match surveyed {
-                Ok(surveyed) => surveyed,
+            let offset = self.start + window * self.windows.framing.window as u64;
+            let summarized = (self.windows.read(offset, &mut buffer))
+                .and_then(|block| Ok((block, worker.selector.summarize(&block, request)?)));
+            let (block, summary) = match summarized {
+                Ok(summarized) => summarized,
                 Err(error) => {
-                    self.relay
-                        .take_turn(window, |baton| baton.error = Some(error));
+                    self.sequencer
+                        .take_turn(window, |cursor| cursor.error = Some(error));
                     break;
                 }
             };
 
             let hits = &worker.selector.hits;
             let mut turn = None;
-            next = if Progress::survey_suffices(options, hits) {
-                self.relay.leave(window, survey)
+            next = if Progress::summary_suffices(options, hits) && worker.selector.failure.is_none()
+            {
+                self.sequencer.leave(window, summary)
             } else {
-                self.relay.take_turn(window, |baton| {
-                    let step = baton.progress.advance(options, &survey, &block, hits);
-                    turn = Some((step, baton.place));
+                self.sequencer.take_turn(window, |cursor| {
+                    let step = cursor.progress.advance(options, &summary, &block, hits);
+                    turn = Some((step, cursor.place));
                     if step.prints {
-                        baton.place = baton.place.next_part();
+                        cursor.place = cursor.place.next_part();
                     }
                 })
             };
@@ -123,7 +125,14 @@ impl Split<'_> {
                 }
             }
             worker.out.open(place);
-            worker.finish_block(self.subject, &step, &block, &earlier);
+            let searched = Searched {
+                block: &block,
+                earlier: &earlier,
+                matches: None,
+            };
+            if let Err(error) = worker.finish_block(self.subject, &step, searched) {
+                result = Err(error);
+            }
             if step.prints {
                 worker.out.close(place.next_part());
             }

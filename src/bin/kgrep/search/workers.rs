@@ -10,12 +10,12 @@ use std::{io, thread};
 
 use super::file::Worker;
 use super::{Report, SearchOptions};
-use crate::input::directory::Identity;
 use crate::input::walk::{Input, Walk};
 use crate::output::Style;
 use crate::output::order::{Order, Place};
 use crate::output::stats::Stats;
 use crate::pattern::Query;
+use crate::system::{self, Identity, Kind};
 
 /// The most inputs in a batch. More saves locking; fewer share the work out more evenly. The
 /// first batches are smaller still, so that a few large files go to different threads.
@@ -128,9 +128,8 @@ fn output_file(options: &SearchOptions) -> Option<Identity> {
     if options.report != Report::Lines || options.limit() <= 1 {
         return None;
     }
-    let stat = rustix::fs::fstat(io::stdout()).ok()?;
-    let kind = rustix::fs::FileType::from_raw_mode(stat.st_mode);
-    kind.is_file().then(|| Identity::of(&stat))
+    let status = system::status_of(io::stdout()).ok()?;
+    (status.kind == Kind::File).then_some(status.identity)
 }
 
 type Batch = (Place, Vec<Input>);
