@@ -20,6 +20,8 @@
 //! | find, capture, split or replace in a `&str` | [`Matcher`], or [`regex!`] for a fixed pattern |
 //! | do the same in a `&[u8]` | [`bytes::Matcher`] |
 //! | set flags and limits, or choose the longest match | [`MatcherBuilder`] |
+//! | take a pattern from PCRE, Python or `grep` | [`MatcherBuilder::syntax`] |
+//! | use any back-reference, under a work limit | [`BackrefMatcher`] |
 //! | find the first match of any of many patterns | [`Matcher::new_many`] |
 //! | learn all the patterns that match, and where | [`MatcherSet`] |
 //! | anchor a search, or keep it inside a range | [`Matcher::search`] |
@@ -28,9 +30,9 @@
 //!
 //! # Syntax
 //!
-//! The syntax is that of the `regex` crate, Unicode included, with look-ahead and look-behind of
-//! any length as well. There are no back-references. `docs/syntax.md` in the package is the
-//! reference.
+//! The default syntax is that of the `regex` crate, Unicode included. It adds look-around of any
+//! length, atomic groups, conditionals, `\K` and `\G`, all in linear time. [`Syntax`] chooses PCRE's,
+//! Python's or POSIX's instead. `docs/syntax.md` in the package is the reference.
 //!
 //! ```
 //! let price = kleene::regex!(r"(?<=\$)\d+(?:\.\d\d)?");
@@ -43,7 +45,7 @@
 //! `Cargo.toml` switches a program. `docs/from-regex.md` lists the differences.
 //!
 //! ```toml
-//! regex = { package = "kleene", version = "0.1", default-features = false }
+//! regex = { package = "kleene", path = "../kleene", default-features = false }
 //! ```
 //!
 //! The default feature `cli` builds the commands `kgrep` and `kleene`. The library is the same

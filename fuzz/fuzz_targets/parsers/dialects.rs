@@ -1,38 +1,41 @@
-//! kgrep's POSIX parser: any bytes give an error, or a pattern that the library accepts.
+//! The front ends of PCRE, Python and POSIX: any bytes give an error that points, or a matcher.
 
-use kleene::Error;
 use kleene::bytes::MatcherBuilder;
-
-use crate::posix::{self, Dialect};
+use kleene::{Error, Syntax};
 
 pub fn check(pattern: &[u8]) {
-    for dialect in [Dialect::Basic, Dialect::Extended] {
-        let shown = pattern.escape_ascii();
-        let translated = match posix::translate(pattern, dialect) {
-            Ok(translated) => translated,
-            Err(error) => {
-                assert!(
-                    error.to_string().contains('^'),
-                    "{dialect:?} {shown}: {error}"
-                );
-                continue;
-            }
-        };
-        let mut builder = MatcherBuilder::new(&translated);
-        match builder.nest_limit(u32::MAX).size_limit(1 << 16).build() {
-            Ok(matcher) if !pattern.iter().any(|byte| br"\.[]*+?{}()|^$".contains(byte)) => {
-                assert!(
-                    matcher.is_whole_match(pattern),
-                    "{dialect:?} {shown} became {translated:?}"
-                );
+    let dialects = [
+        Syntax::Pcre,
+        Syntax::Python,
+        Syntax::PosixBasic,
+        Syntax::PosixExtended,
+    ];
+    let is_plain = !pattern.iter().any(|byte| br"\.[]*+?{}()|^$".contains(byte));
+    for (syntax, unicode) in dialects
+        .into_iter()
+        .flat_map(|syntax| [(syntax, true), (syntax, false)])
+    {
+        let case = format!("{syntax:?} {unicode} {}", pattern.escape_ascii());
+        let mut builder = MatcherBuilder::from_bytes([pattern]);
+        builder.syntax(syntax).unicode(unicode).size_limit(1 << 16);
+        match builder.work_limit(1 << 16).build_backref() {
+            Ok(matcher) => {
+                let first = matcher
+                    .captures(pattern)
+                    .map(|all| all.map(|all| all.get_match()));
+                if let (Ok(first), Ok(found)) = (first, matcher.find(pattern)) {
+                    assert_eq!(first, found, "{case}");
+                }
+                let whole = matcher.search(pattern).whole();
+                assert!(!is_plain || whole.is_match() == Ok(true), "{case}");
             }
             Err(Error::Syntax(message)) => {
                 assert!(
-                    message.contains("depth limit"),
-                    "{dialect:?} {shown}: {message}"
+                    !is_plain && message.contains("^\nerror: "),
+                    "{case}: {message}"
                 );
             }
-            _ => {}
+            Err(_) => {}
         }
     }
 }

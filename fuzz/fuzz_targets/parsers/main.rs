@@ -4,8 +4,6 @@
 
 mod dialects;
 mod formats;
-#[path = "../../../src/bin/kgrep/pattern/posix/mod.rs"]
-mod posix;
 mod syntax;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

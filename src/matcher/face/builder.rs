@@ -105,7 +105,9 @@ impl MatcherBuilder {
         use crate::{scan::Level, search::Tier};
         let force = &mut self.options.config.force;
         force.engine = [Tier::Planned, Tier::Dfa, Tier::Simulation][usize::from(engine % 3)];
-        force.level = Some([Level::Portable, Level::Avx2, Level::Avx512][usize::from(level % 3)]);
+        force.level = Some(
+            [Level::Portable, Level::Narrow, Level::Avx2, Level::Avx512][usize::from(level % 4)],
+        );
         self
     }
 

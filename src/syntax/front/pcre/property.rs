@@ -61,7 +61,8 @@ impl Parser<'_, '_, '_> {
         Ok(class.negate_if(negated != inverted))
     }
 
-    /// `\X`: an extended grapheme cluster of Unicode's annex 29, but for its rule on Indic conjuncts.
+    /// `\X`: an extended grapheme cluster, as PCRE2 has it. Unlike in Unicode's annex 29, no mark
+    /// extends a flag, nothing is prepended to an emoji, and Indic conjuncts are not joined.
     pub(super) fn grapheme_cluster(&mut self, at: usize) -> Result<(), Fault> {
         let place = self.text.since(at);
         let mut class = |class| (self.tree).members(vec![Item::named(class)], false, None, &place);
@@ -88,7 +89,7 @@ impl Parser<'_, '_, '_> {
             class(r"\u200D")?,
             picture.clone(),
         ]);
-        let ordinary = class(r"[^\p{gcb=Control}\r\n]")?;
+        let ordinary = class(r"[^\p{gcb=Control}\r\n\p{Extended_Pictographic}]")?;
         let before = any(&class(r"\p{gcb=Prepend}")?);
         let after = any(&class(r"[\p{gcb=Extend}\p{gcb=SpacingMark}\u200D]")?);
         let crlf = concat([class(r"\r")?, class(r"\n")?]);
@@ -100,11 +101,11 @@ impl Parser<'_, '_, '_> {
             concat([any(&l), syllable, any(&t)]),
             times(&l, 1, None),
             times(&t, 1, None),
-            times(&flag, 2, Some(2)),
-            concat([picture, any(&joined)]),
             ordinary,
         ]);
-        let cluster = builder.alternate(vec![crlf, control, concat([before, core, after])]);
+        let emoji = concat([picture, any(&joined), after.clone()]);
+        let rest = builder.alternate(vec![times(&flag, 1, Some(2)), concat([core, after])]);
+        let cluster = builder.alternate(vec![crlf, control, emoji, concat([before, rest])]);
         self.tree.atom(atomic(cluster));
         Ok(())
     }
