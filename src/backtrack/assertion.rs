@@ -115,37 +115,20 @@ impl Found {
 }
 
 impl Literal {
-    #[inline(always)]
     pub fn is_at(&self, text: &[u8], at: usize) -> bool {
-        at + self.len as usize <= text.len() && word_near_end(text, at) & self.mask == self.value
+        at + self.len as usize <= text.len() && word_at(text, at) & self.mask == self.value
     }
 
-    #[inline(always)]
     pub fn is_beside(&self, side: Side, text: &[u8], at: usize) -> bool {
         let back = if side == Side::Behind { self.len } else { 0 };
         (at.checked_sub(back as usize)).is_some_and(|at| self.is_at(text, at))
     }
 }
 
-/// Up to eight bytes from `at`, which is before the end of the text. The first one is lowest.
-#[inline(always)]
-pub(super) fn word_near_end(text: &[u8], at: usize) -> u64 {
-    let from = at.min(text.len().saturating_sub(8));
-    let word = match (
-        text[from..].first_chunk(),
-        text.first_chunk().zip(text.last_chunk()),
-    ) {
-        (Some(&word), _) => u64::from_le_bytes(word),
-        (_, Some((&first, &last))) => {
-            u64::from(u32::from_le_bytes(first))
-                | u64::from(u32::from_le_bytes(last)) << (8 * (text.len() - 4))
-        }
-        _ => {
-            let byte = |at: usize| u64::from(text.get(at).copied().unwrap_or(0)) << (8 * at);
-            byte(0) | byte(1) | byte(2)
-        }
-    };
-    word >> (8 * (at - from))
+/// Up to eight bytes from `at`. The first one is lowest.
+pub(super) fn word_at(text: &[u8], at: usize) -> u64 {
+    let bytes = text[at..].iter().take(8);
+    bytes.rfold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 /// The far end of a copy of `group` that `text` has on that side of `at`, if it has one, and about how

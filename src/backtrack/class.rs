@@ -31,6 +31,21 @@ impl Table {
     }
 }
 
+/// Some ASCII bytes, as the first half of a [`Table`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ascii(pub [u8; 16]);
+
+impl Ascii {
+    pub fn new(half: Half) -> Ascii {
+        Ascii(half.to_le_bytes())
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, byte: u8) -> bool {
+        u32::from(self.0[usize::from(byte & 15)]) >> (byte >> 4) & 1 != 0
+    }
+}
+
 /// Half of a [`Table`], as one number: the ASCII bytes, or the others.
 pub(super) type Half = u128;
 

@@ -50,6 +50,8 @@ pub(super) struct Compiler<'a> {
 /// What encloses the node that is being compiled.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
+    /// Every match passes through here once.
+    pub certain: bool,
     /// The direction of reading.
     pub side: Side,
     /// Inside a look-behind that moves.
@@ -70,6 +72,7 @@ impl<'a> Compiler<'a> {
             label: 0,
             referred: Vec::new(),
             place: Place {
+                certain: true,
                 side: Side::Ahead,
                 behind: false,
                 loops: 0,
@@ -259,8 +262,11 @@ impl<'a> Compiler<'a> {
 
     fn group(&mut self, group: u32, body: &Node) -> Option<()> {
         let registers = self.registers_of(group);
+        self.program.slots = self.program.slots.max(2 * group as usize + 2);
         let entry = 2 * group + u32::from(self.place.side == Side::Behind);
-        self.push(Op::Mark(entry))?;
+        let certain = self.place.certain;
+        let mark = |slot| Op::Mark { slot, certain };
+        self.push(mark(entry))?;
         if let Some(first) = registers {
             self.push(Op::Save(first))?;
         }
@@ -268,7 +274,7 @@ impl<'a> Compiler<'a> {
         if let Some(first) = registers {
             self.push(Op::Capture(first))?;
         }
-        self.push(Op::Mark(entry ^ 1)).map(drop)
+        self.push(mark(entry ^ 1)).map(drop)
     }
 
     /// A choice among `count` branches, which `branch` compiles by their numbers.
@@ -283,6 +289,7 @@ impl<'a> Compiler<'a> {
             _ => {}
         }
 
+        let certain = std::mem::take(&mut self.place.certain);
         let (mut exits, mut done) = (Vec::new(), 0);
         while done < count {
             // The last lane of a full switch leads to the next switch.
@@ -304,6 +311,7 @@ impl<'a> Compiler<'a> {
             self.program.ops[id.index()] = self.switch(&targets[..lanes]);
         }
         self.land(exits);
+        self.place.certain = certain;
         Some(())
     }
 
@@ -412,6 +420,7 @@ impl<'a> Compiler<'a> {
             after: LATER,
         })?;
 
+        self.place.certain &= !negated;
         self.place.visits_once = false;
         body(self)?;
         self.place = outside;
@@ -473,6 +482,7 @@ impl<'a> Compiler<'a> {
             return None;
         }
 
+        let certain = std::mem::take(&mut self.place.certain);
         let test = self.push(Op::IfSet {
             register,
             otherwise: LATER,
@@ -482,6 +492,7 @@ impl<'a> Compiler<'a> {
         self.land([test]);
         self.node(unset)?;
         self.land([exit]);
+        self.place.certain = certain;
         Some(())
     }
 

@@ -270,7 +270,7 @@ impl Explorer<'_> {
             }
             Op::Split { .. } | Op::Switch { .. } | Op::Back { .. } => self.choose(id, at),
             Op::Jump(target) => Some((target.index(), at)),
-            Op::Mark(slot) => {
+            Op::Mark { slot, .. } => {
                 self.mark(slot as usize, at);
                 stay_if(true)
             }
@@ -329,7 +329,7 @@ impl Explorer<'_> {
         match program.ops[id] {
             Op::Split { guard, .. } | Op::Switch { guard, .. } => {
                 frame.at =
-                    usize::from(program.guards.viable(guard, text, at)) >> guard.first_lane();
+                    usize::from(program.guards.viable(&guard, text, at)) >> guard.first_lane();
             }
             Op::Back { min, max } => {
                 (frame.at, frame.rest) = (

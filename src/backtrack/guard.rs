@@ -19,6 +19,8 @@ pub(super) struct Guard {
     /// A bit for each lane, and the lowest of those bits.
     lanes: u8,
     pub first: u8,
+    /// No two paths start with the same ASCII byte, so the later bytes are not worth reading.
+    is_shallow: bool,
 }
 
 impl Guard {
@@ -27,6 +29,7 @@ impl Guard {
         table: 0,
         lanes: 0,
         first: 0,
+        is_shallow: false,
     };
 
     pub fn first_lane(self) -> usize {
@@ -50,12 +53,16 @@ impl Guards {
         }
         let (table, first) = (self.tables.len() - TABLE, LANES - self.free);
         self.free -= paths.len();
-        let guard = Guard {
+        let mut guard = Guard {
+            is_shallow: paths.len() > 1,
             table: table as u32,
             lanes: u8::MAX >> (LANES - paths.len()) << first,
             first: 1 << first,
         };
+        let mut seen = 0;
         for (lane, path) in (first..).zip(paths) {
+            guard.is_shallow &= seen & path.ascii[0] == 0;
+            seen |= path.ascii[0];
             let [first, second, third, fourth] = path.ascii;
             let (parts, _) = self.tables[table..].as_chunks_mut::<128>();
             for (part, half) in parts
@@ -73,44 +80,32 @@ impl Guards {
 
     /// Those of the guard's lanes whose paths can succeed from `at`.
     #[inline(always)]
-    pub fn viable(&self, guard: Guard, text: &[u8], at: usize) -> u8 {
+    pub fn viable(&self, guard: &Guard, text: &[u8], at: usize) -> u8 {
         let table = guard.table as usize;
         debug_assert!(table + TABLE <= self.tables.len());
         // SAFETY: a guard names a whole table of the program that it was made for.
         let table = unsafe { &*self.tables.as_ptr().add(table).cast::<[u8; TABLE]>() };
-        if at + DEPTH <= text.len() {
-            // SAFETY: the bytes lie within the text.
-            let bytes = unsafe { &*text.as_ptr().add(at).cast::<[u8; DEPTH]>() };
-            if u32::from_ne_bytes(*bytes) & 0x8080_8080 == 0 {
-                // SAFETY: an ASCII byte lies within each part of the table.
-                let entry = |part: usize, byte: u8| unsafe {
-                    *table.get_unchecked(128 * part + usize::from(byte))
-                };
-                return guard.lanes
-                    & entry(0, bytes[0])
-                    & entry(2, bytes[1])
-                    & entry(3, bytes[2])
-                    & entry(4, bytes[3]);
+        if !guard.is_shallow && at + DEPTH <= text.len() {
+            // SAFETY: the bytes lie within the text, and an ASCII one within each part of the table.
+            unsafe {
+                let bytes = text.as_ptr().add(at);
+                if bytes.cast::<u32>().read_unaligned() & 0x8080_8080 == 0 {
+                    // Loading each byte again is quicker than taking the word apart, as the compiler would.
+                    let entry = |part: usize, offset: usize| {
+                        *table.get_unchecked(
+                            128 * part + usize::from(bytes.add(offset).read_volatile()),
+                        )
+                    };
+                    return guard.lanes & entry(0, 0) & entry(2, 1) & entry(3, 2) & entry(4, 3);
+                }
             }
         }
-        guard.lanes & viable_near_edge(table, text, at)
+        (text.get(at)).map_or(guard.lanes, |&first| {
+            guard.lanes & table[usize::from(first)]
+        })
     }
 
     pub fn heap_size(&self) -> usize {
         self.tables.capacity()
-    }
-}
-
-/// The lanes that are open where the text ends, or leaves ASCII, within four bytes.
-#[inline(always)]
-fn viable_near_edge(table: &[u8; TABLE], text: &[u8], at: usize) -> u8 {
-    let Some(&first) = text.get(at) else {
-        return u8::MAX;
-    };
-    match text.get(at + 1) {
-        Some(&second) if (first | second).is_ascii() => {
-            table[usize::from(first)] & table[256 + usize::from(second)]
-        }
-        _ => table[usize::from(first)],
     }
 }

@@ -215,7 +215,7 @@ fn derive(program: &Program, outlooks: &[Outlook], id: usize) -> Outlook {
             anchored: true,
             ..next
         },
-        Op::Mark(_) | Op::Save(_) | Op::Once(_) | Op::Clear { .. } | Op::Capture(_) => next,
+        Op::Mark { .. } | Op::Save(_) | Op::Once(_) | Op::Clear { .. } | Op::Capture(_) => next,
         Op::Close(_)
         | Op::Back { .. }
         | Op::ClassBack(_)
@@ -236,7 +236,7 @@ pub(super) fn add_guards(program: &mut Program) {
             outlooks[id] = derive(program, &outlooks, id);
         }
     }
-    program.starts = Starts::new(outlooks[0], program.utf8, &mut program.guards);
+    program.starts = Starts::new(outlooks[0], program);
     for id in 0..count {
         let mut op = program.ops[id];
         let (guard, targets) = match &mut op {
@@ -337,7 +337,7 @@ fn successor(ops: &[Op], mut id: usize) -> Op {
     id += 1;
     for _ in 0..16 {
         match ops[id] {
-            Op::Mark(_) => id += 1,
+            Op::Mark { .. } => id += 1,
             Op::Jump(target) => id = target.index(),
             _ => break,
         }
@@ -352,7 +352,7 @@ fn mark_leading_run(program: &mut Program) {
     let is_fixed = |op: &Op| {
         matches!(
             op,
-            Op::Mark(_) | Op::Look { .. } | Op::PeekClass { .. } | Op::PeekLiteral { .. }
+            Op::Mark { .. } | Op::Look { .. } | Op::PeekClass { .. } | Op::PeekLiteral { .. }
         )
     };
     let id = program.ops.iter().take_while(|op| is_fixed(op)).count();

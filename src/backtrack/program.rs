@@ -21,6 +21,8 @@ pub(crate) struct Program {
     pub(super) guards: Guards,
     pub(super) starts: Starts,
     pub(super) registers: Registers,
+    /// Every mark's slot is below this.
+    pub(super) slots: usize,
     pub(super) line_terminator: u8,
     pub(super) word: Word,
     /// The haystack is valid UTF-8.
@@ -104,8 +106,11 @@ pub(super) enum Op {
         branches: u32,
     },
     Jump(OpId),
-    /// Writes a slot.
-    Mark(u32),
+    Mark {
+        slot: u32,
+        /// Every match passes it once, and no other writes its slot.
+        certain: bool,
+    },
     Look {
         negated: bool,
         look: Look,
@@ -262,6 +267,7 @@ impl Program {
             guards: Guards::default(),
             starts: Starts::ANYWHERE,
             registers: Registers::default(),
+            slots: 2,
             line_terminator: syntax.line_terminator,
             word: syntax.conventions.word,
             utf8: syntax.utf8,
@@ -292,6 +298,17 @@ impl Program {
     pub fn first_bytes(&self) -> Option<ByteSet> {
         let bytes = (0..=u8::MAX).filter(|&byte| self.starts.first.contains(byte));
         (self.starts.least > 0).then(|| bytes.collect())
+    }
+
+    /// Whether the first operation holds at the start of the haystack alone.
+    pub(super) fn starts_with_anchor(&self) -> bool {
+        matches!(
+            self.ops[0],
+            Op::Look {
+                negated: false,
+                look: Look::Start
+            }
+        )
     }
 
     /// The targets of a `Switch`.

@@ -27,6 +27,8 @@ impl Compiler<'_> {
         {
             return self.class_repeat(class, repeat);
         }
+        let outside = self.place;
+        self.place.certain = false;
         let checked = self.may_be_empty(&repeat.body);
         let python = checked && rule == Some(EmptyIteration::Python);
         // The last iteration that is required is the loop's first.
@@ -34,7 +36,6 @@ impl Compiler<'_> {
         for _ in 0..repeat.min - u32::from(enters) {
             self.node(&repeat.body)?;
         }
-        let outside = self.place;
 
         let mut exits = Vec::new();
         match repeat.max {

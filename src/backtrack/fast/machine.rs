@@ -7,14 +7,17 @@
 // The loop rests on the contract of `attempts`, and on what `fuse` guarantees of links.
 #![allow(unsafe_op_in_unsafe_fn)]
 
-use super::lanes::{Lanes, Scalar, Vectors};
+use std::mem::MaybeUninit;
+
+use super::lanes::{Lanes, Scalar, Text, Vectors};
 use super::rare::Verdict;
 use super::step::{Action, Link, Scan, Step};
 use super::{Search, Stop};
 use crate::backtrack::Found;
-use crate::backtrack::assertion::{is_word, word_near_end};
+use crate::backtrack::assertion::is_word;
 use crate::backtrack::program::{Program, ScopeKind};
 use crate::scan::{Kernel, Vector};
+use crate::syntax::Side;
 
 /// The fuel for coming back to a choice, or for leaving a failed attempt. Both are seldom predicted.
 const COST_OF_RETURN: isize = 4;
@@ -59,14 +62,15 @@ unsafe fn follow<'a>(steps: &'a [Step], step: &Step, link: Link) -> &'a Step {
 /// limit, nor that beyond the text. Every position then stays within the text.
 #[inline(always)]
 unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
-    let program = search.program;
+    let room = &mut MaybeUninit::uninit();
+    let windows = Text::<L>::new(text, room);
+    let (program, text) = (search.program, windows.bytes());
     let (steps, guards) = (&*program.steps, &program.guards);
     let mut stack = search.stacks.start();
     let (mut step, mut at) = (steps.get_unchecked(0), search.places.first);
-    let (mut fuel, mut limit) = (search.fuel, search.limit);
-    let wants_marks = if search.slots.len() > 2 { u8::MAX } else { 0 };
+    let mut limit = search.limit;
 
-    let stop = 'forward: loop {
+    'forward: loop {
         macro_rules! go {
             ($link:expr) => {{
                 step = follow(steps, step, $link);
@@ -83,7 +87,23 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
         macro_rules! leave_choice {
             ($rest:expr) => {
                 if !stack.push(step, at, $rest) {
-                    break 'forward Stop::StackFull;
+                    return Stop::StackFull;
+                }
+            };
+        }
+        macro_rules! check_fuel {
+            () => {
+                if search.fuel < 0 {
+                    return Stop::OutOfFuel;
+                }
+            };
+        }
+        // How many bytes of a run's table follow, up to `$most`, and whether one beyond ASCII may be next.
+        macro_rules! scan {
+            ($run:expr, $most:expr) => {
+                match windows.scan(&$run.table, (at, limit), $most, &mut search.fuel) {
+                    Some((count, next)) => (count, next & $run.wide != 0),
+                    None => return Stop::OutOfFuel,
                 }
             };
         }
@@ -97,48 +117,36 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                 go!(*$links.get_unchecked($lanes.trailing_zeros() as usize))
             }};
         }
-        // Moves the end of a lazy run on to the first place where what follows may match.
+        // Moves the end of a lazy run on to the first byte that can follow it, and lessens `$left`.
         macro_rules! advance {
-            ($run:expr, $left:expr, $must_grow:expr) => {{
-                let (mut left, mut must_grow): (usize, bool) = ($left, $must_grow);
-                while fuel >= 0 {
-                    if must_grow {
-                        let width = member_at(program, step, $run, text.get_unchecked(..limit), at);
-                        if width == 0 || left == 0 {
-                            if $run.leading {
-                                search.covered = at;
-                            }
-                            break;
-                        }
-                        (at, left, fuel) = (at + width, left - 1, fuel - 2);
-                    }
-                    let end = L::scan(&$run.table, text, at, (at + left).min(limit), &mut fuel);
-                    (left, at, must_grow) = (left - (end - at), end, true);
-                    if guards.viable($run.guard, text, at) != 0 {
-                        leave_choice!(left);
-                        go!(step.next);
-                    }
+            ($run:expr, $left:ident) => {{
+                let (from, (count, wide)) = (at, scan!($run, $left));
+                at += count.min($left);
+                if wide {
+                    let most = from.saturating_add($left).min(limit);
+                    at = search.advance_wide(step.op, at, most);
+                    check_fuel!();
                 }
+                $left -= at - from;
             }};
         }
 
-        fuel -= COST_OF_STEP;
-        if fuel < 0 {
-            break Stop::OutOfFuel;
-        }
+        search.fuel -= COST_OF_STEP;
+
         // Whatever comes to the end of this block has failed.
         'step: {
             let (prelude, from) = (&step.prelude, at);
+
             if prelude.len != 0 {
                 at += usize::from(prelude.len);
                 let word = if from + 8 <= limit {
-                    u64::from_le(text.as_ptr().add(from).cast::<u64>().read_unaligned())
+                    windows.whole_word(from)
                 } else if at <= limit {
-                    word_near_end(text, from)
+                    windows.word(from)
                 } else {
                     break 'step;
                 };
-                if !prelude.matches(word) {
+                if !prelude.is_literally(word) && !prelude.matches(word) {
                     if !prelude.may_match_wide(word) {
                         break 'step;
                     }
@@ -148,8 +156,11 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     }
                 }
             }
-            if prelude.marks & wants_marks != 0 && !stack.log(step, from) {
-                break 'forward Stop::StackFull;
+
+            if prelude.marking.is_among(search.written) {
+                prelude.mark_pair(0, from, search.slots);
+            } else if prelude.marking.is_among(search.logged) && !stack.log(step, from) {
+                return Stop::StackFull;
             }
 
             match step.action {
@@ -162,20 +173,23 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     if byte.is_ascii() {
                         at += 1;
                         go_if!(members.contains(byte));
-                    } else {
-                        let width = program.member_beyond_ascii(step.op, &text[..limit], at);
-                        at += width;
-                        go_if!(width > 0);
+                    } else if let Some(end) = program.pass_beyond_ascii(step.op, &text[..limit], at)
+                    {
+                        at = end;
+                        go!(step.next);
                     }
                 }
                 Action::Greedy(ref run) => {
-                    let (from, most) = (at, (at + run.most()).min(limit));
-                    at = L::scan(&run.table, text, at, most, &mut fuel);
+                    let (from, (count, wide)) = (at, scan!(run, run.most));
+                    if count.wrapping_sub(run.min as usize) < run.plain_lengths as usize && !wide {
+                        at += count;
+                        go!(step.next);
+                    }
+                    at += count.min(run.most);
                     let (mut floor, mut gives_back) = (from + run.min as usize, run.gives_back);
-                    if text.get(at).is_some_and(|byte| byte & run.wide != 0) {
-                        search.fuel = fuel;
+                    if wide {
                         (floor, at, gives_back) = search.extend_wide(step.op, from, at, limit);
-                        fuel = search.fuel;
+                        check_fuel!();
                     }
                     if run.leading {
                         search.covered = at;
@@ -185,8 +199,16 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     }
                     go_if!(at >= floor);
                 }
-                Action::Lazy(ref run) => advance!(run, run.most(), false),
-                Action::Split(guard, other) => {
+                // Its first stop is mostly the right one, so the guard waits for the second.
+                Action::Lazy(ref run) => {
+                    let mut left = run.most;
+                    advance!(run, left);
+                    leave_choice!(left);
+                    go!(step.next);
+                }
+                Action::Split(ref guard, other) => {
+                    // Every loop passes a split.
+                    check_fuel!();
                     let lanes = guards.viable(guard, text, at);
                     if lanes & guard.first != 0 {
                         if lanes != guard.first {
@@ -198,7 +220,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                         go!(other);
                     }
                 }
-                Action::Switch(guard, ref links) => {
+                Action::Switch(ref guard, ref links) => {
                     let lanes = usize::from(guards.viable(guard, text, at));
                     if lanes != 0 {
                         take_lane!(lanes, links);
@@ -229,8 +251,17 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     side,
                     negated,
                     ref literal,
-                } => go_if!(literal.is_beside(side, text, at) != negated),
-                Action::Open(scope, guard, after) => {
+                } => {
+                    let len = literal.len as usize;
+                    let from = if side == Side::Behind {
+                        at.wrapping_sub(len)
+                    } else {
+                        at
+                    };
+                    let fits = text.len().checked_sub(len).is_some_and(|last| from <= last);
+                    go_if!((fits && windows.word(from) & literal.mask == literal.value) != negated);
+                }
+                Action::Open(scope, ref guard, after) => {
                     if scope.kind == ScopeKind::Atomic {
                         leave_choice!(limit);
                         go!(step.next);
@@ -253,7 +284,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                         }
                     };
                     if scope.kind == ScopeKind::BehindVarying && at != open.at {
-                        fuel -= (stack.depth() - below.depth()) as isize;
+                        search.fuel -= (stack.depth() - below.depth()) as isize;
                         break 'step;
                     }
                     (stack, limit) = (below, open.rest);
@@ -275,21 +306,19 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     }
                     go_if!(!program.splits_str(text, at));
                 }
-                Action::Rare(target) => {
-                    search.fuel = fuel;
-                    let verdict = search.run_rare(step.op, at, limit, stack.depth());
-                    fuel = search.fuel;
-                    match verdict {
-                        Verdict::Passes(end) => {
-                            at = end;
-                            go!(step.next);
-                        }
-                        Verdict::Jumps => go!(target),
-                        Verdict::Fails => {}
-                        Verdict::TrailFull => break 'forward Stop::StackFull,
+                Action::Rare(target) => match search.run_rare(step.op, at, limit, stack.depth()) {
+                    Verdict::Passes(end) => {
+                        at = end;
+                        go!(step.next);
                     }
-                }
-                Action::Match(pattern) => {
+                    Verdict::Jumps => go!(target),
+                    Verdict::Fails => {}
+                    Verdict::TrailFull => return Stop::StackFull,
+                },
+                Action::Match { pattern, at_end } => {
+                    if at_end && at < text.len() {
+                        break 'step;
+                    }
                     let (start, query) = (search.places.first, search.query);
                     let found = Found {
                         start,
@@ -299,30 +328,25 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     if at > start && !(query.to_end | query.longest) && program.registers.count == 0
                     {
                         search.take(found, stack.logged());
-                        break 'forward Stop::Matched;
+                        return Stop::Matched;
                     }
-                    search.fuel = fuel;
-                    let is_final = search.weigh(found, stack.logged());
-                    fuel = search.fuel;
-                    if is_final {
-                        break 'forward Stop::Matched;
+                    if search.weigh(found, stack.logged()) {
+                        return Stop::Matched;
                     }
                 }
             }
         }
 
         loop {
-            if fuel < 0 {
-                break 'forward Stop::OutOfFuel;
-            }
-            fuel -= COST_OF_RETURN;
+            check_fuel!();
+            search.fuel -= COST_OF_RETURN;
             if program.registers.count > 0 {
                 search.stacks.undo(stack.depth());
             }
             let Some(frame) = stack.back_up() else {
                 search.places = search.places.later(search.covered);
                 if search.places.is_empty() || search.found.is_some() {
-                    break 'forward Stop::Failed;
+                    return Stop::Failed;
                 }
                 stack.clear();
                 (step, at) = (steps.get_unchecked(0), search.places.first);
@@ -333,14 +357,39 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                 Action::Split(_, other) => go!(other),
                 Action::Switch(_, ref links) => take_lane!(frame.rest, links),
                 Action::Greedy(ref run) => {
-                    if retreat::<L>(program, run, text, &mut at, frame.rest, &mut fuel) {
+                    if retreat(
+                        program,
+                        run,
+                        &windows,
+                        &mut at,
+                        frame.rest,
+                        &mut search.fuel,
+                    ) {
                         if at > frame.rest {
                             leave_choice!(frame.rest);
                         }
                         go!(step.next);
                     }
                 }
-                Action::Lazy(ref run) => advance!(run, frame.rest, true),
+                Action::Lazy(ref run) => {
+                    let mut left = frame.rest;
+                    while left > 0
+                        && let Some(end) =
+                            pass_one(program, step, run, text.get_unchecked(..limit), at)
+                    {
+                        (at, left) = (end, left - 1);
+                        search.fuel -= COST_OF_STEP;
+                        check_fuel!();
+                        advance!(run, left);
+                        if guards.viable(&run.guard, text, at) != 0 {
+                            leave_choice!(left);
+                            go!(step.next);
+                        }
+                    }
+                    if run.leading {
+                        search.covered = at;
+                    }
+                }
                 Action::Open(scope, _, after) => {
                     limit = frame.rest;
                     if scope.negated {
@@ -357,21 +406,22 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                 }
             }
         }
-    };
-    search.fuel = fuel;
-    stop
+    }
 }
 
-/// The width of the member of a lazy run that `text` has at `at`, or zero if it has none.
+/// The position after the member of a lazy run that `text` has at `at`.
 #[inline(always)]
-unsafe fn member_at(program: &Program, step: &Step, run: &Scan, text: &[u8], at: usize) -> usize {
-    match text.get(at) {
-        None => 0,
-        Some(&byte) if byte.is_ascii() => {
-            let members = program.classes.bytes.get_unchecked(run.other as usize);
-            members.contains(byte).into()
-        }
-        Some(_) => program.member_beyond_ascii(step.op, text, at),
+unsafe fn pass_one(
+    program: &Program,
+    step: &Step,
+    run: &Scan,
+    text: &[u8],
+    at: usize,
+) -> Option<usize> {
+    let members = program.classes.bytes.get_unchecked(run.other as usize);
+    match *text.get(at)? {
+        byte if byte.is_ascii() => members.contains(byte).then_some(at + 1),
+        _ => program.pass_beyond_ascii(step.op, text, at),
     }
 }
 
@@ -380,7 +430,7 @@ unsafe fn member_at(program: &Program, step: &Step, run: &Scan, text: &[u8], at:
 unsafe fn retreat<L: Lanes>(
     program: &Program,
     run: &Scan,
-    text: &[u8],
+    text: &Text<'_, L>,
     at: &mut usize,
     floor: usize,
     fuel: &mut isize,
@@ -388,11 +438,11 @@ unsafe fn retreat<L: Lanes>(
     let passed = program.classes.bytes.get_unchecked(run.other as usize);
     while *at > floor && *fuel >= 0 {
         let window = at.saturating_sub(L::WIDTH).max(floor);
-        let mut stops = L::outside(passed, text, window) & ((1 << (*at - window)) - 1);
+        let mut stops = text.outside(passed, window) & ((1 << (*at - window)) - 1);
         while stops != 0 {
             let lane = stops.ilog2() as usize;
             *at = window + lane;
-            if program.guards.viable(run.guard, text, *at) != 0 {
+            if program.guards.viable(&run.guard, text.bytes(), *at) != 0 {
                 return true;
             }
             stops ^= 1 << lane;

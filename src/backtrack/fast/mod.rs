@@ -29,6 +29,7 @@ use super::program::Program;
 use super::{Found, Outcome, Query};
 use crate::nfa::Slot;
 use starts::Places;
+use step::Marking;
 
 /// A search under way: what the loop does not keep in registers.
 struct Search<'a> {
@@ -43,8 +44,10 @@ struct Search<'a> {
     places: Places,
     /// No attempt can succeed from before here.
     covered: usize,
-    /// Some prelude has taken a character of several bytes, which moved its marks.
-    saw_wide: bool,
+    /// The preludes whose marks go straight to the slots, and those that are logged. If all are logged,
+    /// their operations are run again for the marks.
+    written: Marking,
+    logged: Marking,
     /// The match, or the longest so far.
     found: Option<Found>,
 }
@@ -84,6 +87,11 @@ pub(super) fn search(
             return Outcome::Failed;
         }
     }
+    let (written, logged) = match slots.len() {
+        ..=2 => (Marking::NONE, Marking::NONE),
+        count if count < program.slots || query.longest => (Marking::NONE, Marking::ANY),
+        _ => (Marking::SURE_PAIR, Marking::OTHER),
+    };
     let mut search = Search {
         program,
         stacks,
@@ -93,7 +101,8 @@ pub(super) fn search(
         limit: program.limit(query),
         places,
         covered: 0,
-        saw_wide: false,
+        written,
+        logged,
         found: None,
     };
     let outcome = search.run(last);
@@ -106,7 +115,9 @@ impl Search<'_> {
     fn run(&mut self, last: usize) -> Outcome {
         match (self.try_places(), self.found) {
             (Stop::Matched, Some(found)) => Outcome::Matched(found),
-            (Stop::Failed, None) if self.places.first > last => Outcome::Failed,
+            (Stop::Failed, None) if self.places.first > last && self.slots.is_empty() => {
+                Outcome::Failed
+            }
             (stop, _) => self.go_on(stop, last),
         }
     }
@@ -136,15 +147,13 @@ impl Search<'_> {
                 }
                 // The attempt starts again. The stack grows so fast that this costs little.
                 (Stop::StackFull, _) if self.stacks.grow(self.program.irregular) => {}
-                (_, found) => {
-                    if found.is_some() {
-                        self.slots.fill(Slot::NONE);
-                    }
-                    break Outcome::OutOfFuel { resume: from };
-                }
+                _ => break Outcome::OutOfFuel { resume: from },
             }
             stop = self.try_places();
         };
+        if !matches!(outcome, Outcome::Matched(_)) && !self.slots.is_empty() {
+            self.slots.fill(Slot::NONE);
+        }
         self.stacks.shrink();
         outcome
     }

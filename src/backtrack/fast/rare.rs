@@ -2,15 +2,17 @@
 
 #![allow(unsafe_code)]
 
+use std::mem::MaybeUninit;
+
 use super::Search;
-use super::lanes::{Lanes, Scalar, Vectors};
+use super::lanes::{Lanes, Scalar, Text, Vectors};
 use super::stack::Logged;
-use super::step::Step;
+use super::step::{Marking, Step};
 use crate::alphabet::utf8;
 use crate::backtrack::Found;
 use crate::backtrack::assertion::pass_copy;
 use crate::backtrack::class::Table;
-use crate::backtrack::program::{GivesBack, Op, OpId, Program, Register};
+use crate::backtrack::program::{GivesBack, Op, OpId, Program, Register, Run};
 use crate::nfa::Slot;
 use crate::scan::{Kernel, Vector};
 use crate::syntax::Case;
@@ -34,16 +36,14 @@ impl Program {
         self.holds(&self.ops[op.index()], text, at)
     }
 
-    /// The width of the member of an operation's class at `at`, or zero if there is none.
+    /// The position after the member that an operation's class has at `at`.
     #[cold]
     #[inline(never)]
-    pub(super) fn member_beyond_ascii(&self, op: OpId, text: &[u8], at: usize) -> usize {
-        let class = match self.ops[op.index()] {
-            Op::Class(class) => class,
-            Op::Lazy(run) => run.class,
-            _ => unreachable!("no other action takes one member"),
+    pub(super) fn pass_beyond_ascii(&self, op: OpId, text: &[u8], at: usize) -> Option<usize> {
+        let (Op::Class(class) | Op::Lazy(Run { class, .. })) = self.ops[op.index()] else {
+            unreachable!("no other action takes one member")
         };
-        self.classes.width_at(class, text, at)
+        self.classes.pass(class, text, at)
     }
 
     /// Runs the operations of a prelude one by one, and returns its end.
@@ -61,7 +61,7 @@ impl Program {
                     id = target;
                     continue;
                 }
-                Op::Mark(slot) => (slots.get_mut(slot as usize).into_iter())
+                Op::Mark { slot, .. } => (slots.get_mut(slot as usize).into_iter())
                     .for_each(|slot| *slot = Slot::new(at)),
                 Op::Literal(literal) if literal.is_at(text, at) => at += literal.len as usize,
                 Op::Class(class) => at = self.classes.pass(class, text, at)?,
@@ -87,8 +87,34 @@ impl Search<'_> {
         limit: usize,
     ) -> Option<usize> {
         let end = (self.program).walk_prelude(step, &self.query.haystack[..limit], at, &mut [])?;
-        self.saw_wide = true;
+        if self.logged != Marking::NONE {
+            // Its marks are not at their usual offsets.
+            (self.written, self.logged) = (Marking::NONE, Marking::ANY);
+        }
         Some(end)
+    }
+
+    /// The end of the bytes of a table from `at` on, but at most `most`. It is short if the fuel runs out.
+    fn span(&mut self, table: u32, at: usize, most: usize) -> usize {
+        let Program { classes, simd, .. } = self.program;
+        self.fuel -= COST_OF_CALL;
+        let span = Span(&classes.bytes[table as usize], &mut self.fuel);
+        simd.run(span, &self.query.haystack[..most], at)
+    }
+
+    /// Goes on with the scan of a lazy run, which has met a byte beyond ASCII at `at`.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn advance_wide(&mut self, op: OpId, at: usize, most: usize) -> usize {
+        let Op::Lazy(run) = &self.program.ops[op.index()] else {
+            unreachable!("the action is a lazy run's")
+        };
+        let passed = &self.program.classes.bytes[run.passed as usize];
+        if passed.contains(self.query.haystack[at]) {
+            self.span(run.passed, at, most)
+        } else {
+            at
+        }
     }
 
     /// Goes on with a greedy run from `from` that has met a byte beyond ASCII at `at`. Returns the
@@ -102,35 +128,34 @@ impl Search<'_> {
         mut at: usize,
         limit: usize,
     ) -> (usize, usize, bool) {
-        let Program { classes, simd, .. } = self.program;
-        let Op::Greedy(run) = &self.program.ops[op.index()] else {
+        let Program { classes, ops, .. } = self.program;
+        let Op::Greedy(run) = &ops[op.index()] else {
             unreachable!("the action is a greedy run's")
         };
         let (text, narrow) = (&self.query.haystack[..limit], at);
         let (set, mut count) = (&classes.bytes[run.class.bytes as usize], at - from);
-        self.fuel -= COST_OF_CALL;
-        while self.fuel >= 0 {
-            let most = (run.most() - count).min(self.fuel as usize + 1);
-            let (end, wide) = classes.pass_wide(run.class, text, at, most);
-            self.fuel -= COST_OF_WIDE * wide as isize;
-            (at, count) = (end, count + wide);
-            if !text
-                .get(at)
-                .is_some_and(|&byte| byte.is_ascii() && set.contains(byte))
-            {
+        while self.fuel >= 0 && count < run.most() && at < limit {
+            let left = run.most() - count;
+            let (end, members) = if set.contains(text[at]) {
+                let end = self.span(run.class.bytes, at, at.saturating_add(left).min(limit));
+                (end, end - at)
+            } else if run.class.is_wide() && !text[at].is_ascii() {
+                let passed =
+                    classes.pass_wide(run.class, text, at, left.min(self.fuel as usize + 1));
+                self.fuel -= COST_OF_WIDE * passed.1 as isize;
+                passed
+            } else {
+                break;
+            };
+            if members == 0 {
                 break;
             }
-            let most = at.saturating_add(run.most() - count).min(limit);
-            at = simd.run(Span(set, &mut self.fuel), &text[..most], at);
-            self.fuel -= COST_OF_CALL;
-            count += at - end;
-            if at == most {
-                break;
-            }
+            (at, count) = (end, count + members);
         }
         let floor = match run.min as usize {
             min if count < min => at + 1,
             min if count == min => at,
+            min if !run.class.is_wide() => from + min,
             min => from + width_of_chars(&text[from..], min),
         };
         let gives_back = match run.gives_back {
@@ -223,20 +248,43 @@ impl Search<'_> {
     #[inline(never)]
     fn replay(&mut self, log: &[Logged<'_>]) {
         let slots = &mut *self.slots;
-        if self.saw_wide {
+        if self.logged == Marking::ANY {
             for &(step, at) in log.iter().rev() {
                 (self.program).walk_prelude(step, self.query.haystack, at, slots);
             }
             return;
         }
         for &(step, at) in log.iter().rev() {
-            step.prelude.mark(at, slots);
+            // SAFETY: all marks would be logged if there were too few slots.
+            unsafe { step.prelude.mark(at, slots) };
         }
     }
 }
 
 /// Finds where the bytes of a set end, and pays for that.
 struct Span<'a>(&'a Table, &'a mut isize);
+
+impl Span<'_> {
+    /// # Safety
+    ///
+    /// The CPU has `L`'s instructions, and `at` is within the text.
+    #[inline(always)]
+    unsafe fn end<L: Lanes>(self, text: &[u8], mut at: usize) -> usize {
+        let (Span(set, fuel), room) = (self, &mut MaybeUninit::uninit());
+        // SAFETY: the caller's contract is the same.
+        let windows = unsafe { Text::<L>::new(text, room) };
+        while at < text.len() && *fuel >= 0 {
+            // SAFETY: as above.
+            let strangers = unsafe { windows.outside(set, at) };
+            if strangers != 0 {
+                at += strangers.trailing_zeros() as usize;
+                break;
+            }
+            (at, *fuel) = (at + L::WIDTH, *fuel - 1);
+        }
+        at.min(text.len())
+    }
+}
 
 impl Kernel for Span<'_> {
     type Output = usize;
@@ -247,13 +295,13 @@ impl Kernel for Span<'_> {
             return self.portable(text, at);
         }
         // SAFETY: the CPU has `V`'s instructions, and the caller's place is within the text.
-        unsafe { Vectors::<V>::scan(self.0, text, at, text.len(), self.1) }
+        unsafe { self.end::<Vectors<V>>(text, at) }
     }
 
     #[inline(never)]
     fn portable(self, text: &[u8], at: usize) -> usize {
         // SAFETY: it needs no special instructions, and the caller's place is within the text.
-        unsafe { Scalar::scan(self.0, text, at, text.len(), self.1) }
+        unsafe { self.end::<Scalar>(text, at) }
     }
 }
 

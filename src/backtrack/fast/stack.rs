@@ -1,7 +1,7 @@
 //! The choices that have paths left, and the log of marks, at the two ends of one buffer.
 //!
-//! A path writes no slot. It logs each step that has marks, so backing up only cuts the log short,
-//! and the slots are written once, from the log of the match.
+//! A path writes a slot only if every match does. It logs each step with other marks, so backing up
+//! only cuts the log short, and those slots are written once, from the log of the match.
 
 #![allow(unsafe_code)]
 
@@ -178,11 +178,9 @@ impl<'a> Stack<'a> {
         if self.top == self.bottom {
             return None;
         }
+        self.top = self.top.wrapping_sub(1);
         // SAFETY: a frame was pushed there.
-        unsafe {
-            self.top = self.top.sub(1);
-            Some(self.top.read())
-        }
+        Some(unsafe { self.top.read() })
     }
 
     /// A copy from which frames can be popped without changing this one.
@@ -200,6 +198,7 @@ impl<'a> Stack<'a> {
     #[inline(always)]
     pub fn log(&mut self, step: &'a Step, at: usize) -> bool {
         // The buffer and a frame are each a whole number of entries.
+        const { assert!(size_of::<Frame<'_>>().is_multiple_of(size_of::<Logged<'_>>())) };
         if self.log.addr() == self.top.addr() {
             return false;
         }
@@ -218,5 +217,3 @@ impl<'a> Stack<'a> {
         unsafe { std::slice::from_raw_parts(self.log, self.end.offset_from_unsigned(self.log)) }
     }
 }
-
-const _: () = assert!(size_of::<Frame<'_>>().is_multiple_of(size_of::<Logged<'_>>()));

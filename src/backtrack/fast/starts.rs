@@ -10,8 +10,8 @@ use std::ops::RangeInclusive;
 
 use super::lanes::Vectors;
 use crate::backtrack::Query;
-use crate::backtrack::class::{CONTINUATIONS, Half, Table, bit, span};
-use crate::backtrack::guard::{Guard, Guards};
+use crate::backtrack::class::{Ascii, CONTINUATIONS, Half, Table, bit, span};
+use crate::backtrack::guard::Guard;
 use crate::backtrack::outlook::{DEPTH, Outlook};
 use crate::backtrack::program::Program;
 use crate::scan::{Kernel, Mask, Vector, low_bits};
@@ -26,6 +26,8 @@ pub(in crate::backtrack) struct Starts {
     /// The most telling comes first.
     probes: [Probe; DEPTH + 1],
     pub anchored: bool,
+    /// No match starts after this.
+    latest: usize,
     /// The fewest bytes that the haystack has from a start on.
     pub least: usize,
     pub(super) are_dense: bool,
@@ -34,7 +36,7 @@ pub(in crate::backtrack) struct Starts {
 /// The ASCII bytes that can stand at one distance from a start.
 #[derive(Clone, Copy, Debug)]
 struct Probe {
-    bytes: [u8; 16],
+    bytes: Ascii,
     /// How far that lies before the last byte that is known.
     shift: u32,
 }
@@ -51,16 +53,17 @@ impl Starts {
         guard: Guard::UNSET,
         first: Table::FULL,
         probes: [Probe {
-            bytes: [0xFF; 16],
+            bytes: Ascii([0xFF; 16]),
             shift: 0,
         }; DEPTH + 1],
         anchored: false,
+        latest: usize::MAX,
         least: 0,
         are_dense: true,
     };
 
-    pub fn new(mut outlook: Outlook, utf8: bool, guards: &mut Guards) -> Starts {
-        if utf8 {
+    pub fn new(mut outlook: Outlook, program: &mut Program) -> Starts {
+        if program.utf8 {
             outlook.high &= !CONTINUATIONS;
         }
         let [first, second, third, fourth] = outlook.ascii;
@@ -68,13 +71,18 @@ impl Starts {
         let mut order: [_; DEPTH + 1] = std::array::from_fn(|shift| (weight(sets[shift]), shift));
         order.sort_unstable();
         Starts {
-            guard: guards.add([&outlook].into_iter()),
+            guard: program.guards.add([&outlook].into_iter()),
             first: Table::from_halves([first, outlook.high]),
             probes: order.map(|(_, shift)| Probe {
-                bytes: sets[shift].to_le_bytes(),
+                bytes: Ascii::new(sets[shift]),
                 shift: shift as u32,
             }),
             anchored: outlook.anchored,
+            latest: if program.starts_with_anchor() {
+                0
+            } else {
+                usize::MAX
+            },
             least: outlook.least as usize,
             are_dense: outlook.ascii.iter().all(|&set| weight(set) >= DENSE),
         }
@@ -84,7 +92,7 @@ impl Starts {
 /// Some places that lie close together.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Places {
-    /// If there is none, a place before which there is none.
+    /// If there is none, about how far the search has come.
     pub first: usize,
     /// A bit for each, by its distance from the first.
     bits: u64,
@@ -122,7 +130,7 @@ impl Places {
     /// The fuel for having looked for these.
     #[inline(always)]
     pub fn cost_from(self, from: usize) -> usize {
-        (self.first - from) / 32
+        self.first.saturating_sub(from) / 32
     }
 }
 
@@ -140,12 +148,13 @@ impl Program {
         } else {
             query.end
         };
-        Some(room.min(bound).min(*starts.end())).filter(|last| starts.start() <= last)
+        Some(room.min(bound).min(self.starts.latest).min(*starts.end()))
+            .filter(|last| starts.start() <= last)
     }
 
     #[inline(always)]
     pub(in crate::backtrack) fn may_start_at(&self, text: &[u8], at: usize) -> bool {
-        self.guards.viable(self.starts.guard, text, at) != 0
+        self.guards.viable(&self.starts.guard, text, at) != 0
     }
 
     /// The first few places of `from..=last`, which has some and lies within the text.
@@ -168,15 +177,38 @@ struct Finder<'a> {
     last: usize,
 }
 
-/// For each probe, the starts that it rules out: bit `DEPTH - 1` stands for the first lane.
+/// The lanes at which one of the probes rules out a start. Only the `real` lanes hold text.
 #[inline(always)]
 unsafe fn refuted<V: Vector>(probes: &[Probe], bytes: V, real: u64) -> u64 {
     let mut refuted = 0;
     for probe in probes {
         // SAFETY: the caller's contract is the same.
-        refuted |= (unsafe { Vectors::ascii_strangers(&probe.bytes, bytes) } & real) << probe.shift;
+        let strangers = unsafe { Vectors::ascii_strangers(&probe.bytes, bytes).bits() };
+        refuted |= (strangers & real) << probe.shift;
     }
-    refuted
+    refuted >> (DEPTH - 1) & real
+}
+
+impl Starts {
+    /// Those of the `wanted` lanes at which a match may start.
+    #[inline(always)]
+    unsafe fn among<V: Vector>(&self, bytes: V, real: u64, wanted: u64) -> u64 {
+        // SAFETY: the caller has `V`'s instructions.
+        unsafe {
+            let high = bytes.and(V::splat(0x80)).nonzeros().bits() & real;
+            let mut open = !refuted(&self.probes[..2], bytes, real) & wanted;
+            if open | high != 0 {
+                // A short search should not load the other tables before it needs them.
+                let starts = std::hint::black_box(self);
+                open &= !refuted(&starts.probes[2..], bytes, real);
+                if high != 0 {
+                    open |= high << 1 | high | high >> 1 | high >> 2 | high >> 3;
+                    open &= !(Vectors::strangers(&starts.first, bytes).bits() & real) & wanted;
+                }
+            }
+            open
+        }
+    }
 }
 
 impl Kernel for Finder<'_> {
@@ -187,48 +219,33 @@ impl Kernel for Finder<'_> {
         if const { V::LANES > 32 } {
             return self.portable(text, from);
         }
-        let Starts { first, probes, .. } = &self.program.starts;
-        // The places in a vector that have all their probes in it. The first lane is not one.
-        let stride = V::LANES - DEPTH;
-        let whole = low_bits(V::LANES);
-        while from <= self.last {
-            // SAFETY: the CPU has `V`'s instructions, and each load lies within the text.
-            unsafe {
-                let (bytes, base) = Vectors::<V>::window(text, from.saturating_sub(1));
-                let left = text.len() - base;
-                let real = (1 << left.min(V::LANES)) - 1;
-                // Where the text ends in this vector, it decides every place up to the end.
-                let end = if left > V::LANES {
-                    base + stride
-                } else {
-                    text.len()
-                };
-                let end = end.min(self.last);
-                let wanted = (2 << (end - base)) - (1 << (from - base));
-                let high = bytes.and(V::splat(0x80)).nonzeros().bits() & real;
-                let mut open = !(refuted(&probes[..2], bytes, real) >> (DEPTH - 1) & real);
-                if open & wanted | high != 0 {
-                    open &= !(refuted(&probes[2..], bytes, real) >> (DEPTH - 1) & real);
-                    if high != 0 {
-                        open |= high << 1 | high | high >> 1 | high >> 2 | high >> 3;
-                        open &= !(Vectors::strangers(first, bytes).bits() & real);
-                    }
-                    if open & wanted != 0 {
-                        return Places::among(base, open & wanted);
-                    }
+        let (starts, last) = (&self.program.starts, self.last);
+        let lanes = |from: usize, to: usize| (2 << to) - (1 << from);
+        // SAFETY: the CPU has `V`'s instructions, and each load lies within the text.
+        unsafe {
+            let Some(final_base) = text.len().checked_sub(V::LANES) else {
+                let real = (1 << text.len()) - 1;
+                let open = starts.among(V::load_tail(text, 0), real, lanes(from, last));
+                return Places::among(0, open);
+            };
+            // A vector has all the probes of its lanes from the second to this one.
+            let (stride, real) = (V::LANES - DEPTH, low_bits(V::LANES));
+            let mut base = from.saturating_sub(1);
+            let mut wanted = lanes(from - base, stride);
+            while base < final_base {
+                let open = starts.among(V::load(text, base), real, wanted);
+                from = base + stride + 1;
+                if open != 0 || from > last {
+                    return Places::among(base, open & lanes(0, stride.min(last - base)));
                 }
-                from = end + 1;
-                while from + V::LANES <= self.last {
-                    let bytes = V::load(text, from - 1);
-                    let open = !refuted(&probes[..2], bytes, whole) & (low_bits(stride) << DEPTH);
-                    if open != 0 || bytes.and(V::splat(0x80)).nonzeros().any() {
-                        break;
-                    }
-                    from += stride;
-                }
+                (base, wanted) = (base + stride, lanes(1, stride));
             }
+            let wanted = lanes(from - final_base, last - final_base);
+            Places::among(
+                final_base,
+                starts.among(V::load(text, final_base), real, wanted),
+            )
         }
-        Places::among(from, 0)
     }
 
     #[inline(never)]

@@ -4,7 +4,9 @@
 //! tested in one word, with the marks among them. It is gathered across jumps, so `(GET|PUT) (\S+)`
 //! is a choice and then one step.
 
-use crate::backtrack::class::{ByteRange, Class, Half, Table, WORD, bit};
+#![allow(unsafe_code)]
+
+use crate::backtrack::class::{Ascii, ByteRange, Class, Half, WORD, bit};
 use crate::backtrack::guard::Guard;
 use crate::backtrack::program::{GivesBack, Literal, Op, OpId, Program, Run, Scope};
 use crate::nfa::Slot;
@@ -40,16 +42,42 @@ pub(super) struct Prelude {
     mask: u64,
     low: u64,
     slack: u64,
+    /// `low` if that is the only value that matches.
+    literal: u64,
     pub len: u8,
     /// Some class also has members of several bytes.
     pub has_wide: bool,
-    pub marks: u8,
-    /// Of the marks. The last one fills the rest.
+    marks: u8,
+    pub marking: Marking,
+    /// Of the marks, each one too high. The last mark fills the rest of both.
     offsets: [u8; MOST_MARKS],
     slots: [u32; MOST_MARKS],
 }
 
+/// Some kinds of prelude, by their marks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Marking(u8);
+
+impl Marking {
+    pub const NONE: Marking = Marking(0);
+    /// It has one or two, and every match makes them, so a path that fails need not take them back.
+    pub const SURE_PAIR: Marking = Marking(1);
+    pub const OTHER: Marking = Marking(2);
+    pub const ANY: Marking = Marking(3);
+
+    #[inline(always)]
+    pub fn is_among(self, kinds: Marking) -> bool {
+        self.0 & kinds.0 != 0
+    }
+}
+
 impl Prelude {
+    /// Whether it is a literal, and matches the start of `word`.
+    #[inline(always)]
+    pub fn is_literally(&self, word: u64) -> bool {
+        word & self.mask == self.literal
+    }
+
     /// Whether it matches the start of `word`, taking one byte for each class.
     #[inline(always)]
     pub fn matches(&self, word: u64) -> bool {
@@ -65,19 +93,30 @@ impl Prelude {
     }
 
     /// Writes its marks, given that it matched from `at` with one byte for each class.
+    ///
+    /// # Safety
+    ///
+    /// There is a slot for every group of the program.
     #[inline(always)]
-    pub fn mark(&self, at: usize, slots: &mut [Slot]) {
-        let mut write = |mark: usize| {
-            if let Some(slot) = slots.get_mut(self.slots[mark] as usize) {
-                *slot = Slot::new(at + usize::from(self.offsets[mark]));
+    pub unsafe fn mark(&self, at: usize, slots: &mut [Slot]) {
+        // SAFETY: the caller's contract is the same.
+        unsafe {
+            self.mark_pair(0, at, slots);
+            if self.marks > 2 {
+                self.mark_pair(2, at, slots);
+                self.mark_pair(4, at, slots);
             }
-        };
-        for pair in 0..MOST_MARKS / 2 {
-            write(2 * pair);
-            write(2 * pair + 1);
-            if usize::from(self.marks) <= 2 * pair + 2 {
-                break;
-            }
+        }
+    }
+
+    /// The same for two marks from `first` on.
+    #[inline(always)]
+    pub unsafe fn mark_pair(&self, first: usize, at: usize, slots: &mut [Slot]) {
+        for mark in [first, first + 1] {
+            // SAFETY: the caller has that slot.
+            let slot = unsafe { slots.get_unchecked_mut(self.slots[mark] as usize) };
+            // A slot adds one to its position, which the offset has done already.
+            *slot = Slot::new(at + usize::from(self.offsets[mark]) - 1);
         }
     }
 
@@ -113,25 +152,20 @@ impl Prelude {
             }
             Op::Class(class) => self.add_class(class, 1),
             Op::Greedy(run) if run.min == run.max => self.add_class(run.class, run.min),
-            Op::Mark(slot) if usize::from(self.marks) < MOST_MARKS => {
-                self.offsets[self.marks.into()..].fill(self.len);
+            Op::Mark { slot, certain } if usize::from(self.marks) < MOST_MARKS => {
+                self.offsets[self.marks.into()..].fill(self.len + 1);
                 self.slots[self.marks.into()..].fill(slot);
                 self.marks += 1;
+                let is_sure = certain && self.marks <= 2 && self.marking != Marking::OTHER;
+                self.marking = if is_sure {
+                    Marking::SURE_PAIR
+                } else {
+                    Marking::OTHER
+                };
                 true
             }
             _ => false,
         }
-    }
-}
-
-/// Some ASCII bytes, as the first half of a [`Table`].
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Ascii([u8; 16]);
-
-impl Ascii {
-    #[inline(always)]
-    pub fn contains(&self, byte: u8) -> bool {
-        u32::from(self.0[usize::from(byte & 15)]) >> (byte >> 4) & 1 != 0
     }
 }
 
@@ -168,33 +202,31 @@ pub(super) enum Action {
     },
     /// Any other operation, with its target if it has one.
     Rare(Link),
-    Match(PatternId),
+    Match {
+        pattern: PatternId,
+        /// It holds at the end of the haystack alone.
+        at_end: bool,
+    },
 }
 
 /// A [`Run`], with the table that its first scan reads.
 #[derive(Debug)]
 pub(super) struct Scan {
     /// The members of a greedy run, or what a lazy one passes.
-    pub table: Table,
+    pub table: Ascii,
     pub min: u32,
-    max: u32,
+    /// The most members that it takes.
+    pub most: usize,
     pub guard: Guard,
     /// In [`Classes::bytes`](crate::backtrack::class::Classes::bytes), what a greedy run passes on its
     /// way back, or the members of a lazy one.
     pub other: u32,
-    /// The top bit, if some member takes several bytes.
+    /// The top bit, if some member is not ASCII.
     pub wide: u8,
     pub gives_back: bool,
     pub leading: bool,
-}
-
-impl Scan {
-    /// The most members that it takes. Adding a position cannot overflow.
-    #[inline(always)]
-    pub fn most(&self) -> usize {
-        // Extending the sign makes `UNBOUNDED` the greatest number, and no bound has its top bit set.
-        self.max as i32 as usize & isize::MAX as usize
-    }
+    /// If it is neither of those, how many lengths it may have. Otherwise zero.
+    pub plain_lengths: u32,
 }
 
 /// The steps of a program whose guards are made. An attempt starts with the first.
@@ -205,7 +237,8 @@ pub(in crate::backtrack) fn fuse(program: &Program) -> Box<[Step]> {
         firsts: Vec::with_capacity(program.ops.len()),
         done: 0,
     };
-    fuser.link(OpId(0));
+    // The search itself sees to a `^` at the start.
+    fuser.link(OpId(program.starts_with_anchor().into()));
     let mut steps = Vec::with_capacity(program.ops.len());
     while let Some(&first) = fuser.firsts.get(fuser.done) {
         steps.push(fuser.step(first));
@@ -247,6 +280,8 @@ impl Fuser<'_> {
             len: 0,
             has_wide: false,
             marks: 0,
+            marking: Marking::NONE,
+            literal: 0,
             offsets: [0; MOST_MARKS],
             slots: [0; MOST_MARKS],
         };
@@ -258,6 +293,14 @@ impl Fuser<'_> {
                 _ => break,
             };
         }
+
+        let is_literal = prelude.slack == 0x7F * EACH_BYTE;
+        // No masked word has a bit outside the mask. If there is none, the lowest value will do.
+        prelude.literal = if is_literal {
+            prelude.low
+        } else {
+            prelude.low | !prelude.mask
+        };
         let (action, next) = self.action(op);
         Step {
             action,
@@ -273,8 +316,8 @@ impl Fuser<'_> {
         let Program { classes, .. } = self.program;
         let ascii = |class: Class| classes.halves(class)[0];
         let action = match self.program.ops[id.index()] {
-            Op::Literal(_) | Op::Mark(_) | Op::Jump(_) => return (Action::Nothing, Some(id)),
-            Op::Class(class) => Action::One(Ascii(ascii(class).to_le_bytes())),
+            Op::Literal(_) | Op::Mark { .. } | Op::Jump(_) => return (Action::Nothing, Some(id)),
+            Op::Class(class) => Action::One(Ascii::new(ascii(class))),
             Op::Greedy(run) => Action::Greedy(self.scan(&run, run.class.bytes, run.passed)),
             Op::Lazy(run) => Action::Lazy(self.scan(&run, run.passed, run.class.bytes)),
             Op::Split { guard, targets } => {
@@ -296,7 +339,18 @@ impl Fuser<'_> {
                 }
                 return (Action::Switch(guard, links), None);
             }
-            Op::Look { negated, look } => self.look(look, negated),
+            Op::Look { negated, look } => match self.program.ops[id.next().index()] {
+                Op::Match(pattern) if look == Look::End && !negated => {
+                    return (
+                        Action::Match {
+                            pattern,
+                            at_end: true,
+                        },
+                        None,
+                    );
+                }
+                _ => self.look(look, negated),
+            },
             Op::PeekClass {
                 side,
                 negated,
@@ -329,21 +383,38 @@ impl Fuser<'_> {
             | Op::Capture(_)
             | Op::Backreference { .. }
             | Op::SearchStart => Action::Rare(Link(0)),
-            Op::Match(pattern) => return (Action::Match(pattern), None),
+            Op::Match(pattern) => {
+                return (
+                    Action::Match {
+                        pattern,
+                        at_end: false,
+                    },
+                    None,
+                );
+            }
         };
         (action, Some(id.next()))
     }
 
     fn scan(&self, run: &Run, table: u32, other: u32) -> Scan {
         Scan {
-            table: self.program.classes.bytes[table as usize],
+            table: Ascii(self.program.classes.bytes[table as usize].0[0]),
             min: run.min,
-            max: run.max,
+            most: run.most(),
             guard: run.guard,
             other,
-            wide: if run.class.is_wide() { 0x80 } else { 0 },
+            wide: if self.program.classes.first_bytes(run.class)[1] == 0 {
+                0
+            } else {
+                0x80
+            },
             gives_back: run.gives_back == GivesBack::Always,
             leading: run.leading,
+            plain_lengths: if run.leading || run.gives_back == GivesBack::Always {
+                0
+            } else {
+                (run.max - run.min).min(i32::MAX as u32) + 1
+            },
         }
     }
 
@@ -372,7 +443,7 @@ impl Fuser<'_> {
 }
 
 fn beside(side: Side, negated: bool, at_edge: bool, allowed: Half) -> Action {
-    let allowed = Ascii(if negated { !allowed } else { allowed }.to_le_bytes());
+    let allowed = Ascii::new(if negated { !allowed } else { allowed });
     match side {
         Side::Behind => Action::Before(at_edge != negated, allowed),
         Side::Ahead => Action::After(at_edge != negated, allowed),
