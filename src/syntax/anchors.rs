@@ -8,7 +8,7 @@ use super::config::Flags;
 use super::sets::named;
 use super::{Assertion, Dialect, Extent, Look, Node, Repeat, Side, Test};
 
-pub(super) fn look(look: Look) -> Node {
+fn look(look: Look) -> Node {
     Node::Assert(Assertion {
         test: Test::Look(look),
         negated: false,
@@ -22,12 +22,12 @@ pub(super) fn not(look: Look) -> Node {
     })
 }
 
-pub(super) fn byte(byte: u8) -> Node {
+fn byte(byte: u8) -> Node {
     Node::Literal([byte].into())
 }
 
 /// The body of the look-ahead that PCRE's and Python's `$` is.
-pub(super) fn final_newline(newline: Node, end: Look) -> Node {
+fn final_newline(newline: Node, end: Look) -> Node {
     let optional = repeat(Repeat {
         min: 0,
         max: Some(1),

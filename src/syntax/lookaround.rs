@@ -26,12 +26,29 @@ impl Arounds {
     }
 
     fn intern(&mut self, around: Around) -> AroundId {
+        let hash = self.hash(&around);
+        match self.ids.find(hash, |&(_, id)| *self.get(id) == around) {
+            Some(&(_, id)) => id,
+            None => self.insert(hash, around),
+        }
+    }
+
+    /// Gives `around` the next id, even if it equals an earlier one.
+    pub fn append(&mut self, around: Around) {
+        self.insert(self.hash(&around), around);
+    }
+
+    pub fn into_vec(self) -> Vec<Around> {
+        self.arounds
+    }
+
+    fn hash(&self, around: &Around) -> u64 {
         let mut hasher = self.hasher.build_hasher();
         digest(&around.body, &mut hasher);
-        let hash = hasher.finish();
-        if let Some(&(_, id)) = self.ids.find(hash, |&(_, id)| *self.get(id) == around) {
-            return id;
-        }
+        hasher.finish()
+    }
+
+    fn insert(&mut self, hash: u64, around: Around) -> AroundId {
         let id = AroundId(self.arounds.len() as u32);
         self.ids.insert_unique(hash, (hash, id), |&(hash, _)| hash);
         self.arounds.push(around);

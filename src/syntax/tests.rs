@@ -337,23 +337,9 @@ fn what_has_none_is_named() {
 }
 
 #[test]
-fn without_a_final_line_feed_dollar_is_the_end() {
-    let pcre = in_dialect(Dialect::Pcre);
-    let twin = parsed(r"\d$|(?!a$)(?<=b|$)c\Z", &pcre)
-        .without_final_line_feed()
-        .unwrap();
-    let plain = parsed(r"\d\z|(?!a\z)(?<=b|\z)c\z", &pcre);
-    assert!(plain.without_final_line_feed().is_none());
-    assert_eq!(
-        (&twin.patterns[0].root, &twin.sets, &twin.arounds),
-        (&plain.patterns[0].root, &plain.sets, &plain.arounds)
-    );
-}
-
-#[test]
 fn a_relaxed_tree_keeps_what_it_soundly_can() {
     for (pattern, relaxed) in [
-        (r"(?>a|ab)(?=(c))\Kd", r"(?:a|ab)d"),
+        (r"(?>a|ab)(?=(c))\Kd(?!\G)", r"(?:a|ab)(?=c)d"),
         (r"(\ba+) \1", r"\ba+ a+"),
         (r"(a+) (?i)\1", r"a+ (?s:.)*?"),
         (r"(a+)?(?(1)bb|c)", r"(?:a+)?(?:bb|c)"),

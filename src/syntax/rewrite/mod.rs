@@ -5,12 +5,12 @@
 //! | `expand` | back-references and conditionals on a small finite choice |
 //! | `simplify` | atomic groups, possessive repeats, loops and look-around |
 //! | `follow` | which characters can come next, on which `simplify` rests |
-//! | `derive` | trees for the search to run in place of the real one, or before it |
+//! | `relax` | a regular tree with more matches, to filter with |
 
-#[allow(dead_code)]
-mod derive;
 mod expand;
 mod follow;
+#[allow(dead_code)]
+mod relax;
 mod simplify;
 
 use super::anchors::not;

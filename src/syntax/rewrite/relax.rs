@@ -1,57 +1,34 @@
-//! Trees that a search derives from the real one, to run on faster machinery.
+//! A regular tree that matches wherever an irregular one does, to filter with before backtracking.
+//!
+//! Each step only adds matches: an atomic group becomes plain, a conditional takes either branch, a
+//! back-reference takes whatever its group could, and an assertion that cannot be kept is dropped.
 
 use foldhash::HashMap;
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange};
 
-use crate::syntax::anchors::{byte, final_newline, look};
 use crate::syntax::build::{Builder, repeat, weight};
-use crate::syntax::compact::Compactor;
-use crate::syntax::{
-    AroundId, Assertion, Case, Config, Irregular, Look, Node, Pattern, Repeat, Set, Side, Syntax,
-    Test,
-};
+use crate::syntax::{Case, Config, Irregular, Node, Pattern, Repeat, Set, Syntax};
 
 /// The largest group that is copied in place of a reference to it. A larger one is "any text".
 const MAX_COPIED: usize = 64;
 
 impl Syntax {
-    /// The tree for haystacks that do not end in a line feed, where PCRE's and Python's `$` is `\z`.
-    /// `None` if it has no such `$`.
-    pub fn without_final_line_feed(&self) -> Option<Syntax> {
-        let body = final_newline(byte(b'\n'), Look::End);
-        let dollar = (self.arounds.iter())
-            .position(|around| around.side == Side::Ahead && around.body == body)?;
-        let config = self.config();
-        let mut builder = self.builder(&config);
-        // By id, what each look-around becomes. A body refers only to earlier ones.
-        let mut bodies: Vec<(Side, Node)> = Vec::with_capacity(self.arounds.len());
-        for (id, around) in self.arounds.iter().enumerate() {
-            let body = match id == dollar {
-                true => look(Look::End),
-                false => with_bodies(&mut builder, around.body.clone(), &bodies),
-            };
-            bodies.push((around.side, body));
-        }
-        let mut compactor = Compactor::default();
-        let mut patterns = self.patterns.clone();
-        for Pattern { root, .. } in &mut patterns {
-            *root = with_bodies(&mut builder, std::mem::replace(root, Node::Empty), &bodies);
-            compactor.renumber(root, &builder).ok()?;
-        }
-        let (sets, arounds) = compactor.finish(builder);
-        Some(Syntax {
-            patterns,
-            sets,
-            arounds,
-            ..*self
-        })
-    }
-
     /// A regular tree without groups, which matches wherever this one does, from where its attempt
-    /// starts to where it ends. Sets and look-arounds keep their ids.
+    /// starts to where it ends. Sets and look-arounds keep their ids, and more may follow them.
     pub fn relaxed(&self) -> Syntax {
-        let config = self.config();
-        let mut builder = self.builder(&config);
+        let config = Config {
+            line_terminator: self.line_terminator,
+            within_lines: self.within_lines,
+            utf8: self.utf8,
+            ..Config::default()
+        };
+        let mut builder = Builder::new(&config);
+        for set in &self.sets {
+            builder.sets.append(set.clone());
+        }
+        for around in &self.arounds {
+            builder.arounds.append(around.clone());
+        }
         let mut has_bytes = self.sets.iter().any(|set| matches!(set, Set::Bytes(_)));
         self.walk(|node| {
             has_bytes |= matches!(node, Node::Literal(text) if str::from_utf8(text).is_err())
@@ -71,43 +48,9 @@ impl Syntax {
         Syntax {
             patterns: self.patterns.iter().map(&mut relax).collect(),
             sets: builder.sets.into_vec(),
-            arounds: self.arounds.clone(),
+            arounds: builder.arounds.into_vec(),
             ..*self
         }
-    }
-
-    fn config(&self) -> Config {
-        Config {
-            line_terminator: self.line_terminator,
-            within_lines: self.within_lines,
-            utf8: self.utf8,
-            ..Config::default()
-        }
-    }
-
-    /// A builder in which the sets have the ids that they have here.
-    fn builder<'c>(&self, config: &'c Config) -> Builder<'c> {
-        let mut builder = Builder::new(config);
-        self.sets
-            .iter()
-            .for_each(|set| builder.sets.append(set.clone()));
-        builder
-    }
-}
-
-/// `node`, with each look-around built anew from its entry in `bodies`.
-fn with_bodies(builder: &mut Builder, node: Node, bodies: &[(Side, Node)]) -> Node {
-    match node {
-        Node::Assert(Assertion {
-            test: Test::Around(AroundId(id)),
-            negated,
-        }) => {
-            let (side, body) = bodies[id as usize].clone();
-            builder.look_around(side, negated, body)
-        }
-        node => builder.map_children(node, &mut |builder, child| {
-            with_bodies(builder, child, bodies)
-        }),
     }
 }
 
@@ -139,6 +82,15 @@ impl Relaxer {
                 Irregular::Backreference { group, case } => {
                     return self.text_of(builder, group, case);
                 }
+                Irregular::Around {
+                    side,
+                    negated: false,
+                    body,
+                } if in_place => {
+                    let body = self.node(builder, body, in_place);
+                    return builder.look_around(side, false, body);
+                }
+                // A negative one whose body is regular but for its groups is regular already.
                 Irregular::Around { .. } | Irregular::Keep | Irregular::SearchStart => Node::Empty,
             },
             node => node,
