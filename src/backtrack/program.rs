@@ -258,7 +258,7 @@ impl Program {
         Program::with_simd(syntax, size_limit, simd)
     }
 
-    pub(super) fn with_simd(syntax: &Syntax, size_limit: usize, simd: Simd) -> Option<Program> {
+    pub fn with_simd(syntax: &Syntax, size_limit: usize, simd: Simd) -> Option<Program> {
         let mut program = Program {
             ops: Vec::with_capacity(16),
             branches: Vec::new(),

@@ -1,5 +1,4 @@
-//! The steps that the table does not have: computing and caching them, emptying a full table, and
-//! simulating the NFA while the table thrashes.
+//! The steps that the table does not have: computing and caching them, and emptying a full table.
 
 use smallvec::SmallVec;
 
@@ -8,12 +7,14 @@ use super::{Dfa, Goal, Run, State, Stop, Text};
 use crate::alphabet::Symbol;
 use crate::nfa::{ConditionId, Frontier, Move, Subject};
 
-/// Caching a step costs a few times as much as only taking it. So a table that filled up at fewer
+/// Caching a step costs many times as much as only taking it. So a table that filled up at fewer
 /// bytes for each state than this did harm.
-const FEWEST_BYTES_PER_STATE: u64 = 3;
+const FEWEST_BYTES_PER_STATE: u64 = 6;
 
-/// How long to simulate before trying the table again, in bytes for each state that it held.
-const SIMULATED_BYTES_PER_STATE: u64 = 32;
+/// How long to simulate before trying the table again, in bytes for each state that it held. That
+/// doubles, so many times at most, while each try does harm again.
+const SIMULATED_BYTES_PER_STATE: u64 = 64;
+const MOST_DOUBLINGS: u32 = 5;
 
 /// When a run stops.
 #[derive(Clone, Copy)]
@@ -39,6 +40,11 @@ impl Dfa {
         let bytes = self.table.heap_size()
             + self.accelerators.heap_size()
             + self.stepper.heap_size()
+            + self
+                .simulation
+                .bits
+                .as_ref()
+                .map_or(0, |bits| bits.heap_size())
             + self.stride2.as_ref().map_or(0, |pairs| pairs.heap_size())
             + self.tracer.as_ref().map_or(0, |tracer| tracer.heap_size());
         self.budget.hold(bytes);
@@ -48,11 +54,15 @@ impl Dfa {
     /// Frees all states.
     pub(super) fn flush(&mut self) {
         let states = self.table.states() as u64;
-        if !self.is_thrashing()
-            && self.read - self.read_at_flush.max(self.simulate_until)
-                < FEWEST_BYTES_PER_STATE * states
-        {
-            self.simulate_until = self.read + SIMULATED_BYTES_PER_STATE * states;
+        if !self.is_thrashing() {
+            let read = self.read - self.read_at_flush.max(self.simulate_until);
+            if read < FEWEST_BYTES_PER_STATE * states {
+                self.simulate_until =
+                    self.read + ((SIMULATED_BYTES_PER_STATE * states) << self.thrashes);
+                self.thrashes = MOST_DOUBLINGS.min(self.thrashes + 1);
+            } else {
+                self.thrashes = 0;
+            }
         }
         self.read_at_flush = self.read;
         self.starts = [[State::NONE; 257]; 2];
@@ -60,13 +70,16 @@ impl Dfa {
         self.accelerators = Default::default();
         self.stride2 = None;
         self.stepper.forget();
+        if !self.is_thrashing() {
+            self.simulation.bits = None;
+        }
         if let Some(tracer) = &mut self.tracer {
             **tracer = Default::default();
         }
     }
 
     /// Frees all states but those that `run` holds.
-    fn flush_around(&mut self, run: &mut Run) {
+    pub(super) fn flush_around(&mut self, run: &mut Run) {
         let held = [&mut run.state, &mut run.accept].map(|state| {
             let mut frontier = Frontier::default();
             if *state != State::NONE {
@@ -142,7 +155,12 @@ impl Dfa {
     }
 
     /// Computes the step and returns the place of its transition.
-    fn add_transition(&mut self, run: &Run, symbol: Symbol, text: &mut Text<'_>) -> usize {
+    pub(super) fn add_transition(
+        &mut self,
+        run: &Run,
+        symbol: Symbol,
+        text: &mut Text<'_>,
+    ) -> usize {
         let mut answers = SmallVec::<[(ConditionId, bool); 4]>::new();
         let ask = &mut |id| match answers.iter().find(|&&(asked, _)| asked == id) {
             Some(&(_, answer)) => answer,
@@ -185,42 +203,11 @@ impl Dfa {
         }
         place
     }
-
-    /// Takes uncached steps while the table is thrashing. Returns why the run stopped, if it did.
-    fn simulate(&mut self, run: &mut Run, text: &mut Text<'_>, bounds: Bounds) -> Option<Stop> {
-        let mut subject = self.reader.subject(&self.nfa, text);
-        let (mut current, mut accept) = (Frontier::default(), Frontier::default());
-        current.assign(self.table.view(run.state));
-        let mut stop = None;
-        while stop.is_none() && run.at != bounds.end && self.read < self.simulate_until {
-            let at = run.at;
-            run.at = subject.advance(&mut self.stepper, &mut current, at, None);
-            self.read += run.at.abs_diff(at) as u64;
-            if current.head.fresh {
-                run.fresh = at;
-            }
-            let accepts = !current.accepted.is_empty();
-            if accepts {
-                accept.assign(current.view());
-                run.accept_at = at;
-            }
-            let has_match = run.accepted() || !accept.accepted.is_empty();
-            stop = bounds.stop(run, current.view().is_dead(), accepts, has_match);
-        }
-        if self.is_full() {
-            self.flush_around(run);
-        }
-        run.state = self.table.intern(current.view());
-        if !accept.accepted.is_empty() {
-            run.accept = self.table.intern(accept.view());
-        }
-        stop
-    }
 }
 
 impl Bounds {
     /// Why a run stops after a step, if it does.
-    fn stop(&self, run: &Run, is_dead: bool, accepts: bool, has_match: bool) -> Option<Stop> {
+    pub fn stop(&self, run: &Run, is_dead: bool, accepts: bool, has_match: bool) -> Option<Stop> {
         if is_dead {
             Some(Stop::Dead)
         } else if accepts && self.goal == Goal::Earliest {

@@ -7,9 +7,11 @@
 mod accel;
 mod backward;
 mod budget;
+mod dense;
 mod forward;
 mod miss;
 mod program;
+mod simulate;
 mod stride2;
 mod table;
 mod trace;
@@ -17,6 +19,7 @@ mod trace;
 use std::sync::Arc;
 
 pub(crate) use budget::Budget;
+pub(crate) use dense::Ending;
 pub(crate) use program::{Program, Reader, Settings};
 pub(crate) use table::State;
 
@@ -26,6 +29,7 @@ use crate::nfa::{
 };
 use crate::syntax::PatternId;
 use accel::Accelerators;
+use simulate::Simulation;
 use stride2::Stride2;
 use table::Table;
 use trace::Tracer;
@@ -46,12 +50,15 @@ pub(crate) struct Dfa {
     /// Only in a DFA that finds groups.
     tracer: Option<Box<Tracer>>,
     stepper: Stepper,
+    simulation: Simulation,
     next: Frontier,
     /// How many bytes all runs have read, now and when the table was last emptied.
     read: u64,
     read_at_flush: u64,
     /// Steps are uncached until `read` gets here.
     simulate_until: u64,
+    /// How many times in a row the table has filled too soon.
+    thrashes: u32,
     /// The start states of the two usual origins, by the byte behind the start or 256 for none. Left
     /// empty where that byte does not decide the context.
     starts: [[State; 257]; 2],
@@ -146,11 +153,13 @@ impl Dfa {
             stride2_delay: stride2::SHORTEST_DELAY.get(settings.tuning),
             tracer: None,
             stepper: Stepper::new(&nfa, settings.preference, budget.allowance() / 4),
+            simulation: Simulation::default(),
             next: Frontier::default(),
             starts: [[State::NONE; 257]; 2],
             forward: nfa.direction() == Direction::Forward,
             read: 0,
             read_at_flush: 0,
+            thrashes: 0,
             simulate_until: if settings.simulate { u64::MAX } else { 0 },
             nfa,
             reader,

@@ -81,6 +81,26 @@ impl Transition {
         }
     }
 
+    /// Where the step in `cell` leads if a search starts again with the step in `restart` as soon as
+    /// a match is over, and whether one is. `None` unless that match ends just here.
+    #[inline]
+    pub fn fold(cell: u32, restart: u32) -> (Option<State>, bool) {
+        let ends = cell & SPECIAL != 0;
+        let next = std::hint::select_unpredictable(ends, restart, cell);
+        // In the top bit: it is special, and a question or a state that does not accept.
+        let is_other = cell & (cell << 1 | !(cell << 30));
+        (
+            ((next | is_other) & SPECIAL == 0).then_some(State(next)),
+            ends,
+        )
+    }
+
+    /// The state of a live or dead transition.
+    #[inline]
+    pub fn target(cell: u32) -> State {
+        State(cell & !SPECIAL)
+    }
+
     fn encode(self) -> u32 {
         match self {
             Transition::Live(state) => state.0,
@@ -145,6 +165,11 @@ impl Table {
     pub fn start_mut(&mut self, origin: Origin, context: Context) -> &mut State {
         let contexts = self.starts.len() / Origin::COUNT;
         &mut self.starts[origin as usize * contexts + context.0 as usize]
+    }
+
+    /// The start state of an unanchored search in each context.
+    pub fn open_starts(&self) -> &[State] {
+        &self.starts[..self.starts.len() / Origin::COUNT]
     }
 
     #[inline]

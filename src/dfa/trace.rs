@@ -36,31 +36,19 @@ impl Tracer {
 impl Dfa {
     /// Sets the slots, which must be empty, of the preferred match that covers exactly `span`. There
     /// must be one, and this DFA must serve no other purpose.
-    pub fn groups(
-        &mut self,
-        text: &mut Text<'_>,
-        span: Range<usize>,
-        origin: Origin,
-        slots: &mut [Slot],
-    ) {
+    pub fn groups(&mut self, text: &mut Text<'_>, span: Range<usize>, slots: &mut [Slot]) {
         self.tracer.get_or_insert_default();
-        if self.is_thrashing() || self.trace(text, span.clone(), origin, slots).is_none() {
+        if self.is_thrashing() || self.trace(text, span.clone(), slots).is_none() {
             self.read += span.len() as u64 + 1;
             let mut subject = self.reader.subject(&self.nfa, text);
             let limit = self.budget.allowance() / 2;
-            PikeVm::new(&mut self.stepper, limit).groups(&mut subject, span.clone(), origin, slots);
+            PikeVm::new(&mut self.stepper, limit).groups(&mut subject, span.clone(), slots);
         }
         slots[..2].copy_from_slice(&[Slot::new(span.start), Slot::new(span.end)]);
     }
 
-    fn trace(
-        &mut self,
-        text: &mut Text<'_>,
-        span: Range<usize>,
-        origin: Origin,
-        slots: &mut [Slot],
-    ) -> Option<()> {
-        let mut run = self.start(origin, text.bytes, span.start);
+    fn trace(&mut self, text: &mut Text<'_>, span: Range<usize>, slots: &mut [Slot]) -> Option<()> {
+        let mut run = self.start(Origin::Here, text.bytes, span.start);
         self.tracer.as_mut()?.log.clear();
         loop {
             let (symbol, width) = self.reader.classifier.after(text.bytes, run.at);

@@ -57,8 +57,7 @@ pub(super) struct Compiled {
 
 impl Compiled {
     pub fn new(options: &Options, power: Power) -> Result<Compiled, Error> {
-        // The engine runs only regular trees so far.
-        let mut config = options.resolve(power.min(Power::Regular));
+        let mut config = options.resolve(power);
         let engine = match &options.raw_patterns {
             None => Engine::new(&options.patterns, &config)?,
             Some(raw) => {

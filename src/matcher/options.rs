@@ -14,7 +14,6 @@ pub(super) struct Options {
     pub config: Config,
     /// Unless it is set, the dialect decides.
     pub longest: Option<bool>,
-    pub work_limit: Option<usize>,
     pub whole_word: bool,
     pub whole_line: bool,
     pub stream_limit: usize,
@@ -32,7 +31,6 @@ impl Options {
             raw_patterns: None,
             config,
             longest: None,
-            work_limit: None,
             whole_word: false,
             whole_line: false,
             stream_limit: super::stream::DEFAULT_LIMIT,

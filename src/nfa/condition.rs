@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::Direction;
 use crate::alphabet::{Alphabet, Symbol, Traits, Unit, utf8};
-use crate::syntax::{Assertion, Node, Side, Syntax, Test};
+use crate::syntax::{Assertion, Look, Node, Side, Syntax, Test};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Condition {
@@ -36,10 +36,18 @@ impl Condition {
             Test::Around(id) => {
                 let around = syntax.around(id);
                 let mut needed = FixedBitSet::with_capacity(alphabet.len());
+                let mut enough = whole_matches(&around.body, syntax, alphabet);
                 if add_nearest(&around.body, around.side, syntax, alphabet, &mut needed) {
-                    needed.insert_range(..);
+                    match around.body.distance_from(around.side, syntax) {
+                        // It is empty only at the edge, as in `(?=\n?\z)`.
+                        Some(0) => needed.insert(alphabet.edge().index()),
+                        _ => needed.insert_range(..),
+                    }
                 }
-                let enough = whole_matches(&around.body, syntax, alphabet);
+                enough.set(
+                    alphabet.edge().index(),
+                    matches_at_edge(&around.body, around.side),
+                );
                 Some(Neighbour {
                     side: around.side,
                     needed,
@@ -89,6 +97,31 @@ fn whole_matches(body: &Node, syntax: &Syntax, alphabet: &Alphabet) -> FixedBitS
             alphabet.symbols_in((width == literal.len()).then_some((member, member)))
         }
         _ => alphabet.symbols_in([]),
+    }
+}
+
+/// Whether `node` surely matches nothing at the start (behind) or the end (ahead) of the text.
+fn matches_at_edge(node: &Node, side: Side) -> bool {
+    let mut below = node
+        .children()
+        .iter()
+        .map(|node| matches_at_edge(node, side));
+    match node {
+        Node::Assert(Assertion {
+            test,
+            negated: false,
+        }) => {
+            *test
+                == Test::Look(if side == Side::Ahead {
+                    Look::End
+                } else {
+                    Look::Start
+                })
+        }
+        Node::Repeat(repeat) if repeat.min == 0 => true,
+        Node::Alternate(_) => below.any(|matches| matches),
+        Node::Empty | Node::Concat(_) | Node::Group(..) => below.all(|matches| matches),
+        _ => false,
     }
 }
 
@@ -204,6 +237,10 @@ impl Contexts {
     #[inline]
     pub fn of(&self, symbol: Symbol) -> Context {
         self.of_symbol[symbol.index()]
+    }
+
+    pub fn of_symbols(&self) -> &[Context] {
+        &self.of_symbol
     }
 
     pub fn example(&self, context: Context) -> Symbol {

@@ -1,5 +1,6 @@
 //! Thompson's ε-NFA, its ε-closure, and the simulations, which never give up.
 
+mod bit_parallel;
 mod closure;
 mod condition;
 mod frontier;
@@ -11,6 +12,7 @@ mod trie;
 
 use fixedbitset::FixedBitSet;
 
+pub(crate) use bit_parallel::BitParallel;
 pub(crate) use closure::{Move, Stepper};
 pub(crate) use condition::{Condition, Context, Contexts};
 pub(crate) use frontier::{Frontier, Head, Origin, Preference, Thread, View};

@@ -82,15 +82,10 @@ impl PikeVm<'_> {
     }
 
     /// Sets the slots from 2 on, which must be empty, of the preferred match that covers exactly `span`.
-    pub fn groups(
-        &mut self,
-        subject: &mut Subject<'_>,
-        span: Range<usize>,
-        origin: Origin,
-        slots: &mut [Slot],
-    ) {
+    pub fn groups(&mut self, subject: &mut Subject<'_>, span: Range<usize>, slots: &mut [Slot]) {
         let (before, _) = subject.classifier.before(subject.text, span.start);
-        let frontier = Frontier::initial(subject.nfa, origin, subject.nfa.contexts().of(before));
+        let frontier =
+            Frontier::initial(subject.nfa, Origin::Here, subject.nfa.contexts().of(before));
         // The match is seen in the step that starts at its end.
         let steps = span.start..span.end + 1;
         self.trace(subject, &frontier, steps, Links::WINNER, slots);

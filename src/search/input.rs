@@ -71,6 +71,14 @@ impl Batch {
         self.matches.len() < Batch::CAPACITY
     }
 
+    pub fn extend(&mut self, matches: impl Iterator<Item = Found>) {
+        self.matches.extend(matches);
+    }
+
+    pub fn set_start(&mut self, index: usize, start: usize) {
+        self.matches[index].start = start;
+    }
+
     #[inline]
     pub fn pop(&mut self) -> Option<Found> {
         let found = *self.matches.get(self.taken)?;

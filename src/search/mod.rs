@@ -28,7 +28,6 @@ mod stream;
 mod tests;
 
 use std::fmt;
-use std::sync::Arc;
 
 pub(crate) use crate::nfa::{Preference, Slot};
 pub(crate) use driver::Finder;
@@ -62,6 +61,8 @@ pub(crate) struct Config {
     pub preference: Preference,
     pub size_limit: Option<usize>,
     pub cache_limit: Option<usize>,
+    /// For patterns with back-references.
+    pub work_limit: Option<usize>,
     pub force: Force,
 }
 
@@ -79,15 +80,16 @@ pub(crate) struct Force {
 pub(crate) enum Tier {
     #[default]
     Planned,
+    /// No strategy. The backtracker gets this much fuel for each search, and then the DFA takes over.
+    Backtracker { fuel: usize },
     /// No strategy and no shortcut.
     Dfa,
-    /// Not even a cache.
+    /// Not even a table.
     Simulation,
 }
 
 /// A compiled list of patterns. It never changes, and each thread searches with a cache of its own.
 pub(crate) struct Engine {
-    syntax: Arc<Syntax>,
     driver: Driver,
     slot_count: usize,
 }
@@ -143,23 +145,16 @@ impl Engine {
     }
 
     fn within(syntax: Syntax, config: &Config, size_limit: usize) -> Result<Engine, Error> {
-        let settings = config.settings(&syntax, size_limit)?;
-        let groups = syntax
-            .patterns
-            .iter()
-            .map(|pattern| pattern.groups.len())
-            .max();
-        let syntax = Arc::new(syntax);
+        let groups = syntax.patterns.iter().map(|pattern| pattern.groups.len());
         Ok(Engine {
-            driver: Driver::new(Plan::new(syntax.clone(), settings, config.force.engine)),
-            slot_count: 2 * (1 + groups.unwrap_or(0)),
-            syntax,
+            slot_count: 2 * (1 + groups.max().unwrap_or(0)),
+            driver: Driver::new(Plan::new(syntax, config, size_limit)?),
         })
     }
 
     #[inline]
     pub fn syntax(&self) -> &Syntax {
-        &self.syntax
+        &self.driver.plan.syntax
     }
 
     /// Two for each group of the pattern that has most, the whole match included.
@@ -170,7 +165,9 @@ impl Engine {
 
     #[inline]
     pub fn is_match(&self, input: Input<'_>) -> bool {
-        self.shortest_end(input).is_some()
+        self.driver
+            .first(&input, Want::Existence, &mut [])
+            .is_some()
     }
 
     /// The end of some match, found with as little reading as possible.

@@ -1,82 +1,164 @@
 //! The planner: what the patterns allow a search to leave out.
+//!
+//! A tree that no automaton can run is planned by its relaxed form, which matches wherever it does.
+//! Its strategy and its DFA then only name candidates, and the backtracker decides them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::captures::Offsets;
 use super::prefilter::{Candidate, Prefilter, bytes};
-use super::strategy::{self, Step, Strategy, is_anchored};
-use super::{Anchor, Input, Tier};
+use super::strategy::{self, AnchoredEnd, Step, Strategy};
+use super::{Anchor, Config, Input, Tier};
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::{Program, Settings};
 use crate::nfa::Origin;
 use crate::scan::ByteSet;
-use crate::syntax::{Lengths, Look, Side, Syntax};
+use crate::syntax::{Irregular, Lengths, Node, Power, Side, Syntax};
+use crate::{Error, backtrack};
+
+/// A regular tree gets no backtracker of more bytes than this. A larger one is mostly a long list,
+/// whose branches it would try one by one.
+const LARGEST_BACKTRACKER: usize = 2 << 20;
 
 #[derive(Debug)]
 pub(super) struct Plan {
+    /// The patterns as they were given.
+    pub syntax: Arc<Syntax>,
+    /// What it takes to run them.
+    pub power: Power,
+    /// Their automata, or those of their relaxed form.
     pub program: Arc<Program>,
+    backtracker: OnceLock<Option<backtrack::Program>>,
     pub strategy: Box<dyn Strategy>,
-    /// Whether that [fills](Strategy::fills) batches.
-    pub fills: bool,
+    pub batches: Batches,
     pub lengths: Lengths,
     pub offsets: Option<Offsets>,
     /// Where an unanchored search lets matches start.
     pub origin: Origin,
+    /// The patterns have a `\G`.
+    pub sees_search_start: bool,
+    pub work_limit: Option<usize>,
+    pub tier: Tier,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
     longest_span: usize,
-    /// The bytes that the haystack can start and end with, if every match touches an end of it.
+    /// The bytes that the haystack can start and end with, if every match lies at an end of it.
     ends: Option<[ByteSet; 2]>,
 }
 
+/// Who can find several matches at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Batches {
+    Nobody,
+    Strategy,
+    /// The DFA, where they are dense.
+    Dfa,
+}
+
 impl Plan {
-    pub fn new(syntax: Arc<Syntax>, settings: Settings, tier: Tier) -> Plan {
-        let program = Arc::new(Program::new(syntax.clone(), settings));
+    pub fn new(syntax: Syntax, config: &Config, size_limit: usize) -> Result<Plan, Error> {
+        let syntax = Arc::new(syntax);
+        let (power, regular) = match syntax.irregularity() {
+            None => (Power::Regular, syntax.clone()),
+            Some(_) if syntax.has_backreferences() => {
+                (Power::Backreferences, syntax.relaxed().into())
+            }
+            Some(_) => (Power::Linear, syntax.relaxed().into()),
+        };
+        let settings = config.settings(&regular, size_limit)?;
         let mut plan = Plan {
-            program,
+            syntax,
+            power,
+            program: Arc::new(Program::new(regular.clone(), settings)),
+            backtracker: OnceLock::new(),
             strategy: Box::new(strategy::Everywhere),
-            fills: false,
+            batches: Batches::Nobody,
             lengths: Lengths { min: 0, max: None },
             offsets: None,
             origin: Origin::Anywhere,
+            sees_search_start: false,
+            work_limit: config.work_limit,
+            tier: config.force.engine,
             longest_span: usize::MAX,
             ends: None,
         };
-        if tier == Tier::Planned {
-            plan.refine(&syntax, &settings);
+        if power != Power::Regular {
+            let program = plan.compile_backtracker(size_limit);
+            let program = program.ok_or(Error::CompiledTooBig(size_limit))?;
+            if program.is_anchored() {
+                plan.origin = Origin::Here;
+            }
+            plan.backtracker = Some(program).into();
+            plan.syntax.walk(|node| {
+                plan.sees_search_start |=
+                    matches!(node, Node::Irregular(it) if **it == Irregular::SearchStart)
+            });
+        } else if matches!(plan.tier, Tier::Dfa | Tier::Simulation) {
+            plan.backtracker = None.into();
         }
-        plan
+        if plan.tier == Tier::Planned {
+            plan.refine(&regular, &settings);
+        }
+        Ok(plan)
     }
 
     fn refine(&mut self, syntax: &Syntax, settings: &Settings) {
         let roots = || syntax.patterns.iter().map(|pattern| &pattern.root);
-        let [from_start, from_end] =
-            [Look::Start, Look::End].map(|anchor| roots().all(|root| is_anchored(root, anchor)));
+        let distance = |side| {
+            roots().try_fold(0, |most, root| {
+                Some(root.distance_from(side, syntax)?.max(most))
+            })
+        };
+        let from_start = distance(Side::Behind) == Some(0);
+        let to_end = distance(Side::Ahead).filter(|&bytes| bytes <= AnchoredEnd::MOST_DISTANCE);
+        let is_regular = self.power == Power::Regular;
         self.lengths = Lengths::of_any(roots(), syntax);
-        self.offsets = Offsets::new(syntax);
+        self.offsets = Offsets::new(&self.syntax, self.power);
         if from_start {
             self.origin = Origin::Here;
             self.strategy = Box::new(strategy::AnchoredStart);
-        } else if from_end {
-            self.strategy = Box::new(strategy::AnchoredEnd {
-                is_one_regular_pattern: syntax.patterns.len() == 1,
+        } else if self.origin == Origin::Here {
+            // Every match starts where the search does.
+        } else if let Some(distance) = to_end {
+            self.strategy = Box::new(AnchoredEnd {
+                distance,
+                is_one_regular_pattern: is_regular && syntax.patterns.len() == 1,
             });
-        } else if let Some(runs) = strategy::Runs::new(&self.program) {
+        } else if is_regular && let Some(runs) = strategy::Runs::new(&self.program) {
             self.strategy = Box::new(runs);
-        } else if let Some(literals) = strategy::Literals::new(syntax, settings) {
+        } else if is_regular && let Some(literals) = strategy::Literals::new(syntax, settings) {
             self.strategy = Box::new(literals);
         } else if let Some(prefilter) = Prefilter::new(syntax, settings) {
             self.strategy = Box::new(strategy::Required(prefilter));
         }
-        self.fills = self.strategy.fills();
-        if from_start && from_end {
-            self.longest_span = self.lengths.max.unwrap_or(usize::MAX);
+        if self.strategy.fills() {
+            self.batches = Batches::Strategy;
+        } else if is_regular && self.origin == Origin::Anywhere && self.lengths.min > 0 {
+            self.batches = Batches::Dfa;
         }
-        let outermost = |(is_touched, side)| match is_touched {
-            true => bytes::outermost(syntax, side),
-            false => ByteSet::FULL,
-        };
-        self.ends = (from_start || from_end)
-            .then(|| [(from_start, Side::Behind), (from_end, Side::Ahead)].map(outermost));
+        let mut ends = [ByteSet::FULL; 2];
+        if from_start {
+            ends[0] = bytes::outermost(syntax, Side::Behind);
+        }
+        if let Some(distance) = to_end {
+            ends[1] = bytes::outermost(syntax, Side::Ahead);
+            if distance > 0 {
+                ends[1] = ends[1].union(&bytes::in_lookarounds(syntax));
+            }
+            let longest = self.lengths.max.filter(|_| from_start);
+            self.longest_span = longest.map_or(usize::MAX, |most| most.saturating_add(distance));
+        }
+        self.ends = (from_start || to_end.is_some()).then_some(ends);
+    }
+
+    /// The backtracker's program, unless the patterns are regular and do not suit it.
+    #[inline]
+    pub fn backtracker(&self) -> Option<&backtrack::Program> {
+        let compile = || self.compile_backtracker(LARGEST_BACKTRACKER);
+        self.backtracker.get_or_init(compile).as_ref()
+    }
+
+    fn compile_backtracker(&self, size_limit: usize) -> Option<backtrack::Program> {
+        backtrack::Program::with_simd(&self.syntax, size_limit, self.program.settings.simd)
     }
 
     /// Whether the span's length and the haystack's outer bytes allow a match.
@@ -111,11 +193,19 @@ impl Plan {
         }
     }
 
+    /// The first place after `at` where the DFA can start.
+    #[inline]
+    pub fn after(&self, text: &[u8], at: usize) -> usize {
+        match utf8::split_char(text, at + 1) {
+            Some((_, end)) if self.program.settings.unit == Unit::Char => end,
+            _ => at + 1,
+        }
+    }
+
     /// Whether a match that ends at `end` is dropped for ending inside a character. Only an empty one can.
     #[inline]
     pub fn splits_character(&self, haystack: &[u8], end: usize) -> bool {
-        let syntax = &self.program.syntax;
         utf8::split_char(haystack, end).is_some()
-            && (syntax.utf8 || syntax.conventions.whole_characters)
+            && (self.syntax.utf8 || self.syntax.conventions.whole_characters)
     }
 }

@@ -14,6 +14,7 @@ mod front;
 mod lookaround;
 mod rewrite;
 mod sets;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -155,13 +155,13 @@ impl<'r, 'h> BackrefSearch<'r, 'h> {
     /// Whether there is a match.
     #[inline]
     pub fn is_match(self) -> Result<bool, WorkLimitExceeded> {
-        Ok(self.0.is_match())
+        self.find().map(|found| found.is_some())
     }
 
     /// The first match.
     #[inline]
     pub fn find(self) -> Result<Option<Match<'h>>, WorkLimitExceeded> {
-        Ok(self.0.find())
+        self.find_iter().next().transpose()
     }
 
     /// All matches that do not overlap, from left to right. An error is the last item.
@@ -173,7 +173,7 @@ impl<'r, 'h> BackrefSearch<'r, 'h> {
     /// The first match, with its groups.
     #[inline]
     pub fn captures(self) -> Result<Option<Captures<'h>>, WorkLimitExceeded> {
-        Ok(self.0.captures())
+        self.captures_iter().next().transpose()
     }
 
     /// The matches of [`find_iter`](Self::find_iter), with their groups.
@@ -192,7 +192,7 @@ impl<'h> Iterator for BackrefMatches<'_, 'h> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.0.next().map(Ok)
+        (self.0.next().map(Ok)).or_else(|| self.0.take_error())
     }
 }
 
@@ -207,7 +207,7 @@ impl<'h> Iterator for BackrefCaptureMatches<'_, 'h> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.0.next().map(Ok)
+        (self.0.next().map(Ok)).or_else(|| self.0.matches.take_error())
     }
 }
 

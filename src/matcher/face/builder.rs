@@ -57,10 +57,11 @@ impl MatcherBuilder {
         BackrefMatcher::compile(&self.options)
     }
 
-    /// Sets how many steps a search with back-references may take before it gives up. It has no
+    /// Sets how many steps a search with back-references, or a whole iteration, may take before it
+    /// gives up. The default is 50 million, and 100 more for each byte of the haystack. It has no
     /// effect on any other pattern.
     pub fn work_limit(&mut self, steps: usize) -> &mut Self {
-        self.options.work_limit = Some(steps);
+        self.options.config.work_limit = Some(steps);
         self
     }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use super::{Captures, Match, Text, quoted};
+use crate::WorkLimitExceeded;
 use crate::matcher::compiled::Compiled;
 use crate::search::{Finder, Input};
 
@@ -20,6 +21,11 @@ impl<'r, 'h> Matches<'r, 'h> {
             haystack,
             finder: compiled.engine.iter(input),
         }
+    }
+
+    /// The error, once, if the iteration has ended at the work limit.
+    pub(super) fn take_error<T>(&mut self) -> Option<Result<T, WorkLimitExceeded>> {
+        (self.finder.take_exhaustion()).then_some(Err(WorkLimitExceeded))
     }
 }
 
@@ -54,7 +60,7 @@ impl fmt::Debug for Matches<'_, '_> {
 #[derive(Debug)]
 pub struct CaptureMatches<'r, 'h> {
     compiled: &'r Compiled,
-    matches: Matches<'r, 'h>,
+    pub(super) matches: Matches<'r, 'h>,
 }
 
 impl<'r, 'h> CaptureMatches<'r, 'h> {

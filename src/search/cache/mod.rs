@@ -24,9 +24,8 @@ pub(super) enum Role {
     EveryEnd,
     /// The starts of the matches that end somewhere.
     Backward,
-    /// The groups of what the first two find.
-    SearchGroups,
-    WholeGroups,
+    /// The groups of a match that is known. The preferred match is preferred among those of its span.
+    Groups,
 }
 
 #[derive(Debug)]
@@ -34,7 +33,7 @@ pub(super) struct Cache {
     pub program: Arc<Program>,
     pub lookarounds: LookArounds,
     budget: Budget,
-    dfas: [Option<Box<Dfa>>; 6],
+    dfas: [Option<Box<Dfa>>; 5],
 }
 
 impl Cache {
@@ -52,10 +51,8 @@ impl Cache {
     pub fn dfa<'a>(&'a mut self, role: Role, bytes: &'a [u8]) -> (&'a mut Dfa, Text<'a>) {
         let dfa = self.dfas[role as usize].get_or_insert_with(|| {
             let (direction, preference) = match role {
-                Role::Search | Role::SearchGroups => {
-                    (Direction::Forward, self.program.settings.preference)
-                }
-                Role::Whole | Role::WholeGroups => (Direction::Forward, Preference::Longest),
+                Role::Search => (Direction::Forward, self.program.settings.preference),
+                Role::Whole | Role::Groups => (Direction::Forward, Preference::Longest),
                 Role::EveryEnd => (Direction::Forward, Preference::All),
                 Role::Backward => (Direction::Backward, Preference::All),
             };

@@ -1,7 +1,7 @@
 //! Groups that lie at fixed distances from the ends of every match, as in `key="(.*?)"`. They need no tracing.
 
 use crate::search::{Found, Slot};
-use crate::syntax::{Node, Syntax};
+use crate::syntax::{Node, Power, Syntax};
 
 /// Where a group opens or closes.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +16,7 @@ pub(in crate::search) struct Offsets(Vec<Offset>);
 
 impl Offsets {
     /// `None` unless there is one pattern and all its groups have offsets, or no pattern has groups.
-    pub fn new(syntax: &Syntax) -> Option<Offsets> {
+    pub fn new(syntax: &Syntax, power: Power) -> Option<Offsets> {
         if syntax
             .patterns
             .iter()
@@ -27,6 +27,8 @@ impl Offsets {
         let [pattern] = &syntax.patterns[..] else {
             return None;
         };
+        // A `\K` would move the start that they count from.
+        (power == Power::Regular).then_some(())?;
         let mut offsets = vec![None; 2 * pattern.groups.len()];
         place(&pattern.root, Some(0), Some(0), syntax, &mut offsets);
         offsets.into_iter().collect::<Option<_>>().map(Offsets)

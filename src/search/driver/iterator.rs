@@ -56,6 +56,11 @@ impl<'e, 'h> Finder<'e, 'h> {
         }
     }
 
+    /// After a search found nothing: whether that was for the work limit. It says so once.
+    pub fn take_exhaustion(&mut self) -> bool {
+        (self.searcher.take()).is_some_and(|mut searcher| searcher.get().verifier.is_exhausted())
+    }
+
     #[inline(never)]
     pub(super) fn advance(&mut self, slots: &mut [Slot]) -> Option<Found> {
         let (driver, haystack) = (self.driver, self.input.haystack);
@@ -70,6 +75,12 @@ impl<'e, 'h> Finder<'e, 'h> {
             };
             if !plan.admits(&input) {
                 break;
+            }
+            // After an empty match, `\G` holds there only for the match that starts there.
+            let is_retry =
+                self.succession.not_empty && plan.sees_search_start && input.anchor == Anchor::None;
+            if is_retry {
+                input.anchor = Anchor::Start;
             }
             let come = input.start - self.input.start;
             let step = match self.searcher {
@@ -99,6 +110,12 @@ impl<'e, 'h> Finder<'e, 'h> {
                     };
                     match searcher.search(plan, task, step) {
                         Outcome::Match(found) => found,
+                        _ if is_retry && !searcher.verifier.is_exhausted() => {
+                            let splits = |&at: &usize| plan.splits_character(haystack, at);
+                            self.succession
+                                .skip_to((input.start + 1..).find(|at| !splits(at))?);
+                            continue;
+                        }
                         _ => break,
                     }
                 }
@@ -107,7 +124,7 @@ impl<'e, 'h> Finder<'e, 'h> {
                 return Some(found);
             }
             slots.fill(Slot::NONE);
-            if input.anchor != Anchor::None && !self.succession.ended_at(found.end) {
+            if self.input.anchor != Anchor::None && !self.succession.ended_at(found.end) {
                 break;
             }
         }

@@ -1,10 +1,12 @@
 //! Drives a search by its plan. `searcher` has the loop; this has the searches that need it once.
 
+mod batches;
 mod doomed;
 mod iterator;
 mod searcher;
 mod succession;
 mod task;
+mod verifier;
 
 pub(crate) use iterator::Finder;
 pub(super) use searcher::Searcher;
@@ -32,7 +34,7 @@ impl Driver {
     #[inline]
     pub fn lend(&self) -> Loan<'_, Searcher> {
         let mut loan = self.pool.lend(|| Searcher::new(&self.plan));
-        loan.get().reset();
+        loan.get().reset(&self.plan);
         loan
     }
 

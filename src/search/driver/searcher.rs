@@ -3,8 +3,10 @@
 //! A lone search, an iterator, a stream and a set all call [`Searcher::search`]. They differ only in
 //! who keeps the searcher, and for how long.
 
+use super::batches::Density;
 use super::doomed::{self, Doomed};
 use super::task::{Outcome, Task, Want};
+use super::verifier::{Verdict, Verifier};
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::{Budget, Run, State, Stop};
 use crate::nfa::Origin;
@@ -14,6 +16,7 @@ use crate::search::plan::Plan;
 use crate::search::prefilter::Candidate;
 use crate::search::strategy::{Progress, Step};
 use crate::search::{Anchor, Found, Input, Slot, captures};
+use crate::syntax::Power;
 
 /// All that a search writes to. It is aligned so that no two threads write to one cache line.
 #[derive(Debug)]
@@ -27,8 +30,10 @@ pub(in crate::search) struct Searcher {
     pub is_suspended: bool,
     /// The run may give way to the strategy once all its threads started after this.
     until: usize,
-    progress: Progress,
-    doomed: Doomed,
+    pub(super) progress: Progress,
+    pub(super) doomed: Doomed,
+    pub(super) density: Density,
+    pub verifier: Verifier,
 }
 
 impl Searcher {
@@ -47,12 +52,16 @@ impl Searcher {
             until: 0,
             progress: Progress::default(),
             doomed: Doomed::default(),
+            density: Density::default(),
+            verifier: Verifier::new(plan),
         })
     }
 
     /// Forgets the last haystack.
     #[inline]
-    pub fn reset(&mut self) {
+    pub fn reset(&mut self, plan: &Plan) {
+        self.verifier.reset(plan);
+        self.density.reckoned_at = None;
         self.cache.lookarounds.reset();
         self.batch.clear();
         self.is_suspended = false;
@@ -67,6 +76,7 @@ impl Searcher {
             self.until = self.until.saturating_sub(count);
         }
         self.doomed.shift(count);
+        self.density.reckoned_at = None;
         self.progress = self.progress.without_text();
         self.cache.lookarounds.reset();
     }
@@ -87,14 +97,10 @@ impl Searcher {
         } else {
             self.drive_in_whole_symbols(plan, task)
         };
-        if let (Outcome::Match(found), Some(&Slot::NONE)) = (outcome, task.slots.first()) {
-            captures::trace(
-                &mut self.cache,
-                &task.input,
-                task.not_empty,
-                found,
-                task.slots,
-            );
+        if let (Outcome::Match(found), Some(&Slot::NONE)) = (outcome, task.slots.first())
+            && !self.verifier.groups(plan, task, found)
+        {
+            captures::trace(&mut self.cache, haystack, found, task.slots);
         }
         outcome
     }
@@ -108,6 +114,11 @@ impl Searcher {
             mut end,
             anchor,
         } = task.input;
+        if plan.power != Power::Regular {
+            let last = if anchor == Anchor::None { end } else { start };
+            let found = self.verifier.decide(plan, task, start..=last);
+            return found.map_or(Outcome::Nothing, Outcome::Match);
+        }
         let mut whole = |start, end| {
             let found = (start < end || !task.not_empty)
                 .then(|| self.cache.match_whole(haystack, start..end));
@@ -140,36 +151,51 @@ impl Searcher {
         self.drive(plan, task, Step::Undecided)
     }
 
-    /// Alternates between the strategy and the DFA until one of them has the answer.
+    /// Alternates between the strategy and the engines until one of them has the answer.
     fn drive(&mut self, plan: &Plan, task: &mut Task<'_>, mut step: Step) -> Outcome {
-        let (Input { haystack, end, .. }, (role, goal)) = (task.input, task.dfa());
+        let (Input { haystack, end, .. }, (role, goal)) = (task.input, task.dfa(plan));
         let pause = task.open_end.as_ref().map_or(usize::MAX, |open| open.pause);
         let mut at = task.input.start;
         // Only a run that goes on from an earlier search can carry doomed threads.
         let is_carried = (self.is_suspended || !self.doomed.is_empty()) && self.take_up(plan, task);
         let mut is_running = is_carried;
+        let is_anchored = task.input.anchor != Anchor::None || plan.origin == Origin::Here;
         loop {
             if !is_running {
-                let candidate = match self.candidate(plan, task, at, step) {
+                let Candidate { floor, until } = match self.candidate(plan, task, at, step) {
                     Ok(candidate) => candidate,
                     Err(outcome) => return outcome,
                 };
+                let last = if is_anchored {
+                    floor
+                } else {
+                    until.clamp(floor, end)
+                };
+                at = match self.verifier.attempt(plan, task, floor..=last) {
+                    Verdict::Match(found) => return Outcome::Match(found),
+                    Verdict::Refuted if is_anchored || last == end => return Outcome::Nothing,
+                    Verdict::Refuted => {
+                        (at, step) = (plan.after(haystack, last), Step::Undecided);
+                        continue;
+                    }
+                    Verdict::Open(from) if from == floor || is_anchored => floor,
+                    Verdict::Open(from) => utf8::floor(haystack, from.min(last)).max(floor),
+                };
                 let (dfa, _) = self.cache.dfa(role, haystack);
-                self.run = dfa.start(
-                    task.origin(plan, candidate.floor),
-                    haystack,
-                    candidate.floor,
-                );
-                self.until = candidate.until;
+                (self.run, self.until) = (dfa.start(task.origin(plan, at), haystack, at), until);
             }
             let (run, (dfa, mut text)) = (&mut self.run, self.cache.dfa(role, haystack));
-            match dfa.forward(goal, run, &mut text, end, self.until.min(pause)) {
+            let from = run.at;
+            let stop = dfa.forward(goal, run, &mut text, end, self.until.min(pause));
+            self.verifier.note_run(run.at - from, dfa.is_thrashing());
+            step = Step::Undecided;
+            match stop {
                 Stop::Idle => {
                     is_running = is_carried && dfa.view(run.state).head.doomed > 0;
                     if is_running {
                         self.until = run.at + doomed::STRIDE;
                     }
-                    (at, step) = (run.fresh, Step::Undecided);
+                    at = run.fresh;
                     continue;
                 }
                 // With no thread alive there is nothing to suspend.
@@ -184,10 +210,25 @@ impl Searcher {
                 Stop::Accepted => self.is_suspended = task.want == Want::EveryEnd,
                 Stop::Dead => {}
             }
-            return match self.run.accepted() {
-                true => Outcome::Match(self.conclude(plan, task)),
-                false => Outcome::Nothing,
+            if !run.accepted() {
+                return Outcome::Nothing;
+            }
+            if plan.power == Power::Regular {
+                return Outcome::Match(self.conclude(plan, task));
+            }
+            // The relaxed patterns have a match that ends here, and none that starts before `fresh`.
+            let last = if is_anchored {
+                run.fresh
+            } else {
+                run.accept_at
             };
+            match self.verifier.decide(plan, task, run.fresh..=last) {
+                Some(found) => return Outcome::Match(found),
+                None if is_anchored || last == end || self.verifier.is_exhausted() => {
+                    return Outcome::Nothing;
+                }
+                None => at = plan.after(haystack, last),
+            }
         }
     }
 
@@ -257,7 +298,7 @@ impl Searcher {
     #[inline]
     fn conclude(&mut self, plan: &Plan, task: &Task<'_>) -> Found {
         let (haystack, run) = (task.input.haystack, &self.run);
-        let (dfa, _) = self.cache.dfa(task.dfa().0, haystack);
+        let (dfa, _) = self.cache.dfa(task.dfa(plan).0, haystack);
         let (pattern, late) = dfa.verdict(run.accept);
         let (mut start, end) = (run.fresh, run.accept_at);
         if task.want == Want::Match {
@@ -275,23 +316,17 @@ impl Searcher {
 
     /// The start of the leftmost match, which ends at `end` and starts at `floor` or later.
     #[inline(never)]
-    fn start_of_match(&mut self, plan: &Plan, haystack: &[u8], floor: usize, end: usize) -> usize {
+    pub(super) fn start_of_match(
+        &mut self,
+        plan: &Plan,
+        haystack: &[u8],
+        floor: usize,
+        end: usize,
+    ) -> usize {
         if plan.lengths.max == Some(plan.lengths.min) {
             return end - plan.lengths.min;
         }
         (self.cache.read_back(Origin::Here, haystack, floor..end))
             .expect("the reversed automaton accepts the match")
-    }
-
-    /// Fills the batch with the first matches of a text that may go on after the span, if there is a
-    /// faster way to do so than searching for each. Returns where to search on.
-    #[inline]
-    pub fn read_ahead(&mut self, plan: &Plan, input: &Input<'_>) -> usize {
-        self.batch.clear();
-        if !plan.fills || input.anchor != Anchor::None || !self.doomed.is_empty() {
-            return input.start;
-        }
-        plan.strategy
-            .fill(input, &mut self.progress, &mut self.batch)
     }
 }

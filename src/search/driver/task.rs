@@ -7,12 +7,15 @@ use crate::search::plan::Plan;
 use crate::search::prefilter::Candidate;
 use crate::search::strategy::Step;
 use crate::search::{Anchor, Found, Input, Slot};
+use crate::syntax::Power;
 
 /// How much of a match the caller needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::search) enum Want {
     /// The leftmost match.
     Match,
+    /// Whether there is one.
+    Existence,
     /// The end of some match, found with as little reading as possible.
     EarliestEnd,
     /// The next place where any match ends. The run is suspended there.
@@ -65,11 +68,11 @@ impl<'a> Task<'a> {
 
     /// The DFA that does the task, and when it stops.
     #[inline]
-    pub(super) fn dfa(&self) -> (Role, Goal) {
+    pub(super) fn dfa(&self, plan: &Plan) -> (Role, Goal) {
         match self.want {
-            Want::Match => (Role::Search, Goal::Last),
-            Want::EarliestEnd => (Role::Search, Goal::Earliest),
+            Want::Match if plan.power == Power::Regular => (Role::Search, Goal::Last),
             Want::EveryEnd => (Role::EveryEnd, Goal::Earliest),
+            _ => (Role::Search, Goal::Earliest),
         }
     }
 

@@ -14,7 +14,7 @@ use fixedbitset::FixedBitSet;
 use crate::alphabet::{Traits, Unit, utf8};
 use crate::dfa::{Budget, Dfa, Goal, Program, Run, Stop, Text};
 use crate::nfa::{Direction, Oracle, Origin};
-use crate::syntax::{AroundId, Assertion, Side, Test};
+use crate::syntax::{Around, AroundId, Assertion, Side, Test};
 use crate::tuning::Threshold;
 
 /// What starting a run costs, in bytes read.
@@ -29,6 +29,8 @@ const SWEEP_AHEAD: Threshold = Threshold::new(1024, 3);
 /// What is known about one look-around in the current haystack.
 #[derive(Debug, Default)]
 struct Knowledge {
+    /// It can hold only this near to the end of the haystack that it looks towards.
+    reach: usize,
     search: u64,
     /// Bytes read on the spot.
     work: usize,
@@ -70,12 +72,17 @@ impl Oracle for LookArounds {
 
 impl LookArounds {
     pub fn new(program: Arc<Program>, budget: Budget) -> LookArounds {
-        let known = program
-            .syntax
-            .arounds
-            .iter()
-            .map(|_| Knowledge::default())
-            .collect();
+        let syntax = &program.syntax;
+        let know = |Around { side, body }: &Around| {
+            let reach = body
+                .distance_from(*side, syntax)
+                .zip(body.lengths(syntax).max);
+            Knowledge {
+                reach: reach.map_or(usize::MAX, |(after, own)| after.saturating_add(own)),
+                ..Knowledge::default()
+            }
+        };
+        let known = syntax.arounds.iter().map(know).collect();
         LookArounds {
             program,
             budget,
@@ -94,6 +101,15 @@ impl LookArounds {
         let syntax = &self.program.syntax;
         let side = syntax.around(id).side;
         let known = &mut self.known[id.0 as usize];
+        if known.reach
+            < if side == Side::Ahead {
+                text.len() - at
+            } else {
+                at
+            }
+        {
+            return false;
+        }
         if known.search != self.search
             || known
                 .extent

@@ -53,6 +53,19 @@ pub(in crate::search) fn outermost(syntax: &Syntax, side: Side) -> ByteSet {
     if nullable { ByteSet::FULL } else { bytes }
 }
 
+/// The bytes that any look-around can consume.
+pub(in crate::search) fn in_lookarounds(syntax: &Syntax) -> ByteSet {
+    let mut bytes = ByteSet::EMPTY;
+    for around in &syntax.arounds {
+        around.body.walk(&mut |node| match node {
+            Node::Literal(literal) => literal.iter().for_each(|&byte| bytes.insert(byte)),
+            Node::Set(id) => bytes = bytes.union(&all_bytes(syntax.set(*id))),
+            _ => {}
+        });
+    }
+    bytes
+}
+
 /// The bytes that the members of a wide set can have at each of their first places, and at each of
 /// their last, as far as the shortest member reaches.
 pub(in crate::search) fn by_place(set: &Set) -> (Vec<ByteSet>, Vec<ByteSet>) {

@@ -15,7 +15,7 @@ mod rewind;
 use super::Input;
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::Settings;
-use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd};
+use crate::scan::{ByteSet, Candidates, Hit, Needles, Pace, Scanner, Simd};
 use crate::syntax::Syntax;
 use crate::tuning::Threshold;
 use context::ContextCover;
@@ -180,7 +180,7 @@ impl Prefilter {
         // Most short spans have no hit, and a glance tells so before anything is set up.
         let glance = match self.lag == 0 && !self.looks_ahead && self.shortest_span == 0 {
             true => self.scanner.glance(input.text(), input.start)?,
-            false => Default::default(),
+            false => Candidates::default(),
         };
         let mut progress = Progress::default();
         progress.pace.adopt(glance);

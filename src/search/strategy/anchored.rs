@@ -1,25 +1,14 @@
-//! Patterns whose every match touches one end of the haystack, such as `^\w+|^-` and `\.txt$`.
+//! Patterns whose every match lies at one end of the haystack, such as `^\w+|^-` and `\.txt$`.
 //!
 //! Only that end is read. `(?m)^` and `(?m)$` do not qualify; they lend literals to the prefilter.
 
 use super::{Progress, Step, Strategy};
+use crate::alphabet::{Unit, utf8};
 use crate::nfa::Origin;
 use crate::search::cache::Cache;
 use crate::search::prefilter::Candidate;
 use crate::search::{Found, Input};
-use crate::syntax::{Assertion, Look, Node, PatternId, Test};
-
-/// Whether every match of `node` crosses `anchor`, which is `\A` or `\z`.
-///
-/// An anchor anywhere on a path will do: nothing can be consumed before `\A` or after `\z`.
-pub(in crate::search) fn is_anchored(node: &Node, anchor: Look) -> bool {
-    match node {
-        Node::Assert(Assertion { test, negated }) => *test == Test::Look(anchor) && !negated,
-        Node::Repeat(repeat) if repeat.min == 0 => false,
-        Node::Alternate(nodes) => nodes.iter().all(|node| is_anchored(node, anchor)),
-        _ => node.children().iter().any(|node| is_anchored(node, anchor)),
-    }
-}
+use crate::syntax::PatternId;
 
 /// Every match starts at the start of the haystack.
 #[derive(Debug)]
@@ -43,11 +32,19 @@ impl Strategy for AnchoredStart {
     }
 }
 
-/// Every match ends at the end of the haystack, so the reversed DFA finds the leftmost start.
+/// Every match ends near the end of the haystack. The reversed DFA reads from each place where one
+/// may end, and so finds the leftmost start.
 #[derive(Debug)]
 pub(in crate::search) struct AnchoredEnd {
-    /// Then that start is all there is to know.
+    /// The most bytes after a match.
+    pub distance: usize,
+    /// Nothing but its bounds need be known of a match.
     pub is_one_regular_pattern: bool,
+}
+
+impl AnchoredEnd {
+    /// That allows for a line's terminator. Each further byte would be another run.
+    pub const MOST_DISTANCE: usize = 2;
 }
 
 impl Strategy for AnchoredEnd {
@@ -56,14 +53,28 @@ impl Strategy for AnchoredEnd {
     }
 
     fn next(&self, input: &Input<'_>, _: &mut Progress, cache: &mut Cache) -> Step {
-        match cache.read_back(Origin::Here, input.haystack, input.start..input.end) {
-            None => Step::Nothing,
-            Some(start) if self.is_one_regular_pattern && start < input.end => Step::Match(Found {
-                start,
-                end: input.end,
+        let (haystack, unit) = (input.haystack, cache.program.settings.unit);
+        let (mut leftmost, mut count) = (usize::MAX, 0);
+        let mut last_end = input.end;
+        for end in haystack
+            .len()
+            .saturating_sub(self.distance)
+            .max(input.start)..=input.end
+        {
+            if (unit == Unit::Byte || utf8::split_char(haystack, end).is_none())
+                && let Some(start) = cache.read_back(Origin::Here, haystack, input.start..end)
+            {
+                (leftmost, last_end, count) = (leftmost.min(start), end, count + 1);
+            }
+        }
+        match count {
+            0 => Step::Nothing,
+            1 if self.is_one_regular_pattern && leftmost < last_end => Step::Match(Found {
+                start: leftmost,
+                end: last_end,
                 pattern: PatternId(0),
             }),
-            Some(start) => Step::Candidate(Candidate::all_from(start)),
+            _ => Step::Candidate(Candidate::all_from(leftmost)),
         }
     }
 

@@ -12,7 +12,7 @@ mod runs;
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-pub(super) use anchored::{AnchoredEnd, AnchoredStart, is_anchored};
+pub(super) use anchored::{AnchoredEnd, AnchoredStart};
 pub(super) use literals::Literals;
 pub(super) use required::Required;
 pub(super) use runs::Runs;

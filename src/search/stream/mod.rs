@@ -2,7 +2,8 @@
 //!
 //! The strategy runs on what has arrived, as on any haystack. Past its horizon, where its answer
 //! could change, the DFA takes over, and its run is suspended until more comes. So the time is linear
-//! however small the pieces are. A look-around of more than one character cannot be served.
+//! however small the pieces are. A look-around of more than one character cannot be served, nor
+//! can what needs the backtracker.
 
 mod partial;
 
@@ -49,7 +50,7 @@ impl Cursor {
     /// For [`Self::next`] to search the whole buffer.
     pub const NO_PAUSE: usize = usize::MAX;
 
-    /// So many bytes as `slack` may count as pending without proof that they are.
+    /// The patterns must be regular. So many bytes as `slack` may count as pending without proof that they are.
     pub fn new(engine: &Engine, slack: usize) -> Result<Cursor, Unstreamable> {
         let (syntax, driver) = (engine.syntax(), &engine.driver);
         let is_one_character = |body: &Node| match body {
@@ -77,7 +78,7 @@ impl Cursor {
         });
         let mut searcher =
             (driver.pool.take_spare()).unwrap_or_else(|| Searcher::new(&driver.plan));
-        searcher.reset();
+        searcher.reset(&driver.plan);
         Ok(Cursor {
             searcher,
             succession: Succession::new(0),

@@ -16,7 +16,7 @@ use crate::dfa::{Goal, Program, Stop, Text};
 use crate::nfa::{Context, Direction, Oracle, Origin, State, StateId, View};
 use crate::search::cache::Role;
 use crate::search::{Anchor, Engine, Input};
-use crate::syntax::{Assertion, Node, Side, Syntax, Test};
+use crate::syntax::{Assertion, Node, Power, Side, Syntax, Test};
 
 /// The search for a way on may take this much work, and so much more for each state of the NFA. A
 /// visit to a state costs one for each symbol, and `VISIT` more. Eight units hold a byte at most.
@@ -34,8 +34,9 @@ pub enum Partial {
     Incomplete,
     /// It does not, whatever is put after it.
     Impossible,
-    /// It does not, and whether more text could help depends on an assertion that is not analysed:
-    /// a look-around of more than one character, or a Unicode word boundary or look-around in a
+    /// It does not, and whether more text could help depends on something that is not analysed:
+    /// a construct that needs the backtracker, such as an atomic group; a look-around of more
+    /// than one character; or a Unicode word boundary or look-around in a
     /// pattern that is read byte by byte. That is one that names bytes above `\x7F` or over a
     /// thousand different characters or, on bytes, can match empty inside a character. It is
     /// also the answer if the analysis is cut short, which takes a pattern with many thousands of
@@ -61,6 +62,8 @@ impl Engine {
         };
         match self.can_complete(text, &mut hopeful) {
             Some(false) => Partial::Impossible,
+            // The automaton is that of the relaxed patterns, which match more.
+            _ if self.driver.plan.power != Power::Regular => Partial::Undecided,
             Some(true) if !hopeful.was_made || self.can_complete(text, &mut wary) == Some(true) => {
                 Partial::Incomplete
             }

@@ -24,6 +24,7 @@ fn setups(utf8: bool, preference: Preference) -> Vec<Config> {
         },
         preference,
         size_limit: None,
+        work_limit: None,
         cache_limit,
         force: Force {
             level,
@@ -40,7 +41,10 @@ fn setups(utf8: bool, preference: Preference) -> Vec<Config> {
         shipped,
         config(Tier::Planned, None, Some(0)),
         config(Tier::Planned, None, Some(2000)),
+        config(Tier::Backtracker { fuel: 1 << 12 }, None, None),
+        config(Tier::Backtracker { fuel: 7 }, None, None),
         config(Tier::Dfa, None, None),
+        config(Tier::Simulation, None, None),
         config(Tier::Simulation, None, Some(0)),
     ];
     levels.chain(others).collect()
@@ -165,7 +169,7 @@ fn all_groups(engine: &Engine, input: Input<'_>) -> Vec<Groups> {
             [Some(found.start), Some(found.end)],
             [slots[0].get(), slots[1].get()]
         );
-        let used = 2 + 2 * engine.syntax.patterns[found.pattern.0 as usize]
+        let used = 2 + 2 * engine.syntax().patterns[found.pattern.0 as usize]
             .groups
             .len();
         Some((

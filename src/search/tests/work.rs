@@ -1,42 +1,107 @@
-//! How much text the DFA reads, which is the time guarantee without a clock.
+//! How many steps the engines take at the shipped thresholds, which is the time guarantee without a clock.
 
 use super::*;
 
-/// The number of matches, and of bytes that the plain forward DFA read for them.
-fn matches_and_bytes_read(pattern: &str, text: &str) -> (usize, usize) {
+/// The number of matches, the bytes that the forward DFA read for them, and the backtracker's fuel.
+fn work(pattern: &str, text: &str) -> (usize, usize, usize) {
     let engine = engine(pattern);
     let matches = engine.iter(Input::new(text.as_bytes())).count();
-    let mut searcher = engine.driver.lend();
-    let (dfa, _) = searcher.get().cache.dfa(cache::Role::Search, b"");
-    (matches, dfa.bytes_read() as usize)
+    let mut loan = engine.driver.lend();
+    let searcher = loan.get();
+    let (dfa, _) = searcher.cache.dfa(cache::Role::Search, b"");
+    (matches, dfa.bytes_read() as usize, searcher.verifier.spent)
 }
 
 #[test]
 fn no_search_disproves_again_what_the_last_one_did() {
     for (pattern, unit, matches) in [
-        (".*[^A-Z]|[A-Z]", "A", 5000),
-        ("(?:.*x)?", "é", 5001),
-        (r"Q(?:\w*!)?", "aaaQ", 5000),
+        (".*[^A-Z]|[A-Z]", "A", 20_000),
+        ("(?:.*x)?", "é", 20_001),
+        (r"Q(?:\w*!)?", "aaaQ", 20_000),
     ] {
-        let text = unit.repeat(5000);
-        let (found, read) = matches_and_bytes_read(pattern, &text);
+        let text = unit.repeat(20_000);
+        let (found, read, fuel) = work(pattern, &text);
         assert_eq!(found, matches, "{pattern}");
-        assert!(read < 12 * text.len(), "{pattern} read {read} bytes");
+        assert!(read + fuel < 12 * text.len(), "{pattern}: {read} + {fuel}");
     }
 }
 
 #[test]
-fn the_dfa_reads_only_around_the_required_literals() {
+fn patterns_that_explode_in_a_backtracker_take_linear_work() {
+    for (pattern, unit, tail) in [
+        ("(a*)*b", "a", "-b"),
+        ("(a|aa)+$", "a", "!a"),
+        ("(.*?,){20}x", "1,", "-x"),
+        (r"\w+x", "a", " x"),
+        (r"\s+$", " ", "! "),
+        (r"(?m)\s+$", " ", "!\n"),
+        (r"(\w+\s?)+;", "ab ", "-;"),
+        (r"[a-z]*[a-m]*[a-f]*\d", "a", " 1"),
+    ] {
+        for count in [20_000, 200_000] {
+            let text = unit.repeat(count) + tail;
+            let (_, read, fuel) = work(pattern, &text);
+            let most = 20_000 + 3 * text.len();
+            assert!(read + fuel < most, "{pattern} on {count}: {read} + {fuel}");
+        }
+    }
+}
+
+#[test]
+fn a_pattern_that_suits_the_backtracker_builds_no_automaton() {
+    let engine = engine(r#"^(\S+) \[([^\]]+)\] "(.*?)" (\d{3})$"#);
+    let mut slots = vec![Slot::NONE; engine.slot_count()];
+    for _ in 0..5000 {
+        let line = br#"10.0.0.1 [17/May/2015:10:05:03] "GET /a/b.png" 200"#;
+        assert!(engine.captures(Input::new(line), &mut slots).is_some());
+    }
+    assert_eq!(slots[8].get(), Some(47));
+    assert!(!engine.driver.plan.program.has_automata());
+}
+
+#[test]
+fn the_engines_read_only_around_the_required_literals() {
     let text = format!("{}me@example", "some words and then ".repeat(5000));
-    let (found, read) = matches_and_bytes_read(r"\w+@\w+", &text);
+    let (found, read, fuel) = work(r"\w+@\w+", &text);
     assert_eq!(found, 1);
-    assert!(read < 32, "read {read} bytes");
+    assert!(read + fuel < 48, "{read} + {fuel}");
 }
 
 #[test]
 fn a_frequent_needle_does_not_pay_for_the_rewinding_of_another_branch() {
     let text = format!("{}the key to it", "-".repeat(400)).repeat(1000);
-    let (found, read) = matches_and_bytes_read(r"key\s*=|[A-Z](?s:.){0,200}QQQ", &text);
+    let (found, read, fuel) = work(r"key\s*=|[A-Z](?s:.){0,200}QQQ", &text);
     assert_eq!(found, 0);
-    assert!(read < text.len() / 10, "read {read} bytes");
+    assert!(read + fuel < text.len() / 10, "{read} + {fuel}");
+}
+
+#[test]
+fn dense_matches_are_read_in_one_pass() {
+    let text = "It's  42, naïve    words\n".repeat(2000);
+    let (found, read, fuel) = work(r"'s| ?\pL+| ?\pN+| ?[^\s\pL\pN]+|\s+(?!\S)|\s+", &text);
+    assert_eq!(found, 9 * 2000);
+    assert!(
+        read < text.len() * 11 / 10 && fuel < text.len() / 10,
+        "{read} + {fuel}"
+    );
+}
+
+#[test]
+fn a_lone_next_reads_no_further_than_its_match() {
+    let engine = engine(r" ?\w+|\W");
+    let text = "some words, ".repeat(1000);
+    assert_eq!(engine.iter(Input::new(text.as_bytes())).count(), 3001);
+    let read = || {
+        let mut loan = engine.driver.lend();
+        (loan.get().cache.dfa(cache::Role::Search, b"").0).bytes_read()
+    };
+    let before = read();
+    assert_eq!(
+        engine
+            .iter(Input::new(text.as_bytes()))
+            .next()
+            .map(|found| found.end),
+        Some(4)
+    );
+    assert!(read() - before <= 5);
 }

@@ -1,0 +1,269 @@
+//! When the backtracker decides a candidate, and when the DFA does.
+//!
+//! The backtracker needs no warming up, finds groups in the same pass, and is faster on most
+//! patterns. But it can take exponential time. So it runs on credit: it earns what the DFA would have
+//! spent on the text that it settles, and pays for each step. When the credit is gone the DFA takes
+//! over where it stopped, and it rests for many times as long as it worked. So all its work is within
+//! a constant of the text's length.
+
+use std::ops::RangeInclusive;
+
+use super::task::{Task, Want};
+use crate::backtrack::{self, Outcome, Query};
+use crate::nfa::Preference;
+use crate::search::plan::Plan;
+use crate::search::{Anchor, Found, Tier};
+use crate::syntax::Power;
+use crate::tuning::Threshold;
+
+/// Credit is counted in steps of the DFA. At first there is about what building one would cost.
+const FIRST_CREDIT: Threshold = Threshold::new(1 << 14, 40);
+
+/// No more is saved up, so that a change in the text is soon noticed.
+const MOST_CREDIT: Threshold = Threshold::new(1 << 11, 40);
+
+/// The credit after a rest.
+const NEW_CREDIT: Threshold = Threshold::new(1 << 8, 12);
+
+/// One attempt may overdraw by a step for so many bytes that are left, which lets a class run
+/// through all of them.
+const BYTES_PER_OVERDRAFT: usize = 8;
+
+/// A rest lasts for this many steps of the DFA, and twice as many each further time.
+const FIRST_REST: Threshold = Threshold::new(1 << 11, 8);
+const LONGEST_REST: Threshold = Threshold::new(1 << 18, 32);
+
+/// What starting and ending a run of the DFA costs.
+const COST_OF_RUN: usize = 16;
+
+/// What a byte of a match is worth if the DFA could not finish the job alone.
+const COST_OF_SECOND_PASS: usize = 4;
+
+/// What a byte costs a DFA that thrashes.
+const COST_OF_SIMULATION: usize = 8;
+
+/// The default work limit with back-references is this, and so much for each byte of the span.
+const BASE_WORK: usize = 50_000_000;
+const WORK_PER_BYTE: usize = 100;
+
+/// What the backtracker says of a range of starts.
+pub(in crate::search) enum Verdict {
+    Match(Found),
+    Refuted,
+    /// No match starts before this, and the DFA must see to the rest.
+    Open(usize),
+}
+
+#[derive(Debug)]
+pub(in crate::search) struct Verifier {
+    cache: backtrack::Cache,
+    credit: usize,
+    /// How many steps of the DFA the rest still lasts, and how long it was.
+    resting: usize,
+    rest: usize,
+    /// What a byte costs the DFA.
+    byte_cost: usize,
+    /// What is left of the work limit in this haystack, once it is in use.
+    work: Option<usize>,
+    /// All the fuel that was spent on credit.
+    #[cfg(test)]
+    pub spent: usize,
+}
+
+impl Verifier {
+    pub fn new(plan: &Plan) -> Verifier {
+        Verifier {
+            cache: backtrack::Cache::default(),
+            credit: FIRST_CREDIT.get(plan.program.settings.tuning),
+            resting: 0,
+            rest: 0,
+            byte_cost: 1,
+            work: None,
+            #[cfg(test)]
+            spent: 0,
+        }
+    }
+
+    /// Forgets the last haystack.
+    #[inline]
+    pub fn reset(&mut self, plan: &Plan) {
+        if plan.power != Power::Regular {
+            self.cache.forget();
+            self.work = None;
+        }
+    }
+
+    /// Whether a search has stopped at the work limit.
+    pub fn is_exhausted(&self) -> bool {
+        self.work == Some(0)
+    }
+
+    /// Notes that the DFA has read so many bytes in one run.
+    #[inline]
+    pub fn note_run(&mut self, bytes: usize, is_thrashing: bool) {
+        self.byte_cost = if is_thrashing { COST_OF_SIMULATION } else { 1 };
+        self.resting =
+            (self.resting).saturating_sub(COST_OF_RUN + bytes.saturating_mul(self.byte_cost));
+    }
+
+    /// Decides the starts as far as the credit lasts.
+    #[inline]
+    pub fn attempt(
+        &mut self,
+        plan: &Plan,
+        task: &mut Task<'_>,
+        starts: RangeInclusive<usize>,
+    ) -> Verdict {
+        let (mut from, last) = starts.into_inner();
+        let suits = matches!(task.want, Want::Match | Want::Existence) && task.open_end.is_none();
+        if self.resting > 0 || !suits || plan.power == Power::Backreferences {
+            return Verdict::Open(from);
+        }
+        let Some(program) = plan.backtracker() else {
+            self.resting = usize::MAX;
+            return Verdict::Open(from);
+        };
+        let (query, tuning) = (query(plan, task), plan.program.settings.tuning);
+        loop {
+            let granted = match plan.tier {
+                Tier::Backtracker { fuel } => fuel,
+                _ => self.credit + (query.end - from) / BYTES_PER_OVERDRAFT,
+            };
+            let mut fuel = granted;
+            let outcome =
+                program.search(&mut self.cache, &query, from..=last, task.slots, &mut fuel);
+            #[cfg(test)]
+            (self.spent += granted - fuel);
+            let settled = match outcome {
+                Outcome::Matched(found)
+                    if !task.slots.is_empty() || plan.power != Power::Regular =>
+                {
+                    found.end - from + COST_OF_SECOND_PASS * (COST_OF_RUN + found.end - found.start)
+                }
+                Outcome::Matched(found) => found.end - from,
+                Outcome::Failed => last - from,
+                Outcome::OutOfFuel { resume } => resume - from,
+            };
+            let earned = settled
+                .saturating_mul(self.byte_cost)
+                .saturating_add(COST_OF_RUN);
+            let most = MOST_CREDIT.get(tuning).max(self.credit);
+            let credit = self
+                .credit
+                .saturating_add(earned)
+                .checked_sub(granted - fuel);
+            match credit {
+                _ if plan.tier != Tier::Planned => {}
+                Some(credit) if credit >= most => (self.credit, self.rest) = (most, 0),
+                Some(credit) => self.credit = credit,
+                None => self.start_rest(plan, granted - fuel),
+            }
+            match outcome {
+                Outcome::Matched(found) => return Verdict::Match(found.into()),
+                Outcome::Failed => return Verdict::Refuted,
+                // It goes on if the text that it settled has paid for another try.
+                Outcome::OutOfFuel { resume }
+                    if credit >= Some(NEW_CREDIT.get(tuning)) && resume > from =>
+                {
+                    from = resume
+                }
+                Outcome::OutOfFuel { resume } => {
+                    if self.resting == 0 && plan.tier == Tier::Planned {
+                        self.start_rest(plan, granted - fuel);
+                    }
+                    return Verdict::Open(resume);
+                }
+            }
+        }
+    }
+
+    #[cold]
+    fn start_rest(&mut self, plan: &Plan, spent: usize) {
+        let settings = &plan.program.settings;
+        let [first, longest] = [FIRST_REST, LONGEST_REST].map(|rest| rest.get(settings.tuning));
+        self.rest = (2 * self.rest).clamp(first, longest);
+        self.resting = self.rest.max(spent.saturating_mul(BYTES_PER_OVERDRAFT));
+        self.credit = NEW_CREDIT.get(settings.tuning);
+        if plan.power == Power::Regular && self.cache.heap_size() > settings.cache_limit / 16 {
+            self.cache = backtrack::Cache::default();
+        }
+    }
+
+    /// Decides the starts of patterns that no automaton can run. `None` also at the work limit.
+    #[inline(never)]
+    pub fn decide(
+        &mut self,
+        plan: &Plan,
+        task: &mut Task<'_>,
+        starts: RangeInclusive<usize>,
+    ) -> Option<Found> {
+        let program = plan
+            .backtracker()
+            .expect("an irregular plan has a backtracker");
+        let (query, cache) = (query(plan, task), &mut self.cache);
+        if plan.power == Power::Linear {
+            return (program.search_exactly(cache, &query, starts, task.slots)).map(Found::from);
+        }
+        let default =
+            || BASE_WORK.saturating_add((query.end - query.start).saturating_mul(WORK_PER_BYTE));
+        let work = (self.work).get_or_insert_with(|| plan.work_limit.unwrap_or_else(default));
+        let outcome = program.search(cache, &query, starts, task.slots, work);
+        // None is left only if a search was cut short.
+        *work = match outcome {
+            Outcome::OutOfFuel { .. } => 0,
+            _ => (*work).max(1),
+        };
+        match outcome {
+            Outcome::Matched(found) => Some(found.into()),
+            _ => None,
+        }
+    }
+
+    /// Sets the slots of a match that is known, unless that takes longer than tracing it would.
+    pub fn groups(&mut self, plan: &Plan, task: &mut Task<'_>, found: Found) -> bool {
+        let query = Query {
+            to_end: true,
+            ..Query::new(task.input.haystack, found.start, found.end)
+        };
+        let mut fuel = match plan.tier {
+            Tier::Backtracker { fuel } => fuel,
+            _ => COST_OF_SECOND_PASS * (COST_OF_RUN + found.end - found.start),
+        };
+        plan.backtracker().is_some_and(|program| {
+            let outcome =
+                program.attempt(&mut self.cache, &query, found.start, task.slots, &mut fuel);
+            matches!(outcome, Outcome::Matched(_))
+        })
+    }
+}
+
+#[inline]
+fn query<'h>(plan: &Plan, task: &Task<'h>) -> Query<'h> {
+    let to_end = task.input.anchor == Anchor::Both;
+    let is_longest = plan.program.settings.preference == Preference::Longest;
+    Query {
+        to_end,
+        not_empty: task.not_empty,
+        longest: is_longest
+            && !to_end
+            && (task.want == Want::Match || plan.power != Power::Regular),
+        ..Query::new(task.input.haystack, task.input.start, task.input.end)
+    }
+}
+
+impl From<backtrack::Found> for Found {
+    #[inline]
+    fn from(
+        backtrack::Found {
+            start,
+            end,
+            pattern,
+        }: backtrack::Found,
+    ) -> Found {
+        Found {
+            start,
+            end,
+            pattern,
+        }
+    }
+}
