@@ -47,8 +47,14 @@ pub(crate) struct Alphabet {
 const ASCII_WORD: [(u32, u32); 4] = [(0x30, 0x39), (0x41, 0x5A), (0x5F, 0x5F), (0x61, 0x7A)];
 
 fn unicode_word(words: Word) -> &'static [(u32, u32)] {
-    static RANGES: [OnceLock<Ranges>; 3] = [const { OnceLock::new() }; 3];
-    RANGES[words as usize].get_or_init(|| {
+    static RANGES: [OnceLock<Ranges>; 4] = [const { OnceLock::new() }; 4];
+    let ranges = match words {
+        Word::Rust => &RANGES[0],
+        Word::Pcre => &RANGES[1],
+        Word::Python => &RANGES[2],
+        Word::Posix => &RANGES[3],
+    };
+    ranges.get_or_init(|| {
         let ranges = words.class().iter();
         ranges
             .map(|range| (range.start().into(), range.end().into()))
