@@ -53,7 +53,6 @@
 
 mod alphabet;
 pub mod automata;
-#[allow(dead_code)]
 mod backtrack;
 mod dfa;
 mod error;

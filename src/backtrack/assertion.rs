@@ -27,6 +27,7 @@ impl Program {
     pub(super) fn holds(&self, op: &Op, text: &[u8], at: usize) -> bool {
         match *op {
             Op::Look { negated, look } => self.look_holds(look, text, at) != negated,
+            Op::EndOrBefore(byte) => at == text.len() || text[at..] == [byte],
             Op::PeekClass {
                 side,
                 negated,

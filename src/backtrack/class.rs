@@ -314,17 +314,6 @@ impl Classes {
         }
         (at, count)
     }
-
-    pub fn heap_size(&self) -> usize {
-        let of_wide = |wide: &Wide| {
-            let ranges = match &wide.ranges {
-                Cow::Owned(ranges) => size_of_val(&ranges[..]),
-                Cow::Borrowed(_) => 0,
-            };
-            size_of::<Wide>() + ranges + wide.plane.get().map_or(0, |plane| size_of_val(&**plane))
-        };
-        self.bytes.capacity() * size_of::<Table>() + self.wide.iter().map(of_wide).sum::<usize>()
-    }
 }
 
 /// The character of several bytes that `text` starts with, and its width.

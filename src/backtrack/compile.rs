@@ -9,7 +9,7 @@ use super::class::Class;
 use super::guard::Guard;
 use super::program::{Literal, Op, OpId, Program, Register, Scope, ScopeKind};
 use crate::syntax::{
-    Assertion, Irregular, Lengths, Node, PatternId, Set, SetId, Side, Syntax, Test,
+    Assertion, Irregular, Lengths, Look, Node, PatternId, Set, SetId, Side, Syntax, Test,
 };
 
 /// An operation, with its share of the steps and the guards.
@@ -54,8 +54,8 @@ pub(super) struct Place {
     pub certain: bool,
     /// The direction of reading.
     pub side: Side,
-    /// Inside a look-behind that moves.
-    behind: bool,
+    /// How far back the enclosing look-behinds can move.
+    behind: usize,
     /// How many loops whose body can match nothing.
     pub loops: usize,
     /// One of those has the regex crate's rule, and lies in the same scope.
@@ -74,7 +74,7 @@ impl<'a> Compiler<'a> {
             place: Place {
                 certain: true,
                 side: Side::Ahead,
-                behind: false,
+                behind: 0,
                 loops: 0,
                 visits_once: false,
             },
@@ -358,6 +358,7 @@ impl<'a> Compiler<'a> {
         }
         self.program.looks_behind = true;
         let Lengths { min, max } = self.lengths(body);
+        let behind = self.place.behind.saturating_add(max.unwrap_or(usize::MAX));
         let (kind, branches) = match (max, body) {
             (Some(max), _) if max == min => (ScopeKind::Behind, std::slice::from_ref(body)),
             (Some(..=LONGEST_FORWARD_BEHIND), Node::Alternate(branches)) if ordered => {
@@ -368,14 +369,14 @@ impl<'a> Compiler<'a> {
             }
             _ => {
                 return self.scope(ScopeKind::Behind, negated, &mut |this| {
-                    (this.place.side, this.place.behind) = (Side::Behind, true);
+                    (this.place.side, this.place.behind) = (Side::Behind, behind);
                     this.node(body)
                 });
             }
         };
         self.scope(kind, negated, &mut |this| {
             this.place.side = Side::Ahead;
-            this.place.behind |= max != Some(0);
+            this.place.behind = behind;
             this.choose(branches.len(), &mut |this, index| {
                 let lengths = this.lengths(&branches[index]);
                 this.back(lengths.min, lengths.max?)?;
@@ -386,6 +387,11 @@ impl<'a> Compiler<'a> {
 
     /// The one operation that decides a look-around, if its body is simple enough.
     fn peek(&mut self, side: Side, negated: bool, body: &Node) -> Option<Op> {
+        if (side, negated) == (Side::Ahead, false)
+            && let Some(byte) = final_newline(body)
+        {
+            return Some(Op::EndOrBefore(byte));
+        }
         if let Some(class) = self.single(body) {
             return Some(Op::PeekClass {
                 side,
@@ -451,7 +457,7 @@ impl<'a> Compiler<'a> {
                 Op::Save(Register::KEEP)
             }
             Irregular::SearchStart => {
-                self.program.looks_back_at_start |= self.place.behind;
+                self.program.sight = self.program.sight.max(self.place.behind);
                 Op::SearchStart
             }
         };
@@ -502,6 +508,21 @@ impl<'a> Compiler<'a> {
 
     pub fn may_be_empty(&self, node: &Node) -> bool {
         self.lengths(node).min == 0
+    }
+}
+
+/// The byte, if `body` is like `\n?\z`.
+fn final_newline(body: &Node) -> Option<u8> {
+    let [Node::Repeat(repeat), Node::Assert(end)] = body.children() else {
+        return None;
+    };
+    let is_final = matches!(body, Node::Concat(_))
+        && (end.test, end.negated) == (Test::Look(Look::End), false);
+    match (&repeat.body, repeat.min, repeat.max) {
+        (Node::Literal(bytes), 0, Some(1)) if is_final && bytes.len() == 1 && bytes.is_ascii() => {
+            Some(bytes[0])
+        }
+        _ => None,
     }
 }
 

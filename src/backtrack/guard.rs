@@ -104,8 +104,4 @@ impl Guards {
             guard.lanes & table[usize::from(first)]
         })
     }
-
-    pub fn heap_size(&self) -> usize {
-        self.tables.capacity()
-    }
 }

@@ -17,7 +17,7 @@
 //! | `compile`, `repeat` | syntax tree to operations |
 //! | `outlook`, `guard` | which bytes can come next at each operation, and the tables made of that |
 //! | `fast` | the interpreter with a budget |
-//! | `exact`, `memo` | the interpreter with a memo |
+//! | `exact` | the interpreter with a memo |
 //! | `assertion` | assertions and back-references, for both interpreters |
 
 mod assertion;
@@ -26,7 +26,7 @@ mod compile;
 mod exact;
 mod fast;
 mod guard;
-mod memo;
+
 mod outlook;
 mod program;
 mod repeat;

@@ -151,11 +151,6 @@ impl Outlook {
         }
         self
     }
-
-    /// Whether no ASCII text of four bytes or more meets both.
-    fn excludes(&self, other: &Outlook) -> bool {
-        (0..DEPTH).any(|offset| self.ascii[offset] & other.ascii[offset] == 0)
-    }
 }
 
 fn halves(bytes: [u8; 2]) -> [Half; 2] {
@@ -183,6 +178,11 @@ fn derive(program: &Program, outlooks: &[Outlook], id: usize) -> Outlook {
             (targets[1..].iter()).fold(of(targets[0]), |all, &target| all.or(&of(target)))
         }
         Op::Jump(target) => of(target),
+        Op::EndOrBefore(byte) => next.and(&Outlook {
+            ascii: [bit(byte), 0, 0, 0],
+            high: 0,
+            ..Outlook::ANYTHING
+        }),
         Op::Look { negated: true, .. } => next,
         Op::Look { look, .. } => next.after_look(look, program.line_terminator),
         Op::PeekClass {
@@ -256,16 +256,9 @@ pub(super) fn add_guards(program: &mut Program) {
             Op::Open { guard, scope, .. } if scope.kind != ScopeKind::Atomic => {
                 (guard, &[OpId(id as u32 + 1)][..])
             }
-            Op::Back { min, max } => {
-                program.deterministic &= min == max;
-                continue;
-            }
             _ => continue,
         };
         let paths = targets.iter().map(|target| &outlooks[target.index()]);
-        program.deterministic = program.deterministic
-            && (paths.clone().enumerate())
-                .all(|(lane, path)| paths.clone().take(lane).all(|other| path.excludes(other)));
         *guard = program.guards.add(paths);
         program.ops[id] = op;
     }
@@ -315,7 +308,6 @@ fn plan_run(program: &mut Program, id: usize, follow: &Outlook) -> Op {
         run.class = program.classes.passing_wide(run.class);
     }
     if run.gives_back != GivesBack::Never {
-        program.deterministic &= ascii_stops == 0;
         run.guard = program.guards.add([follow].into_iter());
         let [ascii, high] = match greedy {
             true => [Half::MAX; 2],

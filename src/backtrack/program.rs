@@ -5,7 +5,7 @@ use super::compile::Compiler;
 use super::fast::{self, Starts, Step};
 use super::guard::{Guard, Guards};
 use super::outlook;
-use crate::scan::{ByteSet, Level, Simd};
+use crate::scan::{Level, Simd};
 use crate::syntax::{Case, Look, PatternId, Side, Syntax, Word};
 
 /// A list of patterns, compiled for the backtracker.
@@ -31,11 +31,11 @@ pub(crate) struct Program {
     pub(super) whole_characters: bool,
     /// No automaton can take over, so the stack may grow further.
     pub(super) irregular: bool,
-    /// A `\G` stands in a look-behind, so what fails depends on where the search started.
-    pub(super) looks_back_at_start: bool,
+    /// How far back a look-behind can see a `\G`.
+    pub(super) sight: usize,
     /// Some path moves backwards.
     pub(super) looks_behind: bool,
-    pub(super) deterministic: bool,
+
     pub(super) simd: Simd,
 }
 
@@ -115,6 +115,8 @@ pub(super) enum Op {
         negated: bool,
         look: Look,
     },
+    /// The `$` of PCRE and Python: the end of the haystack, or before this ASCII byte as its last.
+    EndOrBefore(u8),
     /// A look-around of one member.
     PeekClass {
         side: Side,
@@ -252,13 +254,14 @@ pub(super) enum ScopeKind {
 
 impl Program {
     /// `None` for a graph, or if the program would take more than `size_limit` bytes.
+    #[allow(dead_code)]
     pub fn new(syntax: &Syntax, size_limit: usize) -> Option<Program> {
-        // Most runs are shorter than 32 bytes, so wider vectors would only add latency.
-        let simd = Simd::at_most(Simd::detect().level().min(Level::Avx2));
-        Program::with_simd(syntax, size_limit, simd)
+        Program::with_simd(syntax, size_limit, Simd::detect())
     }
 
     pub fn with_simd(syntax: &Syntax, size_limit: usize, simd: Simd) -> Option<Program> {
+        // Most runs are shorter than 32 bytes, so wider vectors would only add latency.
+        let simd = Simd::at_most(simd.level().min(Level::Avx2));
         let mut program = Program {
             ops: Vec::with_capacity(16),
             branches: Vec::new(),
@@ -273,9 +276,9 @@ impl Program {
             utf8: syntax.utf8,
             whole_characters: syntax.utf8 || syntax.conventions.whole_characters,
             irregular: false,
-            looks_back_at_start: false,
+            sight: 0,
             looks_behind: false,
-            deterministic: true,
+
             simd,
         };
         Compiler::new(syntax, &mut program, size_limit).patterns()?;
@@ -284,20 +287,9 @@ impl Program {
         Some(program)
     }
 
-    /// Whether the next four bytes settle every choice on ASCII text, so that no attempt backs up.
-    pub fn is_deterministic(&self) -> bool {
-        self.deterministic
-    }
-
     /// Whether a match can start only where the haystack or the search does.
     pub fn is_anchored(&self) -> bool {
         self.starts.anchored
-    }
-
-    /// The bytes that can stand where a match starts, unless the haystack may end there.
-    pub fn first_bytes(&self) -> Option<ByteSet> {
-        let bytes = (0..=u8::MAX).filter(|&byte| self.starts.first.contains(byte));
-        (self.starts.least > 0).then(|| bytes.collect())
     }
 
     /// Whether the first operation holds at the start of the haystack alone.
@@ -319,13 +311,5 @@ impl Program {
     /// How many operations there are.
     pub fn len(&self) -> usize {
         self.ops.len()
-    }
-
-    pub fn heap_size(&self) -> usize {
-        self.ops.capacity() * size_of::<Op>()
-            + self.branches.capacity() * size_of::<OpId>()
-            + size_of_val(&*self.steps)
-            + self.classes.heap_size()
-            + self.guards.heap_size()
     }
 }

@@ -315,8 +315,8 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     Verdict::Fails => {}
                     Verdict::TrailFull => return Stop::StackFull,
                 },
-                Action::Match { pattern, at_end } => {
-                    if at_end && at < text.len() {
+                Action::Match { pattern, ending } => {
+                    if !ending.allows(text, at) {
                         break 'step;
                     }
                     let (start, query) = (search.places.first, search.query);

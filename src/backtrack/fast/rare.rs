@@ -173,7 +173,7 @@ impl Search<'_> {
         let here = Slot::new(at);
         let passes = |end: Option<usize>| end.map_or(Verdict::Fails, Verdict::Passes);
         let has_room = match program.ops[op.index()] {
-            ref look @ Op::Look { .. } => {
+            ref look @ (Op::Look { .. } | Op::EndOrBefore(_)) => {
                 return passes(program.holds(look, text, at).then_some(at));
             }
             Op::SearchStart => return passes((at == self.query.start).then_some(at)),

@@ -204,9 +204,28 @@ pub(super) enum Action {
     Rare(Link),
     Match {
         pattern: PatternId,
-        /// It holds at the end of the haystack alone.
-        at_end: bool,
+        ending: Ending,
     },
+}
+
+/// Where a match may end: anywhere, or as the anchor before it says.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Ending {
+    Anywhere,
+    End,
+    EndOrBefore(u8),
+}
+
+impl Ending {
+    #[inline(always)]
+    pub fn allows(self, text: &[u8], at: usize) -> bool {
+        at >= text.len()
+            || match self {
+                Ending::Anywhere => true,
+                Ending::End => false,
+                Ending::EndOrBefore(byte) => at + 1 == text.len() && text[at] == byte,
+            }
+    }
 }
 
 /// A [`Run`], with the table that its first scan reads.
@@ -315,6 +334,34 @@ impl Fuser<'_> {
     fn action(&mut self, id: OpId) -> (Action, Option<OpId>) {
         let Program { classes, .. } = self.program;
         let ascii = |class: Class| classes.halves(class)[0];
+        match self.program.ops[id.index()..] {
+            [
+                Op::Look {
+                    negated: false,
+                    look: Look::End,
+                },
+                Op::Match(pattern),
+                ..,
+            ] => {
+                return (
+                    Action::Match {
+                        pattern,
+                        ending: Ending::End,
+                    },
+                    None,
+                );
+            }
+            [Op::EndOrBefore(byte), Op::Match(pattern), ..] => {
+                return (
+                    Action::Match {
+                        pattern,
+                        ending: Ending::EndOrBefore(byte),
+                    },
+                    None,
+                );
+            }
+            _ => {}
+        }
         let action = match self.program.ops[id.index()] {
             Op::Literal(_) | Op::Mark { .. } | Op::Jump(_) => return (Action::Nothing, Some(id)),
             Op::Class(class) => Action::One(Ascii::new(ascii(class))),
@@ -339,18 +386,7 @@ impl Fuser<'_> {
                 }
                 return (Action::Switch(guard, links), None);
             }
-            Op::Look { negated, look } => match self.program.ops[id.next().index()] {
-                Op::Match(pattern) if look == Look::End && !negated => {
-                    return (
-                        Action::Match {
-                            pattern,
-                            at_end: true,
-                        },
-                        None,
-                    );
-                }
-                _ => self.look(look, negated),
-            },
+            Op::Look { negated, look } => self.look(look, negated),
             Op::PeekClass {
                 side,
                 negated,
@@ -376,7 +412,8 @@ impl Fuser<'_> {
             | Op::IfSet {
                 otherwise: target, ..
             } => Action::Rare(self.link(target)),
-            Op::ClassBack(_)
+            Op::EndOrBefore(_)
+            | Op::ClassBack(_)
             | Op::Save(_)
             | Op::Once(_)
             | Op::Clear { .. }
@@ -387,7 +424,7 @@ impl Fuser<'_> {
                 return (
                     Action::Match {
                         pattern,
-                        at_end: false,
+                        ending: Ending::Anywhere,
                     },
                     None,
                 );

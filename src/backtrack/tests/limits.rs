@@ -69,7 +69,7 @@ fn exponential_patterns_stop_when_the_fuel_is_gone() {
 #[test]
 fn a_program_over_the_size_limit_is_refused() {
     let syntax = syntax::parse(&["(?:ab?){1000}"], &config(true)).unwrap();
-    assert!(Program::new(&syntax, 100_000).is_none());
-    let program = Program::new(&syntax, 1_000_000).unwrap();
-    assert!(program.heap_size() <= 1_000_000);
+    assert!(Program::with_simd(&syntax, 100_000, Simd::detect()).is_none());
+    let program = Program::with_simd(&syntax, 1_000_000, Simd::detect()).unwrap();
+    assert!(size_of_val(&*program.ops) + size_of_val(&*program.steps) <= 1_000_000);
 }

@@ -1,13 +1,15 @@
 //! Both interpreters against the Pike VM, PCRE2 and a model, at every vector level.
 
 mod generate;
+mod growth;
+mod irregular;
 mod limits;
 mod model;
 mod regular;
 
 use super::*;
 use crate::scan::{Level, Simd};
-use crate::syntax::{self, Config, Irregular, Node, Syntax};
+use crate::syntax::{self, Config, Power, Syntax};
 use model::Model;
 
 /// A match's pattern and slots.
@@ -30,6 +32,7 @@ fn cases(usual: u32) -> impl Iterator<Item = fastrand::Rng> {
 fn config(utf8: bool) -> Config {
     Config {
         utf8,
+        power: Power::Backreferences,
         ..Config::default()
     }
 }
@@ -39,7 +42,6 @@ struct Subject {
     patterns: Vec<String>,
     syntax: Syntax,
     programs: Vec<Program>,
-    has_backreference: bool,
 }
 
 impl Subject {
@@ -47,16 +49,10 @@ impl Subject {
         let syntax = syntax::parse(patterns, config).ok()?;
         let levels = (Simd::all().into_iter()).filter(|simd| simd.level() <= Level::Avx2);
         let programs = levels.map(|simd| Program::with_simd(&syntax, SIZE_LIMIT, simd));
-        let mut has_backreference = false;
-        syntax.walk(|node| {
-            has_backreference |= matches!(node, Node::Irregular(irregular)
-                if matches!(**irregular, Irregular::Backreference { .. }));
-        });
         Some(Subject {
             patterns: patterns.iter().map(|text| text.as_ref().into()).collect(),
             programs: programs.collect::<Option<_>>()?,
             syntax,
-            has_backreference,
         })
     }
 
@@ -139,7 +135,7 @@ impl Subject {
         };
         let outcome = program.search(cache, query, starts.clone(), &mut [], &mut fuel);
         assert!(outcome == bare || fuel == 0, "{outcome:?}: {}", case());
-        if !self.has_backreference {
+        if !self.syntax.has_backreferences() {
             let slots = &mut self.slots();
             let found = exact::search_with_memo(program, cache, query, starts, slots, usize::MAX);
             assert_eq!(&self.groups(found, slots), expected, "memo: {}", case());

@@ -188,7 +188,11 @@ fn subject(rng: &mut fastrand::Rng, frames: &[&str]) -> (Subject, &'static [&'st
     let pieces = rng
         .choice([9, PIECES.len() - if utf8 { 2 } else { 0 }])
         .unwrap();
-    match Subject::new(&patterns, &config(utf8)) {
+    let regular = Config {
+        power: Power::Regular,
+        ..config(utf8)
+    };
+    match Subject::new(&patterns, &regular) {
         Some(subject) => (subject, &PIECES[..pieces]),
         None => subject(rng, frames),
     }
