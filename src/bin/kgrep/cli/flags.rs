@@ -312,6 +312,8 @@ flags! {
         Switch(|s| s.errand = Some(Errand::TypeList));
     GENERATE ["generate"] "Print the man page, or the completions for a shell"
         Value("man|bash|zsh|fish|elvish|powershell", |s, v| some(&mut s.errand, values::document(v).map(Errand::Generate)));
+    AS ["as"] "As the first argument, with =: take this tool's flags and act as it does"
+        Value("rg|grep|egrep|fgrep", |_, _| Err("write --as=NAME, as the first argument".to_owned()));
     MAKE_LINKS ["make-links"] "Link rg, grep, egrep and fgrep in DIR to this program"
         Value("DIR", |s, v| some(&mut s.errand, Ok(Errand::MakeLinks(v.into()))));
     NO_CONFIG ["no-config"] "As rg, do not read the file that RIPGREP_CONFIG_PATH names"

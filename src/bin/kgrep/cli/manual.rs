@@ -17,7 +17,7 @@ pub const PCRE_VERSION: &str = "PCRE2's syntax is available, and Kleene runs it\
 
 const EXAMPLES: &str = r"A directory is searched without its hidden, ignored and binary files, unless -r is given.
 -NUM is -C NUM. ripgrep's other long flags work too, and the man page lists them.
-Under the name rg or grep, or with a first argument such as --as=rg, this acts as that tool.
+Under the name rg, grep, egrep or fgrep, this program acts as that tool.
 
 Examples:
   kgrep -n 'fn \w+' src                 Search a directory, obeying .gitignore

@@ -172,7 +172,10 @@ fn patterns(s: &mut Settings, facts: &Facts, decoding: Decoding) -> Result<Patte
         refuses_unseen: manner == Ripgrep && s.engine.is_none_or(|engine| engine == Syntax::Rust),
         sees_nuls: s.null_data || s.binary_files == Some(BinaryFiles::Text),
         compiler: Compiler {
-            syntax,
+            syntax: match syntax {
+ Syntax::Pcre if manner == Kgrep => Syntax::PcreOrRust,
+ syntax => syntax,
+},
             case: match s.case.unwrap_or(Case::Sensitive) {
                 Case::Smart if manner == Ripgrep => Case::SmartByLiterals,
                 case => case,

@@ -72,7 +72,7 @@ static KGREP_LATER: Table = Table {
         "How lines are printed": COLUMN, VIMGREP, "M" MAX_COLUMNS;
         "Which files are searched": "u" UNRESTRICTED, MAX_DEPTH, SORT;
         "How files are read": SEARCH_ZIP, PRE;
-        "Information": MAKE_LINKS;
+        "Information": AS, MAKE_LINKS;
     },
 };
 

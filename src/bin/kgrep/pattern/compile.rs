@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use kleene::Error;
 use kleene::bytes::MatcherBuilder;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
@@ -21,6 +22,8 @@ pub enum Syntax {
     Pcre,
     /// `Rust` if the regex crate would take the patterns, and otherwise `Pcre`.
     RustOrPcre,
+    /// `Pcre`, or else `Rust` for what only that takes, such as `(?-u:.)`.
+    PcreOrRust,
     Basic,
     Extended,
     Fixed,
@@ -84,8 +87,7 @@ impl Compiler {
         let syntax = match self.syntax {
             Syntax::RustOrPcre if list.iter().all(|it| self.parse(it).is_some()) => Syntax::Rust,
             Syntax::RustOrPcre => Syntax::Pcre,
-            // PCRE has no such flag, so these were written for the library's syntax.
-            Syntax::Pcre if mentions.has(Mentions::UNICODE_FLAG) && !self.terse => Syntax::Rust,
+            Syntax::PcreOrRust => Syntax::Pcre,
             syntax => syntax,
         };
         let ignores_case = match self.case {
@@ -107,10 +109,21 @@ impl Compiler {
                 return Ok(engine);
             }
         }
-        let build = |part: std::ops::Range<usize>| plan.build(part.map(|index| list.get(index)));
-        build(0..list.len()).map_err(|error| {
-            refusal::explain(list, &error, syntax, self.terse, |part| build(part).err())
-        })
+        let error = match plan.build(list.iter()) {
+            Ok(engine) => return Ok(engine),
+            Err(error) => error,
+        };
+        // Of all that PCRE2 takes and the library refuses, only this means something in its own syntax.
+        let recurses = |pattern: &[u8]| memchr::memmem::find(pattern, b"(?R)").is_some();
+        let is_unread = matches!(error, Error::Syntax(_));
+        if self.syntax == Syntax::PcreOrRust && is_unread && !list.iter().any(recurses) {
+            let plan = Plan { syntax: Syntax::Rust, ..plan };
+            match plan.build(list.iter()) {
+                Err(Error::Syntax(_)) => {}
+                built => return built.map_err(|error| plan.explain(list, &error)),
+            }
+        }
+        Err(plan.explain(list, &error))
     }
 
     /// False if searching line by line is known to find the same matches as searching the whole.
@@ -151,6 +164,7 @@ fn takes(tree: &Hir, byte: u8) -> bool {
 }
 
 /// All that has been decided about one list.
+#[derive(Clone, Copy)]
 struct Plan<'a> {
     compiler: &'a Compiler,
     syntax: Syntax,
@@ -159,7 +173,13 @@ struct Plan<'a> {
 }
 
 impl Plan<'_> {
-    fn build<'p>(&self, patterns: impl Iterator<Item = &'p [u8]>) -> Result<Engine, kleene::Error> {
+    fn explain(&self, list: &List, error: &Error) -> Fault {
+        refusal::explain(list, error, self.syntax, self.compiler.terse, |part| {
+            self.build(part.map(|index| list.get(index))).err()
+        })
+    }
+
+    fn build<'p>(&self, patterns: impl Iterator<Item = &'p [u8]>) -> Result<Engine, Error> {
         let Plan {
             compiler, syntax, ..
         } = *self;
