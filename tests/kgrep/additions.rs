@@ -145,3 +145,28 @@ fn stats_add_up_over_files_and_threads() {
     let quiet = sandbox.kgrep(&["--stats", "-q", "x", "large"]);
     assert!(quiet.text().starts_with("\n1000000 matches\n"));
 }
+
+#[test]
+fn json_numbers_the_lines_of_a_binary_file_as_text_does() {
+    let text = "a\0\0b\n".repeat(600_000) + "\0x\n";
+    let sandbox = Sandbox::with(&[("f", &text)]);
+    sandbox.kgrep(&["-an", "x", "f"]).prints("600001:\0x\n");
+    for threads in ["-j1", "-j3"] {
+        let found = &messages(&sandbox, &[threads, "x", "f"])[1]["data"];
+        assert_eq!(
+            (&found["line_number"], &found["lines"]["text"]),
+            (&json!(600_001), &json!("\0x\n"))
+        );
+    }
+}
+
+#[test]
+fn columns_long_lines_and_passthru() {
+    let text = "  ab ab\nc\nxxxxxxxxxxab\n";
+    filter(&["--column", "ab"], text).prints("1:3:  ab ab\n3:11:xxxxxxxxxxab\n");
+    filter(&["--vimgrep", "-hm1", "ab"], text).prints("1:3:  ab ab\n1:6:  ab ab\n");
+    filter(&["-M8", "--trim", "ab"], text).prints("ab ab\n[Omitted long matching line]\n");
+    filter(&["--passthru", "--replace=Z", "c"], text).prints("  ab ab\nZ\nxxxxxxxxxxab\n");
+    filter(&["--count-matches", "ab"], text).prints("3\n");
+    filter(&["--stop-on-nonmatch", "ab"], text).prints("  ab ab\n");
+}

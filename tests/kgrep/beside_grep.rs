@@ -1,7 +1,4 @@
 //! The same command line goes to kgrep and to GNU grep, and all that they print is compared.
-//!
-//! `KGREP_TEST_SEED` picks other random cases, and `KGREP_TEST_SCALE` multiplies their number.
-#![cfg(target_os = "linux")]
 
 use std::ffi::OsStr;
 use std::fmt::Debug;
@@ -9,17 +6,8 @@ use std::os::unix::fs::symlink;
 
 use fastrand::Rng;
 
-use crate::generate::{self, Syntax, pick};
+use crate::generate::{self, Syntax, cases, pick};
 use crate::sandbox::{KGREP, Outcome, Sandbox};
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
-fn cases(count: u64) -> impl Iterator<Item = Rng> {
-    let mut seeds = Rng::with_seed(setting("KGREP_TEST_SEED", 1));
-    (0..count * setting("KGREP_TEST_SCALE", 1)).map(move |_| seeds.fork())
-}
 
 /// One command line for both.
 struct Trial<'a> {
@@ -153,9 +141,17 @@ fn random_flags_patterns_and_files() {
             "ms=:mc=5:rv:sl=3",
             "ln=1:se=x:bn=2",
         ];
+        let manners: [(&[&str], _); 4] = [
+            (&[], "C.UTF-8"),
+            (&[], "C.UTF-8"),
+            (&["--as=grep"], "C.UTF-8"),
+            (&["--as=grep"], "C"),
+        ];
+        let (ours, locale) = pick(rng, &manners);
         let trial = Trial {
             stdin: &generate::small_text(rng),
-            environment: &[("GREP_COLORS", pick(rng, &colors))],
+            environment: &[("GREP_COLORS", pick(rng, &colors)), ("LC_ALL", locale)],
+            ours,
             ..Trial::new(&sandbox)
         };
         statuses[trial.agree(&groups.concat()) as usize] += 1;
@@ -378,6 +374,9 @@ fn recursion_and_its_globs() {
         "--exclude=[!a].c",
         "--exclude=.*",
         "--exclude=[",
+        "--exclude=[[:lower:]].h",
+        "--include=[{]*",
+        r"--include=[\]a].c",
         "--exclude-dir=src",
         "--exclude-dir=l*/",
         "--exclude-dir=.git",
@@ -406,7 +405,12 @@ fn recursion_and_its_globs() {
         arguments.extend((0..rng.u8(..4)).map(|_| pick(&mut rng, &flags)));
         arguments.push("found");
         arguments.extend(pick(&mut rng, &operands));
-        Trial::new(&sandbox).agree(&arguments);
+        let ours = pick(&mut rng, &[&[][..], &["--as=grep"]]);
+        Trial {
+            ours,
+            ..Trial::new(&sandbox)
+        }
+        .agree(&arguments);
     }
 }
 
@@ -453,6 +457,63 @@ fn spellings_of_the_command_line() {
         "-D skip a /dev/null",
         "--group-separator -1 -0 a f",
     ] {
-        Trial::new(&sandbox).agree(&Vec::from_iter(line.split(' ')));
+        for ours in [&[][..], &["--as=grep"]] {
+            Trial {
+                ours,
+                ..Trial::new(&sandbox)
+            }
+            .agree(&Vec::from_iter(line.split(' ')));
+        }
+    }
+}
+
+/// Here standard error is compared whole.
+#[test]
+fn as_grep_the_messages_are_greps() {
+    let sandbox = Sandbox::with(&[("f", "a\n"), ("d/f", "a\n"), ("list", "a[\nb\n\\(\n")]);
+    sandbox.write("latin", b"a\na\xE9\nab\n");
+    for line in [
+        "--nonsense",
+        "-k",
+        "-e",
+        "--regexp",
+        "--count=3 a",
+        "-n",
+        "-m x a",
+        "-A x a",
+        "-D x a",
+        "--binary-files=x a",
+        "-EF a",
+        "-u a f",
+        "a absent",
+        "a d",
+        "-c a d",
+        "-f absent",
+        "-f list f",
+        r"\( f",
+        r"\) f",
+        "[ f",
+        "[b-a] f",
+        "[:space:] f",
+        "[[:foo:]] f",
+        "[[.ab.]] f",
+        r"\ f",
+        r"\1 f",
+        r"a\{2,1\} f",
+        r"a\{99999\} f",
+        "-E ( f",
+        "a latin",
+        "-I a latin",
+        "-a a latin",
+        "-o a latin",
+        "-c a latin",
+        "-s a latin",
+        "--json a f",
+        "--hidden a f",
+    ] {
+        let arguments = Vec::from_iter(line.split(' '));
+        let theirs = Outcome::without_input(&mut sandbox.command("grep", &arguments));
+        let all = |it: Outcome| (it.stdout, it.stderr, it.status);
+        assert_eq!(all(sandbox.grep(&arguments)), all(theirs), "{line}");
     }
 }

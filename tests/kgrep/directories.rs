@@ -1,6 +1,6 @@
 //! Directories that are searched as ripgrep would.
 
-use crate::sandbox::{KGREP, Sandbox, on_terminal};
+use crate::sandbox::Sandbox;
 
 fn project() -> Sandbox {
     Sandbox::with(&[
@@ -112,8 +112,10 @@ fn globs_and_types_narrow_the_search() {
     );
 }
 
+#[cfg(unix)]
 #[test]
 fn with_no_path_a_terminal_user_searches_the_working_directory() {
+    use crate::sandbox::{KGREP, on_terminal};
     let sandbox = project();
     let shown = on_terminal(sandbox.command(KGREP, &["--color=never", "x"]));
     assert_eq!(shown, "keep.log:x\nsrc/lib.rs:x\nsrc/tool.py:x\n");
@@ -149,4 +151,109 @@ fn files_that_the_kernel_makes_up_are_read_to_their_end() {
         "/proc/self",
     ];
     assert_eq!(Sandbox::new().kgrep(&arguments).text(), "1\n");
+}
+
+fn files(sandbox: &Sandbox, arguments: &[&str]) -> String {
+    let outcome = sandbox.kgrep(&[&["--files"], arguments].concat());
+    assert_eq!(outcome.stderr, "");
+    outcome.text().trim_end().replace('\n', " ")
+}
+
+#[test]
+fn gits_files_are_read_as_git_reads_them() {
+    let names = [
+        "a.c",
+        "a.c{}",
+        "b.h",
+        "{b,c}.h",
+        "[x",
+        "]1",
+        "-2",
+        "7z",
+        "un{closed",
+    ];
+    let sandbox = Sandbox::with(&names.map(|name| (name, "")));
+    let rules = "*.c{}\n{b,c}.h\n[x\n[a\\]]1\n[a\\-z]2\n[[:digit:]]z\r\nun{closed\n";
+    for file in [".gitignore", ".git/info/exclude", ".config/git/ignore"] {
+        sandbox.write(".git/HEAD", "");
+        sandbox.write(file, rules);
+        if cfg!(unix) || !file.starts_with(".config") {
+            assert_eq!(files(&sandbox, &[]), "[x a.c b.h", "{file}");
+        }
+        sandbox.write(file, "");
+    }
+    // ripgrep's own files keep ripgrep's braces.
+    sandbox.write(".ignore", "*.{c,h}\n");
+    assert_eq!(files(&sandbox, &[]), "-2 7z [x ]1 a.c{} un{closed");
+}
+
+#[test]
+fn each_kind_of_ignore_file_can_be_turned_off() {
+    let sandbox = Sandbox::with(&[
+        (".git/info/exclude", "excluded\n"),
+        (".gitignore", "above\n"),
+        ("more", "NAMED\n"),
+        ("d/.gitignore", "git\n!dot\n"),
+        ("d/.ignore", "dot\n"),
+    ]);
+    for name in ["above", "dot", "excluded", "git", "named"] {
+        sandbox.write(format!("d/{name}"), "");
+    }
+    let with = |flags: &[&str]| files(&sandbox, &[flags, &["d"]].concat()).replace("d/", "");
+    assert_eq!(with(&[]), "named");
+    assert_eq!(with(&["--no-ignore-dot"]), "dot named");
+    assert_eq!(with(&["--no-ignore-exclude"]), "excluded named");
+    assert_eq!(with(&["--no-ignore-parent"]), "above excluded named");
+    assert_eq!(with(&["--no-ignore-vcs"]), "above excluded git named");
+    assert_eq!(with(&["--ignore-file=more"]), "named");
+    assert_eq!(
+        with(&["--ignore-file=more", "--ignore-file-case-insensitive"]),
+        ""
+    );
+    let explained = sandbox.kgrep(&["--files", "--debug", "d"]);
+    explained.says(0, ".ignore has the rule dot");
+}
+
+#[test]
+fn depth_size_types_and_order() {
+    let sandbox = Sandbox::with(&[("b.X", "12345"), ("d/a.x", ""), ("d/e/c.y", "")]);
+    assert_eq!(files(&sandbox, &["--max-depth=2"]), "b.X d/a.x");
+    assert_eq!(files(&sandbox, &["--max-filesize=4"]), "d/a.x d/e/c.y");
+    assert_eq!(files(&sandbox, &["--iglob=*.x"]), "b.X d/a.x");
+    assert_eq!(files(&sandbox, &["--type-add=new:*.y", "-tnew"]), "d/e/c.y");
+    assert_eq!(files(&sandbox, &["--sortr=path"]), "d/e/c.y d/a.x b.X");
+    for (name, seconds) in [("d/a.x", 1000), ("b.X", 2000), ("d/e/c.y", 3000)] {
+        let file = std::fs::File::options()
+            .write(true)
+            .open(sandbox.path(name));
+        let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(seconds);
+        file.unwrap().set_modified(time).unwrap();
+    }
+    assert_eq!(files(&sandbox, &["--sort=modified"]), "d/a.x b.X d/e/c.y");
+    sandbox
+        .kgrep(&["--sortr=modified", "-c", "1", "."])
+        .prints("./d/e/c.y:0\n./b.X:1\n./d/a.x:0\n");
+}
+
+#[test]
+fn a_late_nul_in_a_file_that_was_found_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    let short = "filler\n".repeat(30_000);
+    for filler in [&short, &short.repeat(15), &"long".repeat(700_000)] {
+        sandbox.write("d/log", format!("x 1\n{filler}\0\nx 2\n"));
+        let search = |flag| sandbox.kgrep(&[flag, "-j3", "x", "d"]);
+        let warning = format!(
+            "log: warning: the search stopped at a NUL at offset {}",
+            filler.len() + 4
+        );
+        assert_eq!(search("-n").says(0, &warning).text(), "d/log:1:x 1\n");
+        assert_eq!(search("-c").says(0, &warning).text(), "d/log:1\n");
+        assert!(
+            search("--json")
+                .says(0, &warning)
+                .text()
+                .contains(r#""type":"end""#)
+        );
+        search("-a").prints("d/log:x 1\nd/log:x 2\n");
+    }
 }

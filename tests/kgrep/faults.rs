@@ -1,14 +1,11 @@
 //! Inputs and outputs that fail, change or never end.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::Read;
-use std::os::fd::OwnedFd;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::symlink;
 
-use crate::sandbox::{KGREP, Sandbox};
+use crate::sandbox::{KGREP, Outcome, Sandbox};
 
+#[cfg(unix)]
 #[test]
 fn an_unreadable_file_is_reported_in_its_place_and_the_rest_are_searched() {
     let sandbox = Sandbox::with(&[("a", "x\n"), ("b", "x\n")]);
@@ -85,10 +82,11 @@ fn a_file_may_be_truncated_during_the_search() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn loops_fifos_and_sockets_in_a_tree_are_passed_over() {
     let sandbox = Sandbox::with(&[("tree/f", "x\n")]);
-    symlink(".", sandbox.path("tree/loop")).unwrap();
+    std::os::unix::fs::symlink(".", sandbox.path("tree/loop")).unwrap();
     sandbox
         .script("mkfifo tree/fifo && ln -s fifo tree/to-fifo")
         .prints("");
@@ -106,6 +104,8 @@ fn loops_fifos_and_sockets_in_a_tree_are_passed_over() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_name_that_is_not_utf8_is_printed_as_it_is() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
     let sandbox = Sandbox::new();
     sandbox.write(OsStr::from_bytes(b"d\xFF/f\xE9.c"), "x\n");
     sandbox.kgrep(&["x", "."]).prints(b"./d\xFF/f\xE9.c:x\n");
@@ -116,12 +116,13 @@ fn a_name_that_is_not_utf8_is_printed_as_it_is() {
     assert!(json.text().contains(r#""path":{"bytes":"ZP8vZukuYw=="}"#));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_tree_may_be_deeper_than_a_path_can_be_long() {
     use rustix::fs::{Mode, OFlags, mkdirat, openat};
     let sandbox = Sandbox::new();
     let name = "d".repeat(200);
-    let mut directory = OwnedFd::from(File::open(sandbox.path(".")).unwrap());
+    let mut directory = std::os::fd::OwnedFd::from(File::open(sandbox.path(".")).unwrap());
     for _ in 0..30 {
         mkdirat(&directory, &name, Mode::RWXU).unwrap();
         directory = openat(&directory, &name, OFlags::RDONLY, Mode::empty()).unwrap();
@@ -135,7 +136,11 @@ fn a_tree_may_be_deeper_than_a_path_can_be_long() {
 fn output_into_the_searched_tree_is_not_searched() {
     let sandbox = Sandbox::with(&[("a", &"x\n".repeat(100_000)), ("z", "x\n")]);
     for arguments in ["x .", "-r x", "x a out z"] {
-        let outcome = sandbox.script(&format!(r#""$0" -h {arguments} >out"#));
+        let mut command = sandbox.command(KGREP, &Vec::from_iter(arguments.split(' ')));
+        command
+            .arg("-h")
+            .stdout(File::create(sandbox.path("out")).unwrap());
+        let outcome = Outcome::without_input(&mut command);
         outcome.says(2, "out: input file is also the output");
         assert_eq!(fs::metadata(sandbox.path("out")).unwrap().len(), 200_002);
     }

@@ -259,3 +259,13 @@ pub fn flags(rng: &mut Rng, scale: u32) -> Vec<Vec<String>> {
     };
     (0..rng.usize(..6)).map(|_| group(rng)).collect()
 }
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+/// `KGREP_TEST_SEED` picks other random cases, and `KGREP_TEST_SCALE` multiplies their number.
+pub fn cases(count: u64) -> impl Iterator<Item = Rng> {
+    let mut seeds = Rng::with_seed(setting("KGREP_TEST_SEED", 1));
+    (0..count * setting("KGREP_TEST_SCALE", 1)).map(move |_| seeds.fork())
+}

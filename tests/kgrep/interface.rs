@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use crate::sandbox::{KGREP, Sandbox, filter, on_terminal};
+use crate::sandbox::{KGREP, Sandbox, filter};
 
 #[test]
 fn cases_that_other_greps_got_wrong() {
@@ -33,18 +33,10 @@ fn slips_of_gnu_grep_are_not_copied() {
 }
 
 #[test]
-fn a_back_reference_is_refused_with_the_reason() {
-    for [syntax, pattern] in [["-P", r"(a)\1"], ["-E", r"(a)\1"], ["-G", r"\(a\)\1"]] {
-        filter(&[syntax, pattern], "aa\n").says(2, "linear time");
-    }
-}
-
-#[test]
 fn a_pattern_sees_only_its_line() {
     let text = "a\nb\nab\n";
     for pattern in [
         r"a\sb",
-        r"a\nb",
         "(?s)a.b",
         r"a(?=\s)",
         r"(?<=a[^x]+)b",
@@ -114,13 +106,14 @@ fn the_help_the_man_page_the_completions_and_the_manual_have_every_flag() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_terminal_gets_colour_unless_it_is_declined() {
     let sandbox = Sandbox::with(&[("f", "a b\n")]);
     let shown = |arguments: &[&str], (variable, value)| {
         let mut command = sandbox.command(KGREP, arguments);
         command.env(variable, value);
-        on_terminal(command)
+        crate::sandbox::on_terminal(command)
     };
     let colored = "a \x1B[01;31m\x1B[Kb\x1B[m\x1B[K\n";
     assert_eq!(shown(&["b", "f"], ("NO_COLOR", "")), colored);
@@ -153,6 +146,7 @@ fn each_line_of_a_pipe_is_printed_as_it_comes() {
     assert!(child.wait().unwrap().success());
 }
 
+#[cfg(unix)]
 #[test]
 fn an_endless_pipe_is_left_once_the_answer_is_known() {
     let script = r#"for flag in -q -l -m1; do yes 2>/dev/null | "$0" $flag y; done"#;
@@ -161,6 +155,7 @@ fn an_endless_pipe_is_left_once_the_answer_is_known() {
         .prints("(standard input)\ny\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn standard_input_is_left_just_after_the_last_line_taken() {
     let sandbox = Sandbox::with(&[("f", "head\na1\nb\na2\nrest\n")]);
@@ -176,4 +171,19 @@ fn standard_input_is_left_just_after_the_last_line_taken() {
     sandbox
         .script(r#"{ "$0" -j3 a; cat; } <f"#)
         .prints("head\na\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn standard_input_may_be_a_file_that_the_kernel_makes_up() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .script(r#""$0" -c MemTotal </proc/meminfo"#)
+        .prints("1\n");
+    sandbox
+        .script(r#"{ "$0" -l Name; cat; } </proc/self/status"#)
+        .prints("(standard input)\n");
+    sandbox
+        .script(r#""$0" -m1 -o ^Name </proc/self/status"#)
+        .prints("Name\n");
 }

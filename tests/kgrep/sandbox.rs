@@ -1,12 +1,10 @@
 //! A temporary directory in which to run commands.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-
-use rustix::pty;
+use std::process::{Command, Output, Stdio};
 
 pub const KGREP: &str = env!("CARGO_BIN_EXE_kgrep");
 
@@ -29,6 +27,14 @@ impl Outcome {
             scope.spawn(move || pipe.write_all(stdin).ok());
             child.wait_with_output().unwrap()
         });
+        Outcome::from(output)
+    }
+
+    pub fn without_input(command: &mut Command) -> Outcome {
+        Outcome::from(command.stdin(Stdio::null()).output().unwrap())
+    }
+
+    fn from(output: Output) -> Outcome {
         Outcome {
             stdout: output.stdout,
             stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
@@ -90,7 +96,14 @@ impl Sandbox {
     pub fn command(&self, program: &str, arguments: &[impl AsRef<OsStr>]) -> Command {
         let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path());
-        for variable in ["GREP_COLOR", "GREP_COLORS", "NO_COLOR", "XDG_CONFIG_HOME"] {
+        for variable in [
+            "GREP_COLOR",
+            "GREP_COLORS",
+            "NO_COLOR",
+            "XDG_CONFIG_HOME",
+            "GIT_CONFIG_GLOBAL",
+            "RIPGREP_CONFIG_PATH",
+        ] {
             command.env_remove(variable);
         }
         command.env("HOME", self.0.path()).env("TERM", "xterm");
@@ -99,11 +112,31 @@ impl Sandbox {
         command
     }
 
+    /// Paths are printed with `/` on every system.
     pub fn kgrep(&self, arguments: &[&str]) -> Outcome {
-        Outcome::of(&mut self.command(KGREP, arguments), b"")
+        let slashes: &[&str] = if cfg!(windows) {
+            &["--path-separator=/"]
+        } else {
+            &[]
+        };
+        Outcome::of(
+            &mut self.command(KGREP, &[slashes, arguments].concat()),
+            b"",
+        )
+    }
+
+    /// Runs it as ripgrep, with nothing to read on standard input.
+    pub fn rg(&self, arguments: &[&str]) -> Outcome {
+        let arguments = [&["--as=rg", "--path-separator=/"], arguments].concat();
+        Outcome::without_input(&mut self.command(KGREP, &arguments))
+    }
+
+    pub fn grep(&self, arguments: &[&str]) -> Outcome {
+        Outcome::without_input(&mut self.command(KGREP, &[&["--as=grep"], arguments].concat()))
     }
 
     /// Runs a shell script in which `$0` is kgrep.
+    #[cfg(unix)]
     pub fn script(&self, script: &str) -> Outcome {
         Outcome::of(&mut self.command("sh", &["-c", script, KGREP]), b"")
     }
@@ -118,7 +151,12 @@ pub fn filter(arguments: &[&str], stdin: impl AsRef<[u8]>) -> Outcome {
 }
 
 /// What a command shows on a terminal that is its standard input and output.
+#[cfg(unix)]
 pub fn on_terminal(mut command: Command) -> String {
+    use std::io::Read;
+
+    use rustix::pty;
+
     let screen = pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY).unwrap();
     pty::grantpt(&screen).unwrap();
     pty::unlockpt(&screen).unwrap();
@@ -132,7 +170,7 @@ pub fn on_terminal(mut command: Command) -> String {
     drop(command);
     let mut shown = Vec::new();
     // Linux ends the reading with an error once the other side is closed.
-    let _ = File::from(screen).read_to_end(&mut shown);
+    let _ = fs::File::from(screen).read_to_end(&mut shown);
     child.wait().unwrap();
     String::from_utf8(shown).unwrap().replace("\r\n", "\n")
 }

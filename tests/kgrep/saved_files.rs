@@ -185,3 +185,16 @@ fn a_named_file_that_gives_no_match_may_get_advice() {
     search(TEXT.repeat(100_000).as_bytes(), "thé").finds_nothing();
     search(b"\x7FELF\x02\x01\x01\0\0\0\0\0\xE9\0", "thé").finds_nothing();
 }
+
+#[test]
+fn a_replacement_leaves_the_cr_at_the_end_of_its_line() {
+    let swap = [r"(\d) to (.*)", "--replace", "$2 from $1"];
+    let text = "7 to B\r\n8 to C\n";
+    filter(&swap, text).prints("B from 7\r\nC from 8\n");
+    filter(&[&swap[..], &["-o"]].concat(), text).prints("B from 7\nC from 8\n");
+    filter(&[&swap[..], &["--multiline"]].concat(), text).prints("B from 7\r\nC from 8\n");
+    filter(&["-E", "[^ ]*B[^ ]*", "--replace=<$0>"], text).prints("7 to <B>\r\n");
+    filter(&["x*", "--replace=-"], "a\r\n").prints("-a-\r\n");
+    filter(&[r"\r", "--replace="], text).prints("7 to B\n");
+    filter(&["-U", "B.*", "--replace=<$0>"], text).prints("7 to <B\r>\n");
+}

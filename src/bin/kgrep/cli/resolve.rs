@@ -173,9 +173,9 @@ fn patterns(s: &mut Settings, facts: &Facts, decoding: Decoding) -> Result<Patte
         sees_nuls: s.null_data || s.binary_files == Some(BinaryFiles::Text),
         compiler: Compiler {
             syntax: match syntax {
- Syntax::Pcre if manner == Kgrep => Syntax::PcreOrRust,
- syntax => syntax,
-},
+                Syntax::Pcre if manner == Kgrep => Syntax::PcreOrRust,
+                syntax => syntax,
+            },
             case: match s.case.unwrap_or(Case::Sensitive) {
                 Case::Smart if manner == Ripgrep => Case::SmartByLiterals,
                 case => case,

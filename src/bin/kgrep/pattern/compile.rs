@@ -117,7 +117,10 @@ impl Compiler {
         let recurses = |pattern: &[u8]| memchr::memmem::find(pattern, b"(?R)").is_some();
         let is_unread = matches!(error, Error::Syntax(_));
         if self.syntax == Syntax::PcreOrRust && is_unread && !list.iter().any(recurses) {
-            let plan = Plan { syntax: Syntax::Rust, ..plan };
+            let plan = Plan {
+                syntax: Syntax::Rust,
+                ..plan
+            };
             match plan.build(list.iter()) {
                 Err(Error::Syntax(_)) => {}
                 built => return built.map_err(|error| plan.explain(list, &error)),

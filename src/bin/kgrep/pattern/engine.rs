@@ -79,15 +79,23 @@ impl Engine {
         let Some(template) = template else {
             return self.each_match(text, |found| matches.push(span(found)));
         };
-        let mut add = |groups: Captures<'_>| match groups.get_match() {
-            found if self.discounts(text, found.range()) => Ok(()),
-            found => matches.push_replaced(span(found), &groups, template),
+        let add = |groups: Captures<'_>| {
+            matches.push_replaced(span(groups.get_match()), &groups, template)
         };
+        let place = |groups: &Captures<'_>| groups.get_match().range();
         match self.linear() {
-            Some(matcher) => matcher.captures_iter(text).try_for_each(add),
-            None => {
-                (self.matcher.captures_iter(text)).try_for_each(|it| add(it.map_err(exhausted)?))
-            }
+            Some(matcher) => self.iterate(
+                text,
+                |at| matcher.search(text).range(at..).captures_iter().map(Ok),
+                place,
+                add,
+            ),
+            None => self.iterate(
+                text,
+                |at| self.matcher.search(text).range(at..).captures_iter(),
+                place,
+                add,
+            ),
         }
     }
 
@@ -95,16 +103,53 @@ impl Engine {
     fn each_match(
         &self,
         text: &[u8],
-        mut visit: impl FnMut(Match<'_>) -> io::Result<()>,
+        visit: impl FnMut(Match<'_>) -> io::Result<()>,
     ) -> io::Result<()> {
-        let mut add = |found: Match<'_>| match self.discounts(text, found.range()) {
-            true => Ok(()),
-            false => visit(found),
-        };
         match self.linear() {
-            Some(matcher) => matcher.find_iter(text).try_for_each(add),
-            None => (self.matcher.find_iter(text)).try_for_each(|it| add(it.map_err(exhausted)?)),
+            Some(matcher) => self.iterate(
+                text,
+                |at| matcher.search(text).range(at..).find_iter().map(Ok),
+                Match::range,
+                visit,
+            ),
+            None => self.iterate(
+                text,
+                |at| self.matcher.search(text).range(at..).find_iter(),
+                Match::range,
+                visit,
+            ),
         }
+    }
+
+    /// Visits what `search_from(0)` finds, as grep and ripgrep step through a line in every syntax:
+    /// no empty match touches the match before it, and no match starts at an empty one. PCRE's own
+    /// iteration has both.
+    #[inline]
+    fn iterate<T, I: Iterator<Item = Result<T, WorkLimitExceeded>>>(
+        &self,
+        text: &[u8],
+        search_from: impl Fn(usize) -> I,
+        place: impl Fn(&T) -> Range<usize>,
+        mut visit: impl FnMut(T) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut search = search_from(0);
+        let mut last = usize::MAX..usize::MAX;
+        while let Some(found) = search.next() {
+            let found = found.map_err(exhausted)?;
+            let range = place(&found);
+            let touches = range.start == last.end;
+            if touches && last.is_empty() && !range.is_empty() {
+                let next =
+                    (range.start + 1..range.end).find(|&at| !self.splits_character(text, at));
+                search = search_from(next.unwrap_or(range.end));
+                continue;
+            }
+            last = range.clone();
+            if !(touches && range.is_empty() || self.discounts(text, range)) {
+                visit(found)?;
+            }
+        }
+        Ok(())
     }
 
     /// Whether a match that the library found is to be passed over.

@@ -1,7 +1,5 @@
 //! Everything that depends on the operating system. No other module has a `cfg` for one.
 
-#[path = "../../shared/system.rs"]
-mod shared;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
@@ -9,7 +7,6 @@ mod windows;
 
 use std::ffi::OsStr;
 
-pub use shared::{end_at_closed_pipe, expand_wildcards};
 #[cfg(unix)]
 pub use unix::*;
 #[cfg(windows)]

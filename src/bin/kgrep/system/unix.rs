@@ -2,7 +2,7 @@
 //! resolving a whole path for each, and works at any depth.
 
 use std::borrow::Cow;
-use std::ffi::{CStr, CString, OsStr};
+use std::ffi::{CStr, CString, OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::{AsFd, OwnedFd};
@@ -17,6 +17,11 @@ use super::{Identity, Kind, ShortRead, Status};
 /// The path that is printed as `bytes`.
 pub fn path(bytes: &[u8]) -> Cow<'_, Path> {
     Path::new(OsStr::from_bytes(bytes)).into()
+}
+
+/// The paths that an operand stands for. The shell has seen to that.
+pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
+    vec![operand]
 }
 
 /// Follows a symbolic link.
@@ -63,6 +68,11 @@ pub fn standard_input() -> io::Result<File> {
 pub fn standard_output() -> io::Result<Box<dyn Write + Send>> {
     let handle = io::stdout().as_fd().try_clone_to_owned()?;
     Ok(Box::new(File::from(handle)))
+}
+
+/// From now on, a write to a pipe that nobody reads ends the process as it ends a C program.
+pub fn end_at_closed_pipe() {
+    sigpipe::reset();
 }
 
 /// With heavy output, a pipe of the usual 64 KiB stops the writer several times in each piece.

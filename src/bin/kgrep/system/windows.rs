@@ -23,6 +23,26 @@ pub fn path(bytes: &[u8]) -> Cow<'_, Path> {
     }
 }
 
+/// The paths that an operand stands for. No name may hold `*` or `?` here, so those are always
+/// wildcards, while `[` is not. An operand that matches nothing is left to be reported as missing.
+pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
+    let is_wild = |text: &&str| text.trim_start_matches(r"\\?\").contains(['*', '?']);
+    let Some(text) = operand.to_str().filter(is_wild) else {
+        return vec![operand];
+    };
+    let options = glob::MatchOptions {
+        case_sensitive: false,
+        ..glob::MatchOptions::new()
+    };
+    let paths = glob::glob_with(&text.replace('[', "[[]"), options);
+    let paths = Vec::from_iter(paths.into_iter().flatten().flatten().map(OsString::from));
+    if paths.is_empty() {
+        vec![operand]
+    } else {
+        paths
+    }
+}
+
 /// Follows a symbolic link.
 pub fn status(path: &Path) -> io::Result<Status> {
     status_of(Handle::from_path_any(path)?.as_file())
@@ -104,6 +124,9 @@ impl Write for Screen {
         io::stdout().flush()
     }
 }
+
+/// There is no signal for it: the write fails with `BrokenPipe`.
+pub fn end_at_closed_pipe() {}
 
 /// The size of a pipe is fixed when it is made.
 pub fn widen_output_pipe() {}
