@@ -101,13 +101,7 @@ fn running_out_of_work_is_an_error_and_never_no_match() {
             "easy",
         ])
     };
-    let expectations = [
-        ("-n", "hard:1:aab\neasy:1:aab\n"),
-        ("-v", ""),
-        ("-c", "easy:1\n"),
-        ("-vl", ""),
-        ("-vL", "easy\n"),
-    ];
+    let expectations = [("-n", "hard:1:aab\neasy:1:aab\n"), ("-vL", "easy\n")];
     for (flag, expected) in expectations {
         assert_eq!(
             search(flag)

@@ -48,7 +48,8 @@ pub fn explain(
             // Alone, a pattern's error does not give a number that counts from zero.
             Some(own) if part.len() == 1 => {
                 let place = list.place(part.start).map(|place| place + ": ");
-                messages.push(place.unwrap_or_default() + &word(&own, syntax, terse));
+                let pattern = list.get(part.start);
+                messages.push(place.unwrap_or_default() + &word(&own, pattern, syntax, terse));
             }
             Some(_) => parts.extend(halves(part)),
             None => {}
@@ -56,7 +57,7 @@ pub fn explain(
     }
     if messages.is_empty() {
         // A list may be too large though none of its patterns is.
-        messages.push(word(error, syntax, terse));
+        messages.push(word(error, b"", syntax, terse));
     }
     Fault::of_usage(messages, String::new())
 }
@@ -69,7 +70,7 @@ fn halves(part: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         .filter(|half| !half.is_empty())
 }
 
-fn word(error: &Error, syntax: Syntax, terse: bool) -> String {
+fn word(error: &Error, pattern: &[u8], syntax: Syntax, terse: bool) -> String {
     let message = error.to_string();
     let Error::Syntax(_) = error else {
         return if terse {
@@ -79,7 +80,11 @@ fn word(error: &Error, syntax: Syntax, terse: bool) -> String {
         };
     };
     let reason = message.rsplit("\nerror: ").next().unwrap_or_default();
-    if terse {
+    let is_bare_bracket = (pattern.ends_with(b"[") || pattern.ends_with(b"[^"))
+        && memchr::memchr_iter(b'[', pattern).count() == 1;
+    if terse && is_bare_bracket && syntax != Syntax::Pcre {
+        return "Invalid regular expression".into();
+    } else if terse {
         let known = POSIX_WORDS
             .iter()
             .find(|words| reason.contains(words.0) && syntax != Syntax::Pcre);
