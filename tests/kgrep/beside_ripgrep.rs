@@ -40,7 +40,6 @@ const FLAGS: &[&str] = &[
     "-U",
     "-U",
     "--multiline-dotall",
-    "--stop-on-nonmatch",
     "-P",
     "--no-context-separator",
     "--field-match-separator=\\t",

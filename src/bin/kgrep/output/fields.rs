@@ -99,7 +99,8 @@ impl<'a, 'o> Fields<'a, 'o> {
     /// Divides what follows from the lines of an earlier input.
     pub fn divide(&mut self) {
         if self.style.heading && self.subject.shows_name {
-            self.out.event(Event::Begin(b"\n".to_vec()));
+            self.out
+                .event(Event::Begin(self.style.report_ending.clone()));
         } else if self.style.group_separator.is_some() {
             self.out.event(Event::Begin(self.separator_line()));
         }

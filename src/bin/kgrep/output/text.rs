@@ -39,6 +39,8 @@ struct Marked<'t> {
     line: &'t Line<'t>,
     text: &'t [u8],
     spans: &'t [Span],
+    /// How many matches the lines have, shown or not.
+    count: usize,
 }
 
 impl<'a, 'o> Text<'a, 'o> {
@@ -111,6 +113,7 @@ impl<'a, 'o> Text<'a, 'o> {
             line,
             text: line.text,
             spans: &self.matches.spans,
+            count: self.matches.spans.len(),
         };
         if self.query.replacement.is_some() && !marked.spans.is_empty() {
             self.rewrite(line);
@@ -118,6 +121,7 @@ impl<'a, 'o> Text<'a, 'o> {
                 line,
                 text: &self.rewritten.0,
                 spans: &self.rewritten.1,
+                count: self.matches.spans.len(),
             };
         }
         match self.printer.style.parts {
@@ -308,7 +312,7 @@ impl<'a> Printer<'a, '_> {
         let spans = marked.spans_in(&range);
         let length = range.end - start - usize::from(is_made_up);
         if self.style.max_columns.is_some_and(|most| length > most) {
-            let count = (self.style.parts != Parts::MatchesOrLine).then_some(marked.spans.len());
+            let count = (self.style.parts != Parts::MatchesOrLine).then_some(marked.count);
             self.long_line(marked.text, content, spans, position.role, count);
             ending = &self.style.line_ending;
         } else {

@@ -125,6 +125,7 @@ impl Progress {
         {
             (summary.selected, summary.is_last) = (run as u64, true);
             reach = options.framing.line_end(block.text, gap);
+            summary.reach = summary.reach.min(Some(block.offset + reach as u64));
         }
         let mut taken = self.absorb(options, &summary).min(hits.len() as u64) as usize;
         let visible = options.report == Report::Lines && !self.is_muted(options);
