@@ -66,6 +66,10 @@ fn random_flags_patterns_and_files() {
         for flag in Vec::from_iter((0..rng.u8(..5)).map(|_| pick(rng, FLAGS))) {
             arguments.extend([flag].into_iter().chain((flag == "-r").then_some("")));
         }
+        // There ripgrep searches each line of context again, alone, and so marks other matches.
+        if arguments.contains(&"-U") {
+            arguments.retain(|argument| *argument != "-v");
+        }
         arguments.extend(pick(rng, &[&["one"][..], &["one", "two"]]));
         let run = |program, first: &[&str]| {
             let outcome = Outcome::without_input(sandbox.command(program, first).args(&arguments));
