@@ -17,6 +17,7 @@ mod tests;
 
 pub(crate) use arch::{Kernel, Level, Mask, Simd, Vector, low_bits};
 pub(crate) use byte_set::ByteSet;
+pub(crate) use kernel::aho_corasick::{AhoCorasick, NO_NEEDLE};
 pub(crate) use kernel::class::RunFinder;
 pub(crate) use kernel::packed::Candidates;
 pub(crate) use needles::{Cell, Cells, Needles};

@@ -13,7 +13,7 @@ pub(crate) struct Pace {
     pub(super) tuner: Tuner,
     /// The last block of the first q-gram filter.
     pub(super) sampled: Sampled,
-    /// The work of the last scan.
+    /// The work of the scans since it was last taken.
     pub work: usize,
 }
 
@@ -22,6 +22,13 @@ impl Pace {
     #[inline]
     pub fn adopt(&mut self, glance: Candidates) {
         (self.pending, self.known_end) = (glance, 0);
+    }
+
+    /// Readies it for a text that is the last one with more after it.
+    #[inline]
+    pub fn forget_candidates(&mut self) {
+        self.pending.mask = 0;
+        self.sampled.end = 0;
     }
 
     /// The pace for more text of the same kind.

@@ -13,19 +13,16 @@ use super::{Pace, Simd};
 const FIRST_WINDOW: usize = 256;
 const LARGEST_WINDOW: usize = 1 << 14;
 
-/// Work is counted in bytes that the DFA could have read instead. A false candidate costs this much,
-/// and each word compared one more.
+/// Work is counted in bytes that an automaton could have read instead. A false candidate of the packed
+/// search costs this much, and each word compared one more.
 const CANDIDATE_WORK: usize = 10;
 
 /// The scanner gives up when its work exceeds this, plus its tolerance for each byte that it passed.
 const FREE_WORK: usize = 512;
 
-/// The usual tolerance. Giving up may mean building a large automaton.
-const TOLERANCE: usize = 8;
-
 #[derive(Clone, Debug)]
 pub(crate) struct Scanner {
-    /// The packed, if they are the only part.
+    /// The packed search, if it is the only part.
     lone: Option<Box<Packed>>,
     /// Otherwise all parts.
     parts: Vec<Part>,
@@ -45,7 +42,7 @@ pub(crate) enum Hit {
         at: usize,
         needle: u32,
     },
-    /// No needle starts before here. Checking candidates cost more than the DFA would.
+    /// No needle starts before here. Checking candidates cost more than an automaton would.
     GaveUp {
         at: usize,
     },
@@ -55,6 +52,7 @@ pub(crate) enum Hit {
 trait Sink {
     const GIVES_UP: bool;
     fn wants(&self, at: usize, needle: u32) -> bool;
+    /// Only needles that it wants.
     fn report(&mut self, at: usize, needle: u32);
     /// Needles that start after this are of no interest.
     fn horizon(&self) -> usize;
@@ -65,43 +63,17 @@ struct First {
     needle: u32,
 }
 
-impl First {
-    const NONE: First = First {
-        at: usize::MAX,
-        needle: u32::MAX,
-    };
-
-    #[inline(always)]
-    fn into_hit(self, gave_up: Option<usize>) -> Hit {
-        match gave_up {
-            Some(at) => Hit::GaveUp {
-                at: at.min(self.at),
-            },
-            None if self.at == usize::MAX => Hit::None,
-            None => Hit::Needle {
-                at: self.at,
-                needle: self.needle,
-            },
-        }
-    }
-}
-
 impl Sink for First {
     const GIVES_UP: bool = true;
 
-    #[inline]
     fn wants(&self, at: usize, needle: u32) -> bool {
         (at, needle) < (self.at, self.needle)
     }
 
-    #[inline]
     fn report(&mut self, at: usize, needle: u32) {
-        if self.wants(at, needle) {
-            *self = First { at, needle };
-        }
+        *self = First { at, needle };
     }
 
-    #[inline(always)]
     fn horizon(&self) -> usize {
         self.at
     }
@@ -112,23 +84,23 @@ struct Every<F>(F);
 impl<F: FnMut(usize, u32)> Sink for Every<F> {
     const GIVES_UP: bool = false;
 
-    #[inline]
     fn wants(&self, _: usize, _: u32) -> bool {
         true
     }
 
-    #[inline(always)]
     fn report(&mut self, at: usize, needle: u32) {
         self.0(at, needle);
     }
 
-    #[inline(always)]
     fn horizon(&self) -> usize {
         usize::MAX
     }
 }
 
 impl Scanner {
+    /// The usual work for each byte before it gives up, which may mean building a large automaton.
+    pub const TOLERANCE: usize = 16;
+
     /// `None` if the needles would take too many passes.
     pub fn new(needles: &Needles, simd: Simd) -> Option<Scanner> {
         let mut parts = parts::parts(needles, simd)?;
@@ -143,7 +115,7 @@ impl Scanner {
             parts,
             verifier: Verifier::new(needles),
             simd,
-            tolerance: TOLERANCE,
+            tolerance: Scanner::TOLERANCE,
             shortest: lengths().min().unwrap_or(usize::MAX),
             longest: lengths().max().unwrap_or(0),
         })
@@ -152,7 +124,7 @@ impl Scanner {
     /// Makes the scanner give up as soon as the DFA would be faster, where a DFA is needed anyway.
     pub fn impatient(self) -> Scanner {
         Scanner {
-            tolerance: 1,
+            tolerance: 2,
             ..self
         }
     }
@@ -162,7 +134,7 @@ impl Scanner {
         self.longest
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn len_of(&self, needle: u32) -> usize {
         self.verifier.len(needle)
     }
@@ -171,15 +143,12 @@ impl Scanner {
     #[cfg(test)]
     pub fn kernels(&self) -> Vec<&'static str> {
         let name = |part: &Part| match part {
-            Part::Packed(_) => "probes",
-            Part::QGrams(_) => "grams",
+            Part::Packed(_) => "packed",
+            Part::QGrams(_) => "q-grams",
             Part::Run(..) => "run",
         };
-        self.lone
-            .iter()
-            .map(|_| "probes")
-            .chain(self.parts.iter().map(name))
-            .collect()
+        let lone = self.lone.iter().map(|_| "packed");
+        lone.chain(self.parts.iter().map(name)).collect()
     }
 
     /// The offsets that the lone packed search tests at this pace.
@@ -189,224 +158,260 @@ impl Scanner {
     }
 
     /// One more than the last position where a needle fits.
-    #[inline(always)]
+    #[inline]
     fn starts_end(&self, text: &[u8]) -> usize {
         (text.len() + 1).saturating_sub(self.shortest)
     }
 
     /// `None` if a quick look shows that no needle starts at or after `at`, as in most short texts.
-    /// Otherwise what it saw, for [`Pace::adopt`].
-    #[inline(always)]
+    /// Otherwise what it saw, for [`Pace::adopt`]. It looks no further than a pace would before it learns.
+    #[inline]
     pub fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
-        let Some(packed) = &self.lone else {
-            return Some(Candidates::default());
-        };
-        packed.next(text, at, self.starts_end(text))
+        let end = self.starts_end(text);
+        match &self.lone {
+            Some(packed) if end.wrapping_sub(at) <= Packed::SHORT_TEXT => {
+                packed.next(text, at, end)
+            }
+            _ => (at < end).then(Candidates::default),
+        }
     }
 
-    /// The first needle that starts at or after `at`.
+    /// [`Self::find`] for a search that has learnt nothing yet.
     #[inline]
-    pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
-        let end = self.starts_end(text);
-        let Some(packed) = &self.lone else {
-            return self.find_in_windows(text, at, end, pace);
-        };
-        if !pace.refill(packed, text, at, end) {
-            return Hit::None;
+    pub fn first(&self, text: &[u8], at: usize) -> Hit {
+        match self.glance(text, at) {
+            None => Hit::None,
+            Some(glance) => self.first_after_glance(text, at, glance),
         }
-        // In a text that is dense with hits, most first candidates are the first needle.
-        let first = pace.pending.base + pace.pending.mask.trailing_zeros() as usize;
-        if self.verifier.first_is_sure(text, first) {
+    }
+
+    #[inline(never)]
+    fn first_after_glance(&self, text: &[u8], at: usize, glance: Candidates) -> Hit {
+        if glance.mask != 0 && self.verifier.matches(0, text, glance.first(), &mut 0) {
             return Hit::Needle {
-                at: first,
+                at: glance.first(),
                 needle: 0,
             };
         }
-        self.find_among_candidates(packed, text, at, end, pace)
+        let mut pace = Pace::default();
+        pace.adopt(glance);
+        self.find(text, at, &mut pace)
     }
 
-    #[inline(never)]
-    fn find_among_candidates(
-        &self,
-        packed: &Packed,
-        text: &[u8],
-        at: usize,
-        end: usize,
-        pace: &mut Pace,
-    ) -> Hit {
-        let mut first = First::NONE;
-        let gave_up = self.check_candidates(packed, text, at, end, pace, &mut first);
-        first.into_hit(gave_up)
-    }
-
-    /// Calls `visit` with the position and number of every needle in `text`, in no order. A run of
-    /// one class is reported only where it first occurs.
+    /// The first needle that starts at or after `at`.
     #[inline(always)]
-    pub fn for_each(&self, text: &[u8], visit: impl FnMut(usize, u32)) {
-        let mut sink = Every(visit);
-        let end = self.starts_end(text);
-        // Most long lists come to this, and on a short line the set-up for the rest would show.
-        if let [Part::QGrams(grams)] = &self.parts[..] {
-            self.scan_grams(grams, text, 0..end, &mut Sampled::default(), &mut sink);
-        } else {
-            self.scan_all_parts(text, end, &mut sink);
+    pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
+        if let Some(packed) = &self.lone {
+            if !pace.refill(packed, text, at, self.starts_end(text)) {
+                return Hit::None;
+            }
+            // Where hits are dense, the call would cost as much as the rest.
+            let at = pace.pending.first();
+            if self.verifier.first_is_sure(text, at) {
+                return Hit::Needle { at, needle: 0 };
+            }
+        }
+        self.find_slowly(text, at, pace)
+    }
+
+    /// A lone packed search has pending candidates.
+    #[inline(never)]
+    fn find_slowly(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
+        let first = First {
+            at: usize::MAX,
+            needle: u32::MAX,
+        };
+        let mut scan = Scan {
+            scanner: self,
+            text,
+            sink: first,
+            work: 0,
+        };
+        let starts = at..self.starts_end(text);
+        let gave_up = match &self.lone {
+            Some(packed) => scan.candidates(packed, starts, pace),
+            None => scan.in_windows(starts, &mut pace.sampled),
+        };
+        pace.work += scan.work;
+        match (gave_up, scan.sink) {
+            (Some(at), first) => Hit::GaveUp {
+                at: at.min(first.at),
+            },
+            (None, First { at: usize::MAX, .. }) => Hit::None,
+            (None, First { at, needle }) => Hit::Needle { at, needle },
         }
     }
 
-    #[inline(never)]
-    fn scan_all_parts(&self, text: &[u8], end: usize, sink: &mut impl Sink) {
+    /// Calls `visit` with the position and number of every needle in `text`, in no order and rarely
+    /// twice. A run of one class is reported only where it first occurs.
+    #[inline]
+    pub fn for_each(&self, text: &[u8], visit: impl FnMut(usize, u32)) {
+        let mut scan = Scan {
+            scanner: self,
+            text,
+            sink: Every(visit),
+            work: 0,
+        };
+        let end = self.starts_end(text);
         if let Some(packed) = &self.lone {
-            self.scan_packed(packed, text, 0, end, sink);
+            scan.packed(packed, 0..end);
         }
         for part in &self.parts {
-            self.scan(part, text, 0, end, &mut Sampled::default(), sink);
+            scan.part(part, 0..end, &mut Sampled::default());
+        }
+    }
+}
+
+/// One call of a scanner. Its methods report the needles that start in a range, and return how far
+/// they got if they gave up.
+struct Scan<'a, S> {
+    scanner: &'a Scanner,
+    text: &'a [u8],
+    sink: S,
+    work: usize,
+}
+
+impl<S: Sink> Scan<'_, S> {
+    #[inline]
+    fn check(&mut self, at: usize, needle: u32) {
+        let verifier = &self.scanner.verifier;
+        if self.sink.wants(at, needle) && verifier.matches(needle, self.text, at, &mut self.work) {
+            self.sink.report(at, needle);
         }
     }
 
-    /// Like [`Self::scan`]. Most calls find no candidate, and need no pace.
+    /// Whether the work done since it was `before` is too much for so many bytes.
     #[inline]
-    fn scan_packed(
-        &self,
-        packed: &Packed,
-        text: &[u8],
-        at: usize,
-        end: usize,
-        sink: &mut impl Sink,
-    ) -> Option<usize> {
-        let found = packed.next(text, at, end)?;
-        let mut pace = Pace::default();
-        pace.adopt(found);
-        self.check_candidates(packed, text, at, end, &mut pace, sink)
+    fn is_hopeless(&self, before: usize, bytes: usize) -> bool {
+        S::GIVES_UP
+            && self.work - before
+                > self
+                    .scanner
+                    .tolerance
+                    .saturating_mul(bytes)
+                    .saturating_add(FREE_WORK)
     }
 
-    #[inline(never)]
-    fn find_in_windows(&self, text: &[u8], mut at: usize, end: usize, pace: &mut Pace) -> Hit {
-        let mut first = First::NONE;
-        let mut window = if self.parts.len() == 1 {
-            end
-        } else {
-            FIRST_WINDOW
-        };
-        while at < end && first.at == usize::MAX {
-            let window_end = end.min(at + window);
-            for part in &self.parts {
-                let end = window_end.min(first.at.saturating_add(1));
-                if let Some(reached) = self.scan(part, text, at, end, &mut pace.sampled, &mut first)
-                {
-                    return first.into_hit(Some(if self.parts.len() == 1 { reached } else { at }));
+    fn in_windows(&mut self, starts: Range<usize>, sampled: &mut Sampled) -> Option<usize> {
+        let parts = &self.scanner.parts;
+        let (mut at, mut window) = (
+            starts.start,
+            if parts.len() == 1 {
+                starts.end
+            } else {
+                FIRST_WINDOW
+            },
+        );
+        while at < starts.end && self.sink.horizon() == usize::MAX {
+            let window_end = starts.end.min(at + window);
+            for part in parts {
+                let end = window_end.min(self.sink.horizon().saturating_add(1));
+                if let Some(reached) = self.part(part, at..end, sampled) {
+                    return Some(if parts.len() == 1 { reached } else { at });
                 }
             }
-            at = window_end;
-            window = LARGEST_WINDOW.min(2 * window);
+            (at, window) = (window_end, LARGEST_WINDOW.min(2 * window));
         }
-        first.into_hit(None)
+        None
     }
 
-    /// Reports needles that start in `at..end`. Returns how far it got, if it gave up.
-    #[inline(always)]
-    fn scan<S: Sink>(
-        &self,
-        part: &Part,
-        text: &[u8],
-        at: usize,
-        end: usize,
-        sampled: &mut Sampled,
-        sink: &mut S,
-    ) -> Option<usize> {
+    #[inline]
+    fn part(&mut self, part: &Part, starts: Range<usize>, sampled: &mut Sampled) -> Option<usize> {
         match part {
-            Part::Packed(packed) => self.scan_packed(packed, text, at, end, sink),
-            Part::QGrams(grams) => {
+            Part::Packed(packed) => self.packed(packed, starts),
+            Part::QGrams(filter) => {
                 // Only one block is remembered.
-                let last = if grams.is_first {
+                let block = if filter.is_first {
                     sampled
                 } else {
                     &mut Sampled::default()
                 };
-                self.scan_grams(grams, text, at..end, last, sink)
+                self.samples(filter, starts, block)
             }
             Part::Run(finder, needle) => {
-                let window = &text[at..text.len().min(end + finder.length() - 1)];
-                if let Some(start) = finder.find(self.simd, window) {
-                    sink.report(at + start, *needle);
+                let end = self.text.len().min(starts.end + finder.length() - 1);
+                let found = finder.find(self.scanner.simd, &self.text[starts.start..end]);
+                if let Some(at) = found.map(|offset| starts.start + offset)
+                    && self.sink.wants(at, *needle)
+                {
+                    self.sink.report(at, *needle);
                 }
                 None
             }
         }
     }
 
+    /// Most calls find no candidate, and need no pace.
+    #[inline]
+    fn packed(&mut self, packed: &Packed, starts: Range<usize>) -> Option<usize> {
+        let found = packed.next(self.text, starts.start, starts.end)?;
+        let mut pace = Pace::default();
+        pace.adopt(found);
+        self.candidates(packed, starts, &mut pace)
+    }
+
     /// Checks the pending candidates, of which there must be some, and those after them.
-    #[inline(always)]
-    fn check_candidates<S: Sink>(
-        &self,
+    fn candidates(
+        &mut self,
         packed: &Packed,
-        text: &[u8],
-        from: usize,
-        end: usize,
+        starts: Range<usize>,
         pace: &mut Pace,
-        sink: &mut S,
     ) -> Option<usize> {
-        let work = &mut 0;
-        let gave_up = loop {
-            let at = pace.pending.base + pace.pending.mask.trailing_zeros() as usize;
-            for needle in packed.suspects(text, at) {
-                if self.verifier.matches(needle, text, at, work) {
-                    sink.report(at, needle);
-                }
+        let before = self.work;
+        loop {
+            let at = pace.pending.first();
+            for needle in packed.suspects(self.text, at) {
+                self.check(at, needle);
             }
-            if sink.horizon() <= at {
-                break None;
+            if self.sink.horizon() <= at {
+                return None;
             }
-            pace.tuner.miss(packed, text, at);
-            *work += CANDIDATE_WORK;
-            if S::GIVES_UP && *work > FREE_WORK + self.tolerance * (at - from) {
-                break Some(at);
+            pace.tuner.miss(packed, self.text, at);
+            self.work += CANDIDATE_WORK;
+            if self.is_hopeless(before, at - starts.start) {
+                return Some(at);
             }
-            if !pace.refill(packed, text, at + 1, end) {
-                break None;
+            if !pace.refill(packed, self.text, at + 1, starts.end) {
+                return None;
             }
-        };
-        pace.work = *work;
-        gave_up
+        }
     }
 
     /// Goes on from `block`, if an earlier scan left one that is of use.
-    #[inline(always)]
-    fn scan_grams<S: Sink>(
-        &self,
-        grams: &QGrams,
-        text: &[u8],
+    #[inline]
+    fn samples(
+        &mut self,
+        filter: &QGrams,
         starts: Range<usize>,
         block: &mut Sampled,
-        sink: &mut S,
     ) -> Option<usize> {
-        let (from, stride, mut work) = (starts.start, grams.stride(), 0);
+        let (text, stride, before) = (self.text, filter.stride(), self.work);
         // A needle's sample lies at most `reach` bytes into it.
-        let end = |sink: &S| starts.end.min(sink.horizon().saturating_add(1)) + grams.reach;
-        block.advance(from, stride);
+        let end = |sink: &S| starts.end.min(sink.horizon().saturating_add(1)) + filter.reach;
+        block.advance(starts.start, stride);
         loop {
             let mut mask = block.mask;
             while mask != 0 {
                 let bit = mask.trailing_zeros() as usize;
                 let sample = block.base + bit * stride;
-                if sample >= end(sink) {
+                if sample >= end(&self.sink) {
                     return None;
                 }
-                grams.for_each_suspect(text, block, bit, |at, needle| {
-                    work += 1;
-                    let is_wanted = starts.contains(&at) && sink.wants(at, needle);
-                    if is_wanted && self.verifier.matches(needle, text, at, &mut work) {
-                        sink.report(at, needle);
+                filter.for_each_suspect(text, block, bit, |at, needle| {
+                    self.work += 1;
+                    if starts.contains(&at) {
+                        self.check(at, needle);
                     }
                 });
-                if S::GIVES_UP && work > FREE_WORK + 2 * self.tolerance * (sample - from) {
-                    return Some(sample.saturating_sub(grams.reach).max(from));
+                if self.is_hopeless(before, sample - starts.start) {
+                    return Some(sample.saturating_sub(filter.reach).max(starts.start));
                 }
                 mask &= mask - 1;
             }
-            if block.end >= end(sink) {
+            if block.end >= end(&self.sink) {
                 return None;
             }
-            grams.refill(text, end(sink), block);
+            filter.refill(text, end(&self.sink), block);
         }
     }
 }

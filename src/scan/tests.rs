@@ -99,23 +99,23 @@ fn no_scanner_reads_outside_its_text_or_misses_its_end() {
         (0..count).map(needle).collect()
     };
     let cases = [
-        ("probes", vec![literal("n")], "n"),
+        ("packed", vec![literal("n")], "n"),
         (
-            "probes",
+            "packed",
             vec![literal("needle in a haystack")],
             "needle in a haystack",
         ),
         (
-            "probes",
+            "packed",
             vec![literal("xq"), literal("a much longer needle")],
             "xq",
         ),
         ("run", vec![vec![b"0123456789".to_vec(); 9]], "123456789"),
-        ("grams", numbered(300, "word#needle"), "word0007needle"),
-        ("grams", numbered(1300, "#"), "0007"),
-        ("grams", numbered(1300, "a#b"), "a0007b"),
-        ("grams", numbered(100, "#"), "0007"),
-        ("grams", numbered(250, "ab#cd"), "ab0007cd"),
+        ("q-grams", numbered(300, "word#needle"), "word0007needle"),
+        ("q-grams", numbered(1300, "#"), "0007"),
+        ("q-grams", numbered(1300, "a#b"), "a0007b"),
+        ("q-grams", numbered(100, "#"), "0007"),
+        ("q-grams", numbered(250, "ab#cd"), "ab0007cd"),
     ];
     for (kernel, lists, sample) in cases {
         for simd in Simd::all() {

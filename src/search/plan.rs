@@ -127,6 +127,8 @@ impl Plan {
             self.strategy = Box::new(runs);
         } else if is_regular && let Some(literals) = strategy::Literals::new(syntax, settings) {
             self.strategy = Box::new(literals);
+        } else if is_regular && let Some(dictionary) = strategy::Dictionary::new(syntax, settings) {
+            self.strategy = Box::new(dictionary);
         } else if let Some(prefilter) = Prefilter::new(syntax, settings) {
             self.strategy = Box::new(strategy::Required(prefilter));
         }

@@ -1,5 +1,6 @@
 //! The scanning algorithms, each written once for all instruction sets.
 
+pub(super) mod aho_corasick;
 pub(crate) mod class;
 pub(super) mod packed;
 pub(super) mod qgram;

@@ -3,16 +3,22 @@
 //! The needles are listed in the order that a backtracker would try them, and the scanner reports
 //! the first by position and then by number. So its hits are the matches, and no automaton is built.
 //! Assertions, long repeats and classes beyond ASCII are not served.
+//!
+//! Where comparing candidates costs too much, Aho and Corasick's automaton takes a stretch of the text
+//! that is at least as long as that work. So a whole iteration is linear in the text and the list.
+
+use std::sync::OnceLock;
 
 use super::{Progress, Step, Strategy};
 use crate::dfa::Settings;
 use crate::nfa::Preference;
-use crate::scan::{Cell, Cells, Hit, Needles, Pace, Scanner};
+use crate::scan::{AhoCorasick, Cell, Cells, Hit, NO_NEEDLE, Needles, Scanner};
 use crate::search::cache::Cache;
 use crate::search::input::Batch;
 use crate::search::prefilter::Candidate;
 use crate::search::{Found, Input};
 use crate::syntax::{Node, PatternId, SetId, Syntax};
+use crate::tuning::{Threshold, Tuning};
 
 /// A concatenation is multiplied out into at most this many needles, of this many cells in all.
 /// Past that the DFA, which shares their parts, does better.
@@ -22,14 +28,32 @@ const MOST_PRODUCT_CELLS: usize = 1 << 12;
 /// A needle with classes that is guessed to pass this many probes goes to the DFA.
 const COMMONEST: f32 = 0.02;
 
-/// How far the DFA reads when the scanner has given up, before that gets another try.
-const RELIEF: usize = 1 << 16;
+/// Over many hits, the scanner may work this much beyond its tolerance.
+const MOST_DEBT: Threshold = Threshold::new(1 << 16, 24);
+
+/// The automaton's first stretch has this many bytes, and each further one twice as many, up to a limit.
+const FIRST_STRETCH: Threshold = Threshold::new(256, 3);
+const LONGEST_STRETCH: usize = 1 << 16;
 
 #[derive(Debug)]
 pub(in crate::search) struct Literals {
     scanner: Scanner,
     /// The pattern of each needle.
     patterns: Vec<PatternId>,
+    needles: Needles,
+    /// Built on first need. If it cannot serve the needles, the DFA takes its place.
+    automaton: OnceLock<Option<Box<AhoCorasick>>>,
+    tuning: Tuning,
+}
+
+/// The part of a text that is left to the automaton.
+#[derive(Debug, Default)]
+pub(super) struct Stretch {
+    /// The scanner's work beyond its tolerance.
+    debt: usize,
+    /// The first needle at each position before `end`, as far back as there are entries.
+    needles: Vec<u32>,
+    end: usize,
 }
 
 impl Literals {
@@ -71,38 +95,102 @@ impl Literals {
         Some(Literals {
             scanner: Scanner::new(&needles, settings.simd)?,
             patterns,
+            needles,
+            automaton: OnceLock::new(),
+            tuning: settings.tuning,
         })
     }
 
     #[inline]
-    fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Step {
-        match self.scanner.find(text, at, pace) {
-            Hit::None => Step::Nothing,
-            Hit::Needle { at: start, needle } => Step::Match(Found {
-                start,
-                end: start + self.scanner.len_of(needle),
-                pattern: self.patterns[needle as usize],
-            }),
-            Hit::GaveUp { at: floor } => Step::Candidate(Candidate {
-                floor,
-                until: floor + RELIEF,
-            }),
+    fn found(&self, start: usize, needle: u32) -> Found {
+        Found {
+            start,
+            end: start + self.scanner.len_of(needle),
+            pattern: self.patterns[needle as usize],
         }
+    }
+
+    /// The scanner's next hit. It also gives up when its work over many hits is too much.
+    #[inline(always)]
+    fn scan(&self, text: &[u8], at: usize, progress: &mut Progress) -> Hit {
+        let (pace, debt) = (&mut progress.prefilter.pace, &mut progress.stretch.debt);
+        let hit = self.scanner.find(text, at, pace);
+        if pace.work > 0 {
+            let passed = match hit {
+                Hit::Needle { at: start, needle } => start + self.scanner.len_of(needle) - at,
+                Hit::GaveUp { at: floor } => floor - at,
+                Hit::None => text.len() - at,
+            };
+            *debt = (*debt + std::mem::take(&mut pace.work))
+                .saturating_sub(passed.saturating_mul(Scanner::TOLERANCE));
+            if let (Hit::Needle { at, .. }, true) = (hit, *debt > MOST_DEBT.get(self.tuning)) {
+                return Hit::GaveUp { at };
+            }
+        }
+        hit
+    }
+
+    /// Has the automaton read a stretch from `floor` on. If there is none, returns the DFA's task.
+    #[cold]
+    fn read_stretch(
+        &self,
+        text: &[u8],
+        floor: usize,
+        progress: &mut Progress,
+    ) -> Option<Candidate> {
+        let (stretch, longest) = (&mut progress.stretch, self.scanner.longest());
+        let usual =
+            (2 * stretch.needles.len()).clamp(FIRST_STRETCH.get(self.tuning), LONGEST_STRETCH);
+        let len = usual
+            .max(longest)
+            .max(std::mem::take(&mut stretch.debt) / Scanner::TOLERANCE);
+        let Some(automaton) = self
+            .automaton
+            .get_or_init(|| AhoCorasick::new(&self.needles).map(Box::new))
+        else {
+            let until = floor + len.max(LONGEST_STRETCH);
+            return Some(Candidate { floor, until });
+        };
+        stretch.end = text.len().min(floor + len);
+        stretch.needles.resize(stretch.end - floor, NO_NEEDLE);
+        let read = &text[floor..text.len().min(stretch.end + longest)];
+        automaton.first_needles(read, &mut stretch.needles);
+        progress.prefilter.pace.forget_candidates();
+        None
     }
 }
 
 impl Strategy for Literals {
     fn first(&self, input: &Input<'_>) -> Step {
-        let Some(glance) = self.scanner.glance(input.text(), input.start) else {
-            return Step::Nothing;
-        };
-        let mut pace = Pace::default();
-        pace.adopt(glance);
-        self.find(input.text(), input.start, &mut pace)
+        match self.scanner.first(input.text(), input.start) {
+            Hit::None => Step::Nothing,
+            Hit::Needle { at, needle } => Step::Match(self.found(at, needle)),
+            Hit::GaveUp { .. } => Step::Undecided,
+        }
     }
 
     fn next(&self, input: &Input<'_>, progress: &mut Progress, _: &mut Cache) -> Step {
-        self.find(input.text(), input.start, &mut progress.prefilter.pace)
+        let (text, mut at) = (input.text(), input.start);
+        loop {
+            let Stretch { needles, end, .. } = &progress.stretch;
+            if let Some(skipped) = (at + needles.len()).checked_sub(*end).filter(|_| at < *end) {
+                match (at..)
+                    .zip(&needles[skipped..])
+                    .find(|&(_, &needle)| needle != NO_NEEDLE)
+                {
+                    Some((start, &needle)) => return Step::Match(self.found(start, needle)),
+                    None => at = *end,
+                }
+            }
+            at = match self.scan(text, at, progress) {
+                Hit::None => return Step::Nothing,
+                Hit::Needle { at, needle } => return Step::Match(self.found(at, needle)),
+                Hit::GaveUp { at } => at,
+            };
+            if let Some(candidate) = self.read_stretch(text, at, progress) {
+                return Step::Candidate(candidate);
+            }
+        }
     }
 
     /// From here on, a needle that outranks the one found may be cut off by the end of the text.
@@ -119,21 +207,25 @@ impl Strategy for Literals {
     fn fill(&self, input: &Input<'_>, progress: &mut Progress, batch: &mut Batch) -> usize {
         let (text, mut at) = (input.text(), input.start);
         let horizon = self.horizon(text, at);
+        if at < progress.stretch.end {
+            return at;
+        }
         // The candidates in a text that is cut short are not those in the whole.
-        let mut pace = progress.prefilter.pace.without_candidates();
+        progress.prefilter.pace.forget_candidates();
         let resume = loop {
-            match self.find(text, at, &mut pace) {
-                Step::Match(found) if found.start < horizon => {
+            match self.scan(text, at, progress) {
+                Hit::Needle { at: start, needle } if start < horizon => {
+                    let found = self.found(start, needle);
                     at = found.end;
                     if !batch.push(found) {
                         break at;
                     }
                 }
-                Step::Candidate(candidate) => break candidate.floor.min(horizon).max(at),
+                Hit::GaveUp { at: floor } => break floor.min(horizon).max(at),
                 _ => break horizon.max(at),
             }
         };
-        progress.prefilter.pace = pace.without_candidates();
+        progress.prefilter.pace.forget_candidates();
         resume
     }
 

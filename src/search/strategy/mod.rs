@@ -5,6 +5,8 @@
 //! [`Strategy`] in a file here and give it a line in the planner.
 
 mod anchored;
+mod dictionary;
+mod edges;
 mod literals;
 mod required;
 mod runs;
@@ -13,6 +15,7 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub(super) use anchored::{AnchoredEnd, AnchoredStart};
+pub(super) use dictionary::Dictionary;
 pub(super) use literals::Literals;
 pub(super) use required::Required;
 pub(super) use runs::Runs;
@@ -34,8 +37,9 @@ pub(super) enum Step {
 }
 
 /// What the strategy has learnt of one haystack. It serves searches that move forward in it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Progress {
+    stretch: literals::Stretch,
     prefilter: prefilter::Progress,
     masks: runs::Masks,
 }

@@ -19,6 +19,8 @@ use crate::search::prefilter::bytes;
 use crate::search::{Found, Input};
 use crate::syntax::{Assertion, Look, Node, PatternId, Set, Test};
 
+const MOST_LITERAL_BYTES: usize = 2;
+
 #[derive(Debug)]
 pub(in crate::search) struct Runs {
     program: Arc<Program>,
@@ -101,6 +103,14 @@ impl Runs {
             }
             _ => return None,
         };
+        // One byte of a few is a literal, and is found faster as one.
+        if max == 1
+            && look.is_none()
+            && !class.is_wide()
+            && bytes::all_bytes(class).len() <= MOST_LITERAL_BYTES
+        {
+            return None;
+        }
         let boundary = match look {
             Some(look) => {
                 let word = alphabet::word_ranges(look, syntax.conventions.word);
@@ -337,18 +347,19 @@ impl Strategy for Runs {
     }
 
     fn first_end(&self, input: &Input<'_>) -> Step {
-        let (start, pattern) = (input.start, PatternId(0));
-        let is_member = |&byte: &u8| self.narrow.contains(byte);
-        if self.min == 1
-            && self.boundary.is_none()
-            && input.text().get(start).is_some_and(is_member)
-        {
-            let end = start + 1;
-            return Step::Match(Found {
-                start,
-                end,
-                pattern,
-            });
+        if self.min == 1 && self.boundary.is_none() {
+            let Some(offset) = self.simd.find(&self.firsts, &input.text()[input.start..]) else {
+                return Step::Nothing;
+            };
+            let (start, pattern) = (input.start + offset, PatternId(0));
+            if self.narrow.contains(input.haystack[start]) {
+                let end = start + 1;
+                return Step::Match(Found {
+                    start,
+                    end,
+                    pattern,
+                });
+            }
         }
         match self.first(input) {
             Step::Match(found) => Step::Match(Found {

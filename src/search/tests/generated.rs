@@ -197,8 +197,8 @@ fn the_generated_patterns_reach_every_plan() {
         "anchored-start",
         "anchored-end",
         "everywhere",
-        "probes",
-        "grams",
+        "packed",
+        "q-grams",
         "run",
     ] {
         assert!(

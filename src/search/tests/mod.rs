@@ -3,6 +3,7 @@
 
 mod exhaustive;
 mod generated;
+mod lists;
 mod plans;
 mod work;
 

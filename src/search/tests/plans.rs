@@ -17,20 +17,22 @@ fn words(count: usize) -> String {
 #[test]
 fn patterns_get_the_plans_that_suit_them() {
     let cases = [
-        ("Sherlock Holmes", "literals probes"),
-        ("aba|abb|bab", "literals probes"),
-        ("(?i-u)colou?r", "literals probes"),
-        ("Шерлок|Холмс", "literals probes"),
-        (&words(1000), "literals grams"),
-        (&format!(r"\b(?:{})\b", words(1000)), "required grams"),
-        ("(?i)Шерлок Холмс", "required probes"),
-        (r"\w+@\w+", "required probes"),
-        (r"\d{4}-\d{2}-\d{2}", "required probes"),
-        (r"\pL+herloc\pL+|\pL+olme\pL+", "required probes"),
-        (r"\s[a-f0-9]{32}\W", "required probes"),
+        ("Sherlock Holmes", "literals packed"),
+        ("aba|abb|bab", "literals packed"),
+        ("(?i-u)colou?r", "literals packed"),
+        ("Шерлок|Холмс", "literals packed"),
+        (&words(1000), "literals q-grams"),
+        (&format!(r"\b(?:{})\b", words(500)), "required q-grams"),
+        (&format!(r"\b(?:{})\b", words(1000)), "dictionary"),
+        (&format!(r"(?im)^(?:{})$", words(100)), "dictionary"),
+        ("(?i)Шерлок Холмс", "required packed"),
+        (r"\w+@\w+", "required packed"),
+        (r"\d{4}-\d{2}-\d{2}", "required packed"),
+        (r"\pL+herloc\pL+|\pL+olme\pL+", "required packed"),
+        (r"\s[a-f0-9]{32}\W", "required packed"),
         (r"\W*[a-z]{20}\d*", "required run"),
-        (r"(?<=user=)\w+", "required probes"),
-        (r"\w+(?=\.html)", "required probes"),
+        (r"(?<=user=)\w+", "required packed"),
+        (r"\w+(?=\.html)", "required packed"),
         ("[A-Za-z]{8,13}", "runs"),
         (r"\b\w+\b", "runs"),
         (r"\b\d{4}\b", "runs"),
@@ -74,22 +76,6 @@ fn rewinding_stops_at_a_character_boundary() {
 }
 
 #[test]
-fn literals_that_overload_the_scanner_are_left_to_the_dfa() {
-    let needles: Vec<String> = (1..60)
-        .map(|n| format!("{}b", "a".repeat(100 + n)))
-        .collect();
-    let engine = engine(&needles.join("|"));
-    let text = format!("{}b", "a".repeat(3000));
-    assert_eq!(
-        engine
-            .find(Input::new(text.as_bytes()))
-            .map(|found| found.start),
-        Some(3000 - 159)
-    );
-    assert!(engine.driver.plan.program.has_automata());
-}
-
-#[test]
 fn a_thrashing_cache_gives_the_same_answers() {
     let bits = (0..6000u64).map(|n| {
         if n.wrapping_mul(n).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 63 == 0 {
@@ -117,7 +103,7 @@ fn a_refuted_hit_does_not_hide_a_match_that_starts_before_it() {
 fn letters_that_fold_to_ascii_are_found_in_long_lists() {
     let words: Vec<String> = (0..100).map(|n| format!("kiss{n}task")).collect();
     let pattern = format!("(?i){}|QQ", words.join("|"));
-    assert_eq!(describe(&engine(&pattern)), "required grams probes");
+    assert_eq!(describe(&engine(&pattern)), "required q-grams packed");
     check(
         &pattern,
         "-- \u{212A}iss7task KISS99TAS\u{212A} kis\u{17F}3ta\u{17F}k QQ kiss1task",
@@ -137,7 +123,7 @@ fn rare_forms_of_other_letters_are_found_in_long_lists() {
     ] {
         let words: Vec<String> = (0..100).map(|n| format!("{n:02}{word}{n}")).collect();
         let pattern = format!("(?i){}", words.join("|"));
-        assert_eq!(describe(&engine(&pattern)), "required grams probes");
+        assert_eq!(describe(&engine(&pattern)), "required q-grams packed");
         let text = format!("-- 07{rare}7 99{word}99 13{rare}13 01{rare}2 42{rare}42");
         assert_eq!(
             engine(&pattern).iter(Input::new(text.as_bytes())).count(),
@@ -172,7 +158,7 @@ fn the_first_line_needs_no_terminator_before_it() {
 
 #[test]
 fn the_last_line_needs_no_terminator_after_it() {
-    assert_eq!(describe(&engine("(?m)^$")), "required probes");
+    assert_eq!(describe(&engine("(?m)^$")), "required packed");
     for pattern in ["(?m)[a-z];$", "(?m)^$", "(?m)[ ;]+$", "(?m) c;$|c;"] {
         check(pattern, &format!("a;{0}\n\nb;\n{0} c;", " ".repeat(100)));
         check(pattern, &format!("{}\n", "a;".repeat(100)));

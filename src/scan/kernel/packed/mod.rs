@@ -121,7 +121,17 @@ pub(crate) struct Candidates {
     pub(in crate::scan) mask: u64,
 }
 
+impl Candidates {
+    /// There must be one.
+    #[inline]
+    pub(in crate::scan) fn first(self) -> usize {
+        self.base + self.mask.trailing_zeros() as usize
+    }
+}
+
 impl Packed {
+    /// In so many bytes the probes are not yet dropped.
+    pub const SHORT_TEXT: usize = tuner::FIRST_WAIT;
     pub const MOST_NEEDLES: usize = 64;
 
     pub fn new(needles: &Needles, numbers: &[u32], simd: Simd) -> Packed {

@@ -13,7 +13,7 @@ const PATIENCE: u16 = 8;
 const MISS_COST: f32 = 60.0;
 
 /// The first trial comes after this many bytes, and the wait grows fourfold so many times.
-const FIRST_WAIT: usize = 1 << 12;
+pub(super) const FIRST_WAIT: usize = 1 << 12;
 const MOST_GROWTHS: u16 = 5;
 
 /// A scan goes so far beyond the place of a trial, since a block near its end may not account for all
