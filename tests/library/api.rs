@@ -138,6 +138,38 @@ fn a_program_for_regex_compiles_and_prints_the_same() {
 }
 
 #[test]
+fn a_match_of_bytes_prints_every_byte_as_regex_does() {
+    let all = Vec::from_iter((0..=u8::MAX).chain("é\u{301}\u{85}\u{200B}'".bytes()));
+    let ours = bytes::regex!("(?s-u)(.+)").captures(&all).unwrap();
+    let theirs = regex::bytes::regex!("(?s-u)(.+)").captures(&all).unwrap();
+    assert_eq!(
+        format!("{ours:?} {:?}", ours.get(1)),
+        format!("{theirs:?} {:?}", theirs.get(1))
+    );
+}
+
+#[test]
+fn a_size_limit_of_nothing_takes_the_literals_that_regex_takes() {
+    for pattern in ["a", "needle", "größe", r"a\.b", "one|two|three", "[ab]"] {
+        assert!(
+            regex::RegexBuilder::new(pattern)
+                .size_limit(0)
+                .build()
+                .is_ok(),
+            "{pattern}"
+        );
+        let ours = MatcherBuilder::new(pattern).size_limit(0).build().unwrap();
+        let text = "a needle, a.b, größe two";
+        let theirs = regex::Regex::new(pattern).unwrap();
+        assert!(
+            (ours.find_iter(text).map(|m| m.range())).eq(theirs.find_iter(text).map(|m| m.range()))
+        );
+        assert!(ours.captures(text).is_some() && !ours.is_whole_match(text));
+    }
+    assert!(MatcherBuilder::new(r"\w+x").size_limit(0).build().is_err());
+}
+
+#[test]
 fn an_iterator_may_be_dropped_after_its_haystack() {
     let mut matches;
     let haystack = String::from("ab");

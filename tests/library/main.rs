@@ -11,3 +11,4 @@ mod replace;
 mod seeded;
 mod sets;
 mod streams;
+mod traits;

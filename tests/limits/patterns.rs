@@ -2,7 +2,9 @@
 
 use std::panic::catch_unwind;
 
-use kleene::{Captures, Matcher, MatcherBuilder, MatcherSet, MatcherSetBuilder};
+use kleene::{
+    BackrefMatcher, Captures, Matcher, MatcherBuilder, MatcherSet, MatcherSetBuilder, Syntax,
+};
 
 use crate::{assert_refused, nested, on_a_small_stack};
 
@@ -158,4 +160,98 @@ fn a_panic_in_a_replacer_leaves_the_matcher_usable() {
         assert!(catch_unwind(|| matcher.replace_all("a@b c@d", give_up)).is_err());
         assert_eq!(matcher.replace_all("a@b c@d", "$2@$1"), "b@a d@c");
     }
+}
+
+const DIALECTS: [Syntax; 3] = [Syntax::Rust, Syntax::Pcre, Syntax::Python];
+
+#[test]
+fn deep_nesting_is_refused_in_every_dialect() {
+    on_a_small_stack(|| {
+        let perl_like = [("(", ")"), ("(?>", ")"), ("(?<=", ")"), ("()(?(1)", ")")];
+        let shapes = (DIALECTS
+            .into_iter()
+            .flat_map(|syntax| perl_like.map(|pair| (syntax, pair))))
+        .chain([
+            (Syntax::PosixBasic, (r"\(", r"\)")),
+            (Syntax::PosixExtended, ("(", ")*")),
+        ]);
+        for (syntax, (open, close)) in shapes {
+            let mut builder = MatcherBuilder::new(&nested(open, "a", close, 20_000));
+            assert_refused(builder.syntax(syntax).build(), "nest limit of 250");
+            assert_refused(builder.nest_limit(u32::MAX).build(), "depth limit of 1000");
+        }
+        let mut stars = MatcherBuilder::new(&nested("", "a", "*", 20_000));
+        assert_refused(
+            stars.syntax(Syntax::PosixBasic).build(),
+            "depth limit of 1000",
+        );
+    });
+}
+
+/// Every depth is either refused or searched, so the deepest that is allowed is among them.
+#[test]
+fn no_depth_of_any_construct_overflows_the_stack() {
+    on_a_small_stack(|| {
+        let run = "a".repeat(600);
+        for (open, close) in [
+            ("(?=a", ")"),
+            ("(?<!b", ")"),
+            ("(?>a", "|ab)"),
+            ("(?>", "a?)"),
+            ("(?=(a", "))"),
+            ("(?:a", ")?+"),
+            ("(", ")"),
+            (r"(?:\1", ")?"),
+            ("(?(1)a", ")"),
+        ] {
+            for syntax in [Syntax::Rust, Syntax::Pcre] {
+                let mut searched = 0;
+                for depth in [10, 245, 330, 400, 495, 990, 1001] {
+                    let pattern = format!(r"(a|c){}\1", nested(open, "a", close, depth));
+                    match MatcherBuilder::new(&pattern)
+                        .syntax(syntax)
+                        .nest_limit(2000)
+                        .build_backref()
+                    {
+                        Ok(matcher) => {
+                            assert!(matcher.captures(&run).is_ok(), "{open}{close} {depth}");
+                            searched = depth;
+                        }
+                        refusal => assert_refused(refusal, "limit"),
+                    }
+                }
+                assert!(searched >= 245, "{open}{close}");
+            }
+        }
+    });
+}
+
+#[test]
+fn expanding_back_references_takes_bounded_work() {
+    let references = |count| {
+        (1..=count)
+            .map(|group| format!(r"\g{{{group}}}"))
+            .collect::<String>()
+    };
+    for pattern in [
+        "([ab])".repeat(60) + &references(60),
+        "(a)".repeat(20_000) + &references(20_000),
+        format!("({}a+)", r"\b".repeat(4000)).repeat(100) + &references(100),
+        r"([a-z]{128})\1".to_owned(),
+        r"([a-z])(?:x{1000}){100}\1".to_owned(),
+    ] {
+        assert_refused(Matcher::new(&pattern), "linear time");
+    }
+}
+
+#[test]
+fn conditionals_that_double_at_each_level_are_refused() {
+    let mut builder = MatcherBuilder::new(&nested("(?(?=(a)", "a", ")b)", 60));
+    assert_refused(builder.syntax(Syntax::Pcre).build(), "limit of 65536 items");
+}
+
+#[test]
+fn a_back_reference_search_stops_at_its_work_limit() {
+    let matcher = BackrefMatcher::new(r"^(?:(a+)+\1)+(?!\1|a|b)").unwrap();
+    assert_refused(matcher.is_match(&("a".repeat(80) + "b")), "work limit");
 }

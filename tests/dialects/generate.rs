@@ -1,0 +1,79 @@
+//! Seeded patterns and texts, over so few letters that most patterns match, many of them emptily.
+
+use fastrand::Rng;
+use proptest::test_runner::RngSeed;
+
+/// The pieces of a dialect. Each list is split at white space, and a piece that is listed twice
+/// comes twice as often.
+pub struct Grammar {
+    pub atoms: &'static str,
+    /// What may not be repeated.
+    pub assertions: &'static str,
+    pub openers: &'static str,
+    pub closer: &'static str,
+    pub bar: &'static str,
+    pub repeats: &'static str,
+    /// What may follow a repeat.
+    pub greeds: &'static str,
+}
+
+/// The generator of a test, and how many cases it is to try.
+pub fn seeded(cases: u32) -> (Rng, usize) {
+    let config = crate::seeded::config(cases);
+    let RngSeed::Fixed(seed) = config.rng_seed else {
+        unreachable!("the seed is always fixed");
+    };
+    (Rng::with_seed(seed), config.cases as usize)
+}
+
+/// One of the pieces. `␣` in it is a space and `⏎` a line feed.
+pub fn pick(rng: &mut Rng, pieces: &str) -> String {
+    let pieces: Vec<&str> = pieces.split_whitespace().collect();
+    (rng.choice(pieces).unwrap_or_default().replace('␣', " ")).replace('⏎', "\n")
+}
+
+/// Up to `most` pieces in any order.
+pub fn soup(rng: &mut Rng, pieces: &str, most: usize) -> String {
+    (0..rng.usize(..=most)).map(|_| pick(rng, pieces)).collect()
+}
+
+pub fn texts(rng: &mut Rng, letters: &str) -> Vec<String> {
+    [0, 2, 3, 4, 6, 8, 8, 12]
+        .map(|most| soup(rng, letters, most))
+        .into()
+}
+
+impl Grammar {
+    pub fn pattern(&self, rng: &mut Rng) -> String {
+        let depth = rng.usize(1..=3);
+        self.alternation(rng, depth)
+    }
+
+    fn alternation(&self, rng: &mut Rng, depth: usize) -> String {
+        let count = [1, 1, 1, 2, 2, 3][rng.usize(..6)];
+        let branches: Vec<String> = (0..count).map(|_| self.branch(rng, depth)).collect();
+        branches.join(self.bar)
+    }
+
+    fn branch(&self, rng: &mut Rng, depth: usize) -> String {
+        let len = [0, 1, 1, 1, 2, 2, 2, 3][rng.usize(..8)];
+        (0..len).map(|_| self.item(rng, depth)).collect()
+    }
+
+    fn item(&self, rng: &mut Rng, depth: usize) -> String {
+        let mut item = match rng.usize(..10) {
+            0 => return pick(rng, self.assertions),
+            1..5 if depth > 0 => {
+                pick(rng, self.openers) + &self.alternation(rng, depth - 1) + self.closer
+            }
+            _ => pick(rng, self.atoms),
+        };
+        if rng.usize(..5) < 2 {
+            item += &pick(rng, self.repeats);
+            if rng.usize(..3) == 0 {
+                item += &pick(rng, self.greeds);
+            }
+        }
+        item
+    }
+}
