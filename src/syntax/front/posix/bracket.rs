@@ -15,14 +15,14 @@ const CLASSES: [(&str, &str); 12] = [
     ("cntrl", r"[\p{Cc}\u2028\u2029]"),
     ("digit", "[0-9]"),
     ("graph", r"[[^\s\p{Cc}\p{Cn}]\xA0\u2007\u202F]"),
-    ("lower", r"\p{Lowercase}"),
+    ("lower", r"[\p{Lowercase}ǅǈǋǲ]"),
     ("print", r"[^\p{Cc}\p{Cn}\u2028\u2029]"),
     (
         "punct",
         r"[[^\p{Alphabetic}\p{Nd}\s\p{Cc}\p{Cn}]\xA0\u2007\u202F]",
     ),
     ("space", UNICODE_SPACE),
-    ("upper", r"\p{Uppercase}"),
+    ("upper", r"[\p{Uppercase}\p{Lt}]"),
     ("xdigit", "[0-9A-Fa-f]"),
 ];
 
