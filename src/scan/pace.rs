@@ -20,7 +20,7 @@ pub(crate) struct Pace {
 impl Pace {
     /// Starts from what a glance at the text has seen.
     #[inline]
-    pub fn adopt(&mut self, glance: Candidates) {
+    pub(super) fn adopt(&mut self, glance: Candidates) {
         (self.pending, self.known_end) = (glance, 0);
     }
 

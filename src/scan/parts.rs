@@ -2,7 +2,7 @@
 
 use super::kernel::packed::Packed;
 use super::kernel::qgram::{Plan, QGrams};
-use super::{Cells, Needles, RunFinder, Simd};
+use super::{Cells, Chain, Needles, RunFinder, Simd};
 
 /// Each run is a pass of its own over the text, so further ones go to the other kernels.
 const MOST_RUNS: usize = 2;
@@ -15,6 +15,8 @@ pub(super) enum Part {
     Packed(Box<Packed>),
     QGrams(Box<QGrams>),
     Run(RunFinder, u32),
+    /// Always the only part. Its last byte stands for a needle.
+    Chain(Chain),
 }
 
 /// `None` if the needles would take too many passes.

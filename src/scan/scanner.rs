@@ -6,7 +6,7 @@ use super::kernel::packed::{Candidates, Packed};
 use super::kernel::qgram::{QGrams, Sampled};
 use super::needles::{Needles, Verifier};
 use super::parts::{self, Part};
-use super::{Pace, Simd};
+use super::{Chain, Pace, Simd};
 
 /// Several kernels take turns on a window that starts this small and doubles, so that none reads
 /// far beyond another's hit.
@@ -121,6 +121,19 @@ impl Scanner {
         })
     }
 
+    /// A scanner whose one needle is the last byte of a chain that starts where the scan does, or later.
+    pub fn for_chain(chain: Chain, simd: Simd) -> Scanner {
+        Scanner {
+            lone: None,
+            parts: vec![Part::Chain(chain)],
+            verifier: Verifier::new(&Needles::default()),
+            simd,
+            tolerance: Scanner::TOLERANCE,
+            shortest: 1,
+            longest: 1,
+        }
+    }
+
     /// Makes the scanner give up as soon as the DFA would be faster, where a DFA is needed anyway.
     pub fn impatient(self) -> Scanner {
         Scanner {
@@ -146,6 +159,7 @@ impl Scanner {
             Part::Packed(_) => "packed",
             Part::QGrams(_) => "q-grams",
             Part::Run(..) => "run",
+            Part::Chain(_) => "chain",
         };
         let lone = self.lone.iter().map(|_| "packed");
         lone.chain(self.parts.iter().map(name)).collect()
@@ -166,7 +180,7 @@ impl Scanner {
     /// `None` if a quick look shows that no needle starts at or after `at`, as in most short texts.
     /// Otherwise what it saw, for [`Pace::adopt`]. It looks no further than a pace would before it learns.
     #[inline]
-    pub fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
+    fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
         let end = self.starts_end(text);
         match &self.lone {
             Some(packed) if end.wrapping_sub(at) <= Packed::SHORT_TEXT => {
@@ -327,6 +341,12 @@ impl<S: Sink> Scan<'_, S> {
                     &mut Sampled::default()
                 };
                 self.samples(filter, starts, block)
+            }
+            Part::Chain(chain) => {
+                if let Some(offset) = chain.find(self.scanner.simd, &self.text[starts.start..]) {
+                    self.sink.report(starts.start + offset, 0);
+                }
+                None
             }
             Part::Run(finder, needle) => {
                 let end = self.text.len().min(starts.end + finder.length() - 1);

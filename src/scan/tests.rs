@@ -230,6 +230,54 @@ fn the_probes_follow_the_text() {
     }
 }
 
+#[test]
+fn a_chain_ends_where_a_plain_simulation_says() {
+    let mut rng = fastrand::Rng::with_seed(8);
+    let sets = ["a", "b", "ab", "bc"].map(|members| members.bytes().collect::<ByteSet>());
+    for _ in 0..300 {
+        let mut link = |times| {
+            (
+                sets[rng.usize(..4)],
+                if rng.bool() { Times::Any } else { times },
+            )
+        };
+        let mut links: Vec<_> = (0..9).map(|_| link(Times::Once)).collect();
+        links.extend([
+            (sets[2], Times::Any),
+            (b"c".iter().copied().collect(), Times::Once),
+        ]);
+        links.retain(|&(set, _)| set != sets[3]);
+        let run = |_| [b"abc-"[rng.usize(..4)]].repeat([1, 1, 1, 2, 70][rng.usize(..5)]);
+        let text: Vec<u8> = (0..30).flat_map(run).collect();
+        // Which links some attempt stands before.
+        let mut reached = vec![false; links.len() + 1];
+        let expected = text.iter().position(|&byte| {
+            let mut next = vec![false; reached.len()];
+            reached[0] = true;
+            for (index, &(set, times)) in links.iter().enumerate() {
+                reached[index + 1] |= reached[index] && times == Times::Any;
+                next[index + usize::from(times == Times::Once)] |=
+                    reached[index] && set.contains(byte);
+            }
+            reached = next;
+            reached[links.len()]
+        });
+        let mut chain = Chain::default();
+        links
+            .iter()
+            .for_each(|&(set, times)| chain.push(set, times).unwrap());
+        let chain = chain.finished().unwrap();
+        for simd in Simd::all() {
+            assert_eq!(
+                chain.find(simd, &text),
+                expected,
+                "{links:?} in {}",
+                text.escape_ascii()
+            );
+        }
+    }
+}
+
 fn byte() -> impl Strategy<Value = u8> {
     prop::sample::select(b"aaabbbAB0\0\xE1\xC1".to_vec())
 }

@@ -85,7 +85,7 @@ impl<V: Vector> Members<V> {
 
     /// The members among the 64 bytes from `at`, as far as the text goes.
     #[inline(always)]
-    unsafe fn block(self, text: &[u8], at: usize) -> u64 {
+    pub(super) unsafe fn block(self, text: &[u8], at: usize) -> u64 {
         let (mut mask, mut lane) = (0, 0);
         // SAFETY: the caller has the instructions, and a whole load is made only where it fits.
         unsafe {

@@ -1,6 +1,7 @@
 //! The scanning algorithms, each written once for all instruction sets.
 
 pub(super) mod aho_corasick;
+pub(super) mod chain;
 pub(crate) mod class;
 pub(super) mod packed;
 pub(super) mod qgram;

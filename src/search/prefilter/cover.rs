@@ -84,6 +84,12 @@ pub(in crate::search) fn cost(rate: f32, scanning: f32, rewound: f32, others: f3
         + others * REWIND_COST * rewound
 }
 
+/// Text is far more predictable than its bytes' rates suggest.
+pub(super) fn in_real_text(rate: f32) -> f32 {
+    let root = rate.sqrt();
+    root * root.sqrt().sqrt()
+}
+
 /// The rate of hits and the cost of scanning, unless a needle is empty.
 pub(in crate::search) fn weigh(
     needles: &[Needle],
@@ -93,13 +99,7 @@ pub(in crate::search) fn weigh(
     let (mut rate, mut scanning) = (0.0, 0.0);
     for needle in needles {
         needle.first()?;
-        // Text is far more predictable than its bytes' rates suggest.
-        let root = needle
-            .iter()
-            .map(|&cell| cells.rate(cell))
-            .product::<f32>()
-            .sqrt();
-        rate += root * root.sqrt().sqrt();
+        rate += in_real_text(needle.iter().map(|&cell| cells.rate(cell)).product());
         scanning += others * SHORT_NEEDLE_COSTS.get(needle.len() - 1).unwrap_or(&0.0);
         scanning += if Cells::is_run(needle) {
             RUN_COST

@@ -2,10 +2,12 @@
 //!
 //! It serves patterns in which every branch must contain one of some literals, as `\w+@\w+` must
 //! contain `@`. A text without any has no match, and `rewind` says why none starts before the floor.
+//! Where no literal is rare, a `chain` of classes may be.
 //! How rare a literal is can only be guessed, so the prefilter keeps count and rests when it does
 //! not pay.
 
 pub(super) mod bytes;
+mod chain;
 mod context;
 pub(super) mod cover;
 pub(super) mod extract;
@@ -15,21 +17,27 @@ mod rewind;
 use super::Input;
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::Settings;
-use crate::scan::{ByteSet, Candidates, Hit, Needles, Pace, Scanner, Simd};
+use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd};
 use crate::syntax::Syntax;
 use crate::tuning::Threshold;
 use context::ContextCover;
-use extract::LONGEST;
+use extract::{Analysis, LONGEST};
 use rewind::Rewind;
 
 /// The DFA alone takes about five cycles a byte. The guess may be far off for the text at hand and
 /// the scanner is rested when it does not pay, so it is left out only when it is hopeless.
 const HOPELESS: f32 = 25.0;
 
-/// RequiredLiterals that are guessed to cost more than this are not tried on short spans, which end before
+/// Literals that are guessed to cost more than this are not tried on short spans, which end before
 /// the scanner could be found not to pay.
-const DOUBTFUL: f32 = 3.0;
+const DOUBTFUL: f32 = 8.0;
 const SHORT_SPAN: Threshold = Threshold::new(256, 16);
+
+/// A chain is considered where the literals are guessed to cost more than this, and must cost less.
+const CHAIN_BOUND: f32 = 6.0;
+
+/// Its guess is less sure, so it counts this many times.
+const CHAIN_HANDICAP: f32 = 2.5;
 
 /// A hit pays for itself if it lets the DFA skip this many bytes.
 const BREAK_EVEN: isize = 28;
@@ -99,14 +107,51 @@ pub(in crate::search) struct Progress {
 
 impl Prefilter {
     pub fn new(syntax: &Syntax, settings: &Settings) -> Option<Prefilter> {
-        let (
-            ContextCover {
-                cover,
-                lag,
-                ends_line,
-            },
-            analysis,
-        ) = context::cover_all(syntax)?;
+        let literals = context::cover_all(syntax);
+        if literals
+            .as_ref()
+            .is_none_or(|(all, _)| all.cover.cost_of_hits() > CHAIN_BOUND)
+            && let Some(prefilter) = Prefilter::with_chain(syntax, settings)
+        {
+            return Some(prefilter);
+        }
+        let (all, analysis) = literals?;
+        Prefilter::with_literals(all, analysis, settings)
+    }
+
+    fn with_chain(syntax: &Syntax, settings: &Settings) -> Option<Prefilter> {
+        let chain = chain::opening(syntax)?;
+        let rewind = Rewind::default().before(&chain.bytes(), usize::MAX);
+        let cost = cover::cost(
+            cover::in_real_text(chain.rate()),
+            chain.cost(),
+            rewind.guessed_length(),
+            0.0,
+        );
+        (CHAIN_HANDICAP * cost < CHAIN_BOUND).then(|| Prefilter {
+            scanner: Scanner::for_chain(chain, settings.simd),
+            rewind,
+            reaches: vec![None],
+            shortest_span: 0,
+            lag: 0,
+            looks_ahead: false,
+            ends_line: false,
+            outliers: None,
+            simd: settings.simd,
+            unit: settings.unit,
+        })
+    }
+
+    fn with_literals(
+        all: ContextCover,
+        analysis: Analysis<'_>,
+        settings: &Settings,
+    ) -> Option<Prefilter> {
+        let ContextCover {
+            cover,
+            lag,
+            ends_line,
+        } = all;
         if cover.cost_of_hits() > HOPELESS {
             return None;
         }
@@ -177,14 +222,17 @@ impl Prefilter {
     /// [`Self::next`] for a search that has learnt nothing yet.
     #[inline]
     pub fn first(&self, input: &Input<'_>) -> Option<Candidate> {
-        // Most short spans have no hit, and a glance tells so before anything is set up.
-        let glance = match self.lag == 0 && !self.looks_ahead && self.shortest_span == 0 {
-            true => self.scanner.glance(input.text(), input.start)?,
-            false => Candidates::default(),
-        };
-        let mut progress = Progress::default();
-        progress.pace.adopt(glance);
-        self.next(input, &mut progress, None)
+        if self.lag > 0 || self.looks_ahead || input.end - input.start < self.shortest_span {
+            return self.next(input, &mut Progress::default(), None);
+        }
+        // One hit cannot show that the scanner does not pay, so no count is kept.
+        match self.scanner.first(input.text(), input.start) {
+            Hit::None => None,
+            Hit::Needle { at, .. } | Hit::GaveUp { at } => Some(Candidate {
+                floor: self.floor(input.haystack, input.start, at),
+                until: at,
+            }),
+        }
     }
 
     /// Passes over the hits that their own branch refutes. That spares a frequent needle the long

@@ -40,6 +40,7 @@ fn patterns_get_the_plans_that_suit_them() {
         (r"^\w+|^-", "anchored-start"),
         (r"\w+$", "anchored-end"),
         (r"\w*", "everywhere"),
+        (r"(?:[A-Z][a-z]+\s*){10,100}", "required chain"),
     ];
     for (pattern, plan) in cases {
         assert_eq!(describe(&engine(pattern)), plan, "{pattern:.60}");
@@ -67,6 +68,19 @@ fn a_match_may_start_before_that_of_the_first_hit() {
         r"[a-z]{2,40}QQ|[0-9]+ZZ|@@",
         &format!("{}QQ 1{}ZZ", "a".repeat(45), "2".repeat(100)),
     );
+}
+
+#[test]
+fn a_chain_of_classes_is_followed_across_blocks() {
+    let pattern = r"(?:[A-Z][a-z]+\s?){5}\b";
+    assert_eq!(describe(&engine(pattern)), "required chain");
+    for gap in [0, 55, 58, 63] {
+        let long = "z".repeat(gap + 10);
+        check(
+            pattern,
+            &format!("{:-<gap$}Ab Cd\u{A0}Ef{long}GhIj. Ab  CdEfGhIj", ""),
+        );
+    }
 }
 
 #[test]

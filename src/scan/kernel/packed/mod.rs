@@ -116,7 +116,7 @@ fn loop_cost(probes: u8, comparable: u8) -> f32 {
 
 /// Some of 64 positions.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Candidates {
+pub(in crate::scan) struct Candidates {
     pub(in crate::scan) base: usize,
     pub(in crate::scan) mask: u64,
 }

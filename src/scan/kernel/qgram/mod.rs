@@ -29,7 +29,7 @@ use table::Table;
 use windows::Window;
 
 /// Past this many needles for the average key, comparing them costs more than a shorter stride.
-const LARGEST_CROWD: usize = 4;
+const LARGEST_CROWD: usize = 48;
 
 #[derive(Clone, Debug)]
 pub(in crate::scan) struct QGrams {
@@ -100,10 +100,19 @@ impl QGrams {
         self.table.shape.stride
     }
 
-    /// Goes on from where `sampled` ends, to the first block where a chain may end before `end`.
-    #[inline]
-    pub fn refill(&self, text: &[u8], end: usize, sampled: &mut Sampled) {
-        self.table.refill(text, end, sampled);
+    /// Drops a block's first candidates while the index has no needle for them. Says whether any remain.
+    #[inline(never)]
+    fn skip_to_suspect(&self, text: &[u8], sampled: &mut Sampled) -> bool {
+        let mut is_suspect = false;
+        while sampled.mask != 0 {
+            let bit = sampled.mask.trailing_zeros() as usize;
+            self.for_each_suspect(text, sampled, bit, |_, _| is_suspect = true);
+            if is_suspect {
+                break;
+            }
+            sampled.mask &= sampled.mask - 1;
+        }
+        is_suspect
     }
 
     /// Calls `visit` with each needle whose chain may end at the sample of a block's bit, and where

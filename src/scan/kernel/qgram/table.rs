@@ -6,6 +6,7 @@
 
 use std::mem::MaybeUninit;
 
+use super::QGrams;
 use super::shape::{Buckets, CHAIN, Shape};
 use crate::scan::arch::Entries;
 use crate::scan::needles::word_at;
@@ -114,11 +115,13 @@ impl Table {
             carry | sample.map_or(self.absent, |sample| self.entry(text, sample)) >> (8 * back)
         })
     }
+}
 
+impl QGrams {
     /// Goes on from where `sampled` ends, to the first block with candidates before `end`.
     #[inline]
     pub fn refill(&self, text: &[u8], end: usize, sampled: &mut Sampled) {
-        let fitting = end.min((text.len() + 1).saturating_sub(self.shape.q));
+        let fitting = end.min((text.len() + 1).saturating_sub(self.table.shape.q));
         (sampled.start, sampled.mask) = (sampled.end, 0);
         if sampled.start < fitting {
             let forms = const {
@@ -129,11 +132,12 @@ impl Table {
                 ]
             };
             let search = Search {
-                table: self,
+                filter: self,
                 sampled,
             };
-            self.simd
-                .enter(&forms[self.shape.stride / 2], search, text, fitting);
+            self.table
+                .simd
+                .enter(&forms[self.table.shape.stride / 2], search, text, fitting);
         }
         sampled.end = if sampled.mask == 0 {
             end
@@ -145,7 +149,7 @@ impl Table {
 
 /// Finds the first block with candidates, among the samples from its start up to the kernel's count.
 struct Search<'a> {
-    table: &'a Table,
+    filter: &'a QGrams,
     sampled: &'a mut Sampled,
 }
 
@@ -212,7 +216,8 @@ impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
 
     #[inline(always)]
     unsafe fn vector<V: Vector>(self, text: &[u8], end: usize) {
-        let Search { table, sampled } = self;
+        let Search { filter, sampled } = self;
+        let table = &filter.table;
         let mut base = sampled.start;
         let mut carry = u64::from(match base {
             0 => table.absent >> 8 | table.absent >> 16 | table.absent >> 24,
@@ -266,7 +271,10 @@ impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
                     }
                     let samples = (end - base).min(BLOCK).div_ceil(STRIDE);
                     (sampled.base, sampled.mask) = (base, mask & u64::MAX >> (64 - samples));
-                    return;
+                    // Leaving the loop and starting it again costs several look-ups in the index.
+                    if filter.skip_to_suspect(text, sampled) {
+                        return;
+                    }
                 }
                 base += BLOCK;
             }
@@ -281,7 +289,10 @@ impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
 impl Search<'_> {
     #[inline(never)]
     fn one_by_one(self, text: &[u8], end: usize) {
-        let Search { table, sampled } = self;
+        let Search {
+            filter: QGrams { table, .. },
+            sampled,
+        } = self;
         let mut carry = table.carry(text, sampled.start);
         for base in (sampled.start..end).step_by(BLOCK) {
             let mut mask = 0;
