@@ -28,7 +28,7 @@ pub struct StreamMatch {
 
 impl StreamMatch {
     /// The match `found` in `text`, which starts at `base` in the stream.
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(text: &[u8], base: u64, found: Found) -> StreamMatch {
         let len = found.end - found.start;
         // A copy of a fixed size is two instructions, where one of `len` bytes is a call.

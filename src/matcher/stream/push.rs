@@ -144,7 +144,7 @@ impl<'s, 'c> ChunkMatches<'s, 'c> {
     }
 
     /// A range of what the stream holds, from the chunk if that has it too.
-    #[inline(always)]
+    #[inline]
     fn held_bytes(&self, range: Range<usize>, copied: usize) -> Cow<'c, [u8]> {
         let held = &self.stream.held;
         match (range.start + copied).checked_sub(held.len()) {
@@ -205,7 +205,7 @@ impl<'s, 'c> ChunkMatches<'s, 'c> {
 impl<'c> Iterator for ChunkMatches<'_, 'c> {
     type Item = Result<ChunkMatch<'c>, StreamError>;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let Stream {

@@ -111,7 +111,7 @@ pub struct ReaderMatches<R> {
 impl<R: Read> Iterator for ReaderMatches<R> {
     type Item = io::Result<StreamMatch>;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<io::Result<StreamMatch>> {
         let source = match &mut self.state {
             Ok(source) => source,

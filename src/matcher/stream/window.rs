@@ -56,13 +56,13 @@ impl Window {
     }
 
     /// The next match that no further text can change.
-    #[inline(always)]
+    #[inline]
     pub fn next(&mut self, text: &[u8], more: More) -> Option<Found> {
         self.next_until(text, more, Cursor::NO_PAUSE)
     }
 
     /// The same, unless the search first gets to a place from `pause` on where nothing is pending.
-    #[inline(always)]
+    #[inline]
     pub fn next_until(&mut self, text: &[u8], more: More, pause: usize) -> Option<Found> {
         self.cursor
             .as_mut()?
