@@ -166,22 +166,36 @@ impl Wide {
 }
 
 /// The first bytes of the characters beyond ASCII in `ranges`.
-fn leads(mut ranges: &[ClassUnicodeRange]) -> Half {
-    let lead = |c: char| c.max('\u{80}').encode_utf8(&mut [0; 4]).as_bytes()[0];
-    // Each lead is looked up, since `\w` has many more ranges than there are leads.
-    let (mut leads, mut next) = (0, 0xC2);
-    loop {
-        let passed = |range: &ClassUnicodeRange| range.end().is_ascii() || lead(range.end()) < next;
-        ranges = &ranges[ranges.partition_point(passed)..];
-        let Some(range) = ranges.first() else {
-            return leads;
-        };
-        if ranges.len() > MANY_RANGES {
-            return leads | span(lead(range.start()), 0xF4);
-        }
-        leads |= span(lead(range.start()), lead(range.end()));
-        next = lead(range.end()) + 1;
-    }
+fn leads(ranges: &[ClassUnicodeRange]) -> Half {
+    // The lead of a character, counted from 0xC0.
+    let lead = |c: char| match u32::from(c).max(0x80) {
+        c @ ..0x800 => c >> 6,
+        c @ ..0x1_0000 => 0x20 | c >> 12,
+        c => 0x30 | c >> 18,
+    };
+    let between = |first: char, last: char| (2u64 << lead(last)) - (1 << lead(first));
+    let ranges = &ranges[ranges
+        .iter()
+        .take_while(|range| range.end().is_ascii())
+        .count()..];
+    let bits = match ranges {
+        [first, .., last] if ranges.len() > MANY_RANGES => between(first.start(), last.end()),
+        _ => (ranges.iter()).fold(0, |bits, range| bits | between(range.start(), range.end())),
+    };
+    // Entry `low` of the table holds the leads 0xC0, 0xD0, 0xE0 and 0xF0 plus `low`, in its top bits.
+    Half::from_le_bytes(std::array::from_fn(|low| {
+        let column = bits >> low;
+        ((column & 1 | column >> 15 & 2 | column >> 30 & 4 | column >> 45 & 8) << 4) as u8
+    }))
+}
+
+/// `a == b` with no early exit, which lets the compiler use vectors.
+fn are_equal(a: &[ClassUnicodeRange], b: &[ClassUnicodeRange]) -> bool {
+    let differences = a
+        .iter()
+        .zip(b)
+        .map(|(a, b)| (a.start() as u32 ^ b.start() as u32) | (a.end() as u32 ^ b.end() as u32));
+    a.len() == b.len() && differences.fold(0, |all, bits| all | bits) == 0
 }
 
 /// A class with more ranges has nearly every lead, and is taken to have them all.
@@ -212,7 +226,7 @@ impl Classes {
                 }
             }
             Set::Chars(class) if set.is_wide() => {
-                let is_word = halves[0] == WORD && class == word.class();
+                let is_word = halves[0] == WORD && are_equal(class.ranges(), word.class().ranges());
                 wide = self.wide.len() as u32;
                 self.wide.push(Wide {
                     ranges: match is_word {

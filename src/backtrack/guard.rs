@@ -19,7 +19,7 @@ pub(super) struct Guard {
     /// A bit for each lane, and the lowest of those bits.
     lanes: u8,
     pub first: u8,
-    /// No two paths start with the same ASCII byte, so the later bytes are not worth reading.
+    /// The later bytes are not worth reading: the first tells the paths apart, or they tell nothing.
     is_shallow: bool,
 }
 
@@ -46,36 +46,40 @@ pub(super) struct Guards {
 
 impl Guards {
     /// A guard with a lane for each of up to eight paths.
-    pub fn add<'a>(&mut self, paths: impl ExactSizeIterator<Item = &'a Outlook>) -> Guard {
-        if paths.len() > self.free {
+    pub fn add<'a>(&mut self, paths: impl ExactSizeIterator<Item = &'a Outlook> + Clone) -> Guard {
+        let count = paths.len();
+        if count > self.free {
             self.tables.resize(self.tables.len() + TABLE, 0);
             self.free = LANES;
         }
         let (table, first) = (self.tables.len() - TABLE, LANES - self.free);
-        self.free -= paths.len();
-        let mut guard = Guard {
-            is_shallow: paths.len() > 1,
-            table: table as u32,
-            lanes: u8::MAX >> (LANES - paths.len()) << first,
-            first: 1 << first,
-        };
+        self.free -= count;
         let mut seen = 0;
+        let is_shallow = paths.clone().all(|path| match count {
+            1 => path.ascii[1..].iter().all(|set| set.count_zeros() <= 1),
+            _ => {
+                let is_new = seen & path.ascii[0] == 0;
+                seen |= path.ascii[0];
+                is_new
+            }
+        });
+        let (parts, _) = self.tables[table..].as_chunks_mut();
+        let parts = &mut parts[..if is_shallow { 2 } else { DEPTH + 1 }];
         for (lane, path) in (first..).zip(paths) {
-            guard.is_shallow &= seen & path.ascii[0] == 0;
-            seen |= path.ascii[0];
             let [first, second, third, fourth] = path.ascii;
-            let (parts, _) = self.tables[table..].as_chunks_mut::<128>();
             for (part, half) in parts
                 .iter_mut()
                 .zip([first, path.high, second, third, fourth])
             {
-                for (row, entries) in part.as_chunks_mut::<16>().0.iter_mut().enumerate() {
-                    let added = (half >> row & ROW) << lane;
-                    *entries = (Half::from_le_bytes(*entries) | added).to_le_bytes();
-                }
+                open_lane(part, half, lane);
             }
         }
-        guard
+        Guard {
+            table: table as u32,
+            lanes: u8::MAX >> (LANES - count) << first,
+            first: 1 << first,
+            is_shallow,
+        }
     }
 
     /// Those of the guard's lanes whose paths can succeed from `at`.
@@ -103,5 +107,17 @@ impl Guards {
         (text.get(at)).map_or(guard.lanes, |&first| {
             guard.lanes & table[usize::from(first)]
         })
+    }
+}
+
+/// Sets a lane's bit in the entry of each of these bytes.
+fn open_lane(part: &mut [u8; 128], bytes: Half, lane: usize) {
+    if bytes == 0 {
+        return;
+    }
+    let columns = [bytes as u64, (bytes >> 64) as u64];
+    for (index, entries) in part.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let added = (columns[index % 2] >> (index / 2) & ROW as u64) << lane;
+        *entries = (u64::from_le_bytes(*entries) | added).to_le_bytes();
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A literal is one comparison for eight bytes and a repeated class one vector mask for 32. Guards
 //! look at the next four bytes before each choice, so most choices leave nothing to come back to.
-//! `^(\S+) (\S+) \[([^\]]+)\]` is six steps, whatever the length of the line.
+//! `^(\S+) (\S+) \[([^\]]+)\]` is four steps, whatever the length of the line.
 //!
 //! Backtracking can take exponential time, so it is offered in two forms:
 //!
@@ -14,8 +14,9 @@
 //! | file | job |
 //! |---|---|
 //! | `program`, `class` | the operations, and what they refer to |
-//! | `compile`, `repeat` | syntax tree to operations |
-//! | `outlook`, `guard` | which bytes can come next at each operation, and the tables made of that |
+//! | `compile` | syntax tree to operations |
+//! | `outlook` | which bytes can come next at each operation |
+//! | `prune`, `guard` | what that lets a search leave out, and the tables for choices |
 //! | `fast` | the interpreter with a budget |
 //! | `exact` | the interpreter with a memo |
 //! | `assertion` | assertions and back-references, for both interpreters |
@@ -29,7 +30,8 @@ mod guard;
 
 mod outlook;
 mod program;
-mod repeat;
+mod prune;
+
 #[cfg(test)]
 mod tests;
 
@@ -126,7 +128,29 @@ impl Program {
         slots: &mut [Slot],
         fuel: &mut usize,
     ) -> Outcome {
-        fast::search(self, &mut cache.stacks, query, starts, slots, fuel)
+        fast::search(self, &mut cache.stacks, query, starts, (slots, None), fuel)
+    }
+
+    /// [`Self::search`] without slots. It may offer `take` a match that is not empty, and if that takes
+    /// it, goes on from its end as if the query had not changed. The outcome is that of the last search.
+    #[inline]
+    #[allow(dead_code)]
+    pub fn search_many(
+        &self,
+        cache: &mut Cache,
+        query: &Query<'_>,
+        starts: RangeInclusive<usize>,
+        take: &mut dyn FnMut(Found) -> bool,
+        fuel: &mut usize,
+    ) -> Outcome {
+        fast::search(
+            self,
+            &mut cache.stacks,
+            query,
+            starts,
+            (&mut [], Some(take)),
+            fuel,
+        )
     }
 
     /// [`Self::search`] at one place.

@@ -4,16 +4,16 @@
 //! that soundly, so it may stop before its fixed point. Success means reaching the end of the pattern
 //! or of the enclosing scope: what follows an atomic group must not steer the choices inside it.
 
-use super::class::{CONTINUATIONS, Class, Half, WORD, bit};
-use super::fast::Starts;
-use super::program::{GivesBack, Literal, Op, OpId, Program, Run, ScopeKind};
+use super::class::{Class, Half, WORD, bit};
+
+use super::program::{Literal, Op, OpId, Program, Run, ScopeKind};
 use crate::syntax::{Look, Side};
 
 /// How many bytes ahead are known.
 pub(super) const DEPTH: usize = 4;
 
 /// Each pass carries what is known once more round every loop.
-const PASSES_WITH_LOOPS: usize = 3;
+const PASSES_OVER_LOOPS: usize = 3;
 
 /// Conditions on the bytes that the haystack has around a position. A missing byte meets them all.
 #[derive(Clone, Copy, Debug)]
@@ -153,7 +153,7 @@ impl Outlook {
     }
 }
 
-fn halves(bytes: [u8; 2]) -> [Half; 2] {
+pub(super) fn halves(bytes: [u8; 2]) -> [Half; 2] {
     let mut halves = [0; 2];
     for byte in bytes {
         halves[usize::from(byte >> 7)] |= bit(byte);
@@ -224,136 +224,19 @@ fn derive(program: &Program, outlooks: &[Outlook], id: usize) -> Outlook {
     }
 }
 
-/// Gives every choice its guard, and every run what it needs to know of its surroundings.
-pub(super) fn add_guards(program: &mut Program) {
-    let count = program.ops.len();
-    let has_loops = program.ops.iter().enumerate().any(|(id, op)| {
-        matches!(op, Op::Split { targets, .. } if targets.iter().any(|to| to.index() <= id))
-    });
-    let mut outlooks = vec![Outlook::ANYTHING; count];
-    for _ in 0..if has_loops { PASSES_WITH_LOOPS } else { 1 } {
-        for id in (0..count).rev() {
-            outlooks[id] = derive(program, &outlooks, id);
+/// The outlook of each operation.
+pub(super) fn outlooks(program: &Program) -> Vec<Outlook> {
+    let mut outlooks = vec![Outlook::ANYTHING; program.ops.len()];
+    // The outermost loop that the pass is in.
+    let mut open_loop = None;
+    for id in (0..outlooks.len()).rev() {
+        outlooks[id] = derive(program, &outlooks, id);
+        open_loop = open_loop.or(program.loop_at(id).map(|(head, _)| (head, id)));
+        if let Some((head, end)) = open_loop.take_if(|(head, _)| *head == id) {
+            for id in (1..PASSES_OVER_LOOPS).flat_map(|_| (head..=end).rev()) {
+                outlooks[id] = derive(program, &outlooks, id);
+            }
         }
     }
-    program.starts = Starts::new(outlooks[0], program);
-    for id in 0..count {
-        let mut op = program.ops[id];
-        let (guard, targets) = match &mut op {
-            Op::Greedy(_) | Op::Lazy(_) => {
-                program.ops[id] = plan_run(program, id, &outlooks[id + 1]);
-                continue;
-            }
-            Op::Split { guard, targets } => (guard, &targets[..]),
-            Op::Switch {
-                guard,
-                count,
-                branches,
-            } => {
-                let targets = &program.branches[*branches as usize..];
-                (guard, &targets[..usize::from(*count)])
-            }
-            Op::Open { guard, scope, .. } if scope.kind != ScopeKind::Atomic => {
-                (guard, &[OpId(id as u32 + 1)][..])
-            }
-            _ => continue,
-        };
-        let paths = targets.iter().map(|target| &outlooks[target.index()]);
-        *guard = program.guards.add(paths);
-        program.ops[id] = op;
-    }
-    mark_leading_run(program);
-}
-
-fn plan_run(program: &mut Program, id: usize, follow: &Outlook) -> Op {
-    let (mut run, mut greedy) = match program.ops[id] {
-        Op::Greedy(run) => (run, true),
-        Op::Lazy(run) => (run, false),
-        op => return op,
-    };
-    let [ascii, high] = program.classes.first_bytes(run.class);
-    let wide = run.class.is_wide();
-    let (mut ascii_stops, high_stops) = (ascii & follow.ascii[0], high & follow.high);
-    let successor = successor(&program.ops, id);
-    if let Op::Look {
-        negated: false,
-        look: Look::WordAscii | Look::WordUnicode,
-    } = successor
-        && greedy
-        && run.min > 0
-        && ascii & !WORD == 0
-        && (wide || high == 0)
-    {
-        // No boundary lies between two word characters.
-        ascii_stops = 0;
-    }
-    let settles = match successor {
-        Op::Match(_) => greedy,
-        Op::Close(scope) => greedy && scope.kind != ScopeKind::BehindVarying,
-        _ => false,
-    };
-    // In valid UTF-8, a class with every wide character can be scanned as bytes if none is counted.
-    let passes_wide = program.utf8
-        && run.min <= 1
-        && run.max == Run::UNBOUNDED
-        && program.classes.has_all_wide(run.class);
-    let boundary_only = ascii_stops != ascii & follow.ascii[0];
-    if run.min == run.max || settles || (ascii_stops | high_stops == 0 && !(boundary_only && wide))
-    {
-        (run.gives_back, greedy) = (GivesBack::Never, true);
-    } else if ascii_stops == 0 && wide && !passes_wide && run.gives_back == GivesBack::Always {
-        run.gives_back = GivesBack::IfWide;
-    }
-    if passes_wide {
-        run.class = program.classes.passing_wide(run.class);
-    }
-    if run.gives_back != GivesBack::Never {
-        run.guard = program.guards.add([follow].into_iter());
-        let [ascii, high] = match greedy {
-            true => [Half::MAX; 2],
-            false => program.classes.halves(run.class),
-        };
-        let inside = if wide { CONTINUATIONS } else { 0 };
-        let passed = [ascii & !follow.ascii[0], high & (!follow.high | inside)];
-        run.passed = program.classes.add_bytes(passed);
-    }
-    if greedy {
-        Op::Greedy(run)
-    } else {
-        Op::Lazy(run)
-    }
-}
-
-/// The first operation after `id` that can fail or succeed. It looks only a short way.
-fn successor(ops: &[Op], mut id: usize) -> Op {
-    id += 1;
-    for _ in 0..16 {
-        match ops[id] {
-            Op::Mark { .. } => id += 1,
-            Op::Jump(target) => id = target.index(),
-            _ => break,
-        }
-    }
-    ops[id]
-}
-
-/// Flags an unbounded run that only marks and assertions precede.
-///
-/// An attempt that starts inside such a run can leave it only where the attempt from its start could.
-fn mark_leading_run(program: &mut Program) {
-    let is_fixed = |op: &Op| {
-        matches!(
-            op,
-            Op::Mark { .. } | Op::Look { .. } | Op::PeekClass { .. } | Op::PeekLiteral { .. }
-        )
-    };
-    let id = program.ops.iter().take_while(|op| is_fixed(op)).count();
-    let repeated = program.ops.iter().any(
-        |op| matches!(op, Op::Split { targets, .. } if targets.iter().any(|to| to.index() <= id)),
-    );
-    if let Op::Greedy(run) | Op::Lazy(run) = &mut program.ops[id] {
-        // On bytes, an empty run may also start inside a character.
-        let on_boundaries = program.utf8 || run.min > 0 || !run.class.is_wide();
-        run.leading = run.max == Run::UNBOUNDED && on_boundaries && !repeated;
-    }
+    outlooks
 }

@@ -4,7 +4,7 @@ use super::class::{Class, Classes};
 use super::compile::Compiler;
 use super::fast::{self, Starts, Step};
 use super::guard::{Guard, Guards};
-use super::outlook;
+use super::prune::prune;
 use crate::scan::{Level, Simd};
 use crate::syntax::{Case, Look, PatternId, Side, Syntax, Word};
 
@@ -98,6 +98,7 @@ pub(super) enum Op {
     Split {
         guard: Guard,
         targets: [OpId; 2],
+        skip: Option<Skip>,
     },
     /// A split into three to eight of [`Program::branches`].
     Switch {
@@ -227,6 +228,14 @@ impl Run {
     }
 }
 
+/// The turns of a loop that one scan can make: each takes one byte, and leaves no choice.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Skip {
+    /// Their entry in [`Classes::bytes`].
+    pub bytes: u32,
+    pub has_marks: bool,
+}
+
 /// Whether a shorter run can lead to a match where the longest does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum GivesBack {
@@ -282,7 +291,7 @@ impl Program {
             simd,
         };
         Compiler::new(syntax, &mut program, size_limit).patterns()?;
-        outlook::add_guards(&mut program);
+        prune(&mut program);
         program.steps = fast::fuse(&program);
         Some(program)
     }
@@ -301,6 +310,16 @@ impl Program {
                 look: Look::Start
             }
         )
+    }
+
+    /// If the operation ends a loop, where that starts and whether it is greedy.
+    #[inline]
+    pub(super) fn loop_at(&self, id: usize) -> Option<(usize, bool)> {
+        let Op::Split { targets, .. } = self.ops[id] else {
+            return None;
+        };
+        let head = targets[0].index().min(targets[1].index());
+        (head <= id).then_some((head, head == targets[0].index()))
     }
 
     /// The targets of a `Switch`.

@@ -78,7 +78,14 @@ pub(super) fn search(
         credit.earn(program, query, from);
         #[cfg(test)]
         let before = credit.fuel;
-        let outcome = fast::search(program, stacks, query, from..=last, slots, &mut credit.fuel);
+        let outcome = fast::search(
+            program,
+            stacks,
+            query,
+            from..=last,
+            (slots, None),
+            &mut credit.fuel,
+        );
         #[cfg(test)]
         (credit.work += before - credit.fuel);
         let resume = match outcome {

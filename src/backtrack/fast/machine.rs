@@ -11,11 +11,12 @@ use std::mem::MaybeUninit;
 
 use super::lanes::{Lanes, Scalar, Text, Vectors};
 use super::rare::Verdict;
-use super::step::{Action, Link, Scan, Step};
+use super::step::{Action, Link, Marking, Scan, Step};
 use super::{Search, Stop};
 use crate::backtrack::Found;
 use crate::backtrack::assertion::is_word;
 use crate::backtrack::program::{Program, ScopeKind};
+use crate::nfa::Slot;
 use crate::scan::{Kernel, Vector};
 use crate::syntax::Side;
 
@@ -91,6 +92,17 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                 }
             };
         }
+        macro_rules! next_attempt {
+            () => {{
+                if !search.move_on() {
+                    return Stop::Done;
+                }
+                check_fuel!();
+                stack.clear();
+                (step, at) = (steps.get_unchecked(0), search.places.first);
+                continue 'forward;
+            }};
+        }
         macro_rules! check_fuel {
             () => {
                 if search.fuel < 0 {
@@ -106,6 +118,22 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     None => return Stop::OutOfFuel,
                 }
             };
+        }
+        macro_rules! split {
+            ($guard:expr, $other:expr) => {{
+                // Every loop passes a split.
+                check_fuel!();
+                let lanes = guards.viable($guard, text, at);
+                if lanes & $guard.first != 0 {
+                    if lanes != $guard.first {
+                        leave_choice!(0);
+                    }
+                    go!(step.next);
+                }
+                if lanes != 0 {
+                    go!($other);
+                }
+            }};
         }
         // Takes the first of a switch's lanes, and leaves the others.
         macro_rules! take_lane {
@@ -206,19 +234,21 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     leave_choice!(left);
                     go!(step.next);
                 }
-                Action::Split(ref guard, other) => {
-                    // Every loop passes a split.
-                    check_fuel!();
-                    let lanes = guards.viable(guard, text, at);
-                    if lanes & guard.first != 0 {
-                        if lanes != guard.first {
-                            leave_choice!(0);
-                        }
-                        go!(step.next);
-                    }
-                    if lanes != 0 {
-                        go!(other);
-                    }
+                Action::Split(ref guard, other) => split!(guard, other),
+                Action::Loop {
+                    ref guard,
+                    other,
+                    ref skipped,
+                    has_marks,
+                } => {
+                    let Some((count, _)) =
+                        windows.scan(skipped, (at, limit), usize::MAX, &mut search.fuel)
+                    else {
+                        return Stop::OutOfFuel;
+                    };
+                    at +=
+                        count.saturating_sub((has_marks && search.logged != Marking::NONE).into());
+                    split!(guard, other);
                 }
                 Action::Switch(ref guard, ref links) => {
                     let lanes = usize::from(guards.viable(guard, text, at));
@@ -320,19 +350,23 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                         break 'step;
                     }
                     let (start, query) = (search.places.first, search.query);
-                    let found = Found {
+                    if at == start || query.to_end | query.longest || program.registers.count > 0 {
+                        if search.weigh(at, pattern, stack.logged()) {
+                            return Stop::Done;
+                        }
+                        break 'step;
+                    }
+                    let found = || Found {
                         start,
                         end: at,
                         pattern,
                     };
-                    if at > start && !(query.to_end | query.longest) && program.registers.count == 0
-                    {
-                        search.take(found, stack.logged());
-                        return Stop::Matched;
+                    if search.sink.as_mut().is_some_and(|sink| sink(found())) {
+                        search.covered = at;
+                        next_attempt!();
                     }
-                    if search.weigh(found, stack.logged()) {
-                        return Stop::Matched;
-                    }
+                    search.take(found(), stack.logged());
+                    return Stop::Done;
                 }
             }
         }
@@ -344,17 +378,14 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                 search.stacks.undo(stack.depth());
             }
             let Some(frame) = stack.back_up() else {
-                search.places = search.places.later(search.covered);
-                if search.places.is_empty() || search.found.is_some() {
-                    return Stop::Failed;
+                if search.end != Slot::NONE {
+                    return Stop::Done;
                 }
-                stack.clear();
-                (step, at) = (steps.get_unchecked(0), search.places.first);
-                continue 'forward;
+                next_attempt!();
             };
             (step, at) = (frame.step, frame.at);
             match step.action {
-                Action::Split(_, other) => go!(other),
+                Action::Split(_, other) | Action::Loop { other, .. } => go!(other),
                 Action::Switch(_, ref links) => take_lane!(frame.rest, links),
                 Action::Greedy(ref run) => {
                     if retreat(

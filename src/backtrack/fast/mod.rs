@@ -6,12 +6,13 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `step` | operations fused into steps |
+//! | `step`, `fuse` | operations fused into steps |
 //! | `starts` | the places where an attempt is worth making |
 //! | `machine` | the loop, for ASCII text and common operations |
 //! | `rare` | the rest, compiled once for all instruction sets |
 //! | `stack`, `lanes` | choices and marks, and the scans of runs |
 
+mod fuse;
 mod lanes;
 mod machine;
 mod rare;
@@ -21,15 +22,20 @@ mod step;
 
 use std::ops::RangeInclusive;
 
+pub(super) use fuse::fuse;
 pub(super) use stack::Stacks;
 pub(super) use starts::Starts;
-pub(super) use step::{Step, fuse};
+pub(super) use step::Step;
 
 use super::program::Program;
 use super::{Found, Outcome, Query};
 use crate::nfa::Slot;
+use crate::syntax::PatternId;
 use starts::Places;
 use step::Marking;
+
+/// Says whether it takes a match, which is not empty.
+pub(super) type Sink<'a> = &'a mut dyn FnMut(Found) -> bool;
 
 /// A search under way: what the loop does not keep in registers.
 struct Search<'a> {
@@ -37,37 +43,43 @@ struct Search<'a> {
     stacks: &'a mut Stacks,
     query: &'a Query<'a>,
     slots: &'a mut [Slot],
+    sink: Option<Sink<'a>>,
     fuel: isize,
     /// Where consuming stops outside all look-arounds.
     limit: usize,
-    /// Those left to try. The attempt under way is at the first.
+    /// The next few places to try, and the last of all. The attempt under way is at the first.
     places: Places,
-    /// No attempt can succeed from before here.
+    last: usize,
+    /// No attempt is wanted before here.
     covered: usize,
     /// The preludes whose marks go straight to the slots, and those that are logged. If all are logged,
     /// their operations are run again for the marks.
     written: Marking,
     logged: Marking,
-    /// The match, or the longest so far.
-    found: Option<Found>,
+    /// The match, or the longest so far. It is not a [`Found`], which would be written in parts and
+    /// read whole, at the cost of a stall.
+    start: usize,
+    end: Slot,
+    pattern: PatternId,
 }
 
 /// Why the loop stopped.
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Stop {
-    Matched,
-    /// All its places have failed.
-    Failed,
+    /// It has its match, or there is none.
+    Done,
     OutOfFuel,
     StackFull,
 }
 
+/// A sink is offered some matches as they are found. The search goes on after each that it takes.
 #[inline(always)]
 pub(super) fn search(
     program: &Program,
     stacks: &mut Stacks,
     query: &Query<'_>,
     starts: RangeInclusive<usize>,
-    slots: &mut [Slot],
+    (slots, sink): (&mut [Slot], Option<Sink<'_>>),
     fuel: &mut usize,
 ) -> Outcome {
     // Most searches that fail do so here, before anything is set up.
@@ -76,11 +88,11 @@ pub(super) fn search(
     };
     let (text, first) = (query.haystack, *starts.start());
     let mut places = Places::only(first);
-    if first == last {
-        if !program.may_start_at(text, first) {
+    let looks_first = first == last || program.starts.are_dense;
+    if !(looks_first && program.may_start_at(text, first)) {
+        if first == last {
             return Outcome::Failed;
         }
-    } else if !(program.starts.are_dense && program.may_start_at(text, first)) {
         places = program.next_places(text, first, last);
         *fuel = fuel.saturating_sub(places.cost_from(first));
         if places.is_empty() {
@@ -97,33 +109,47 @@ pub(super) fn search(
         stacks,
         query,
         slots,
+        sink: sink.map(|sink| sink as Sink<'_>),
         fuel: (*fuel).min(isize::MAX as usize) as isize,
         limit: program.limit(query),
         places,
+        last,
         covered: 0,
         written,
         logged,
-        found: None,
+        start: 0,
+        end: Slot::NONE,
+        pattern: PatternId(0),
     };
-    let outcome = search.run(last);
+    let mut stop = search.run();
+    if stop == Stop::StackFull {
+        stop = search.run_with_more_stack();
+    }
     *fuel = search.fuel.max(0) as usize;
-    outcome
+    if let (Stop::Done, Some(end)) = (stop, search.end.get()) {
+        let Search { start, pattern, .. } = search;
+        let found = Found {
+            start,
+            end,
+            pattern,
+        };
+        found.write(search.slots);
+        return Outcome::Matched(found);
+    }
+    if search.slots.len() > 2 {
+        search.slots.fill(Slot::NONE);
+    }
+    match stop {
+        Stop::Done => Outcome::Failed,
+        _ => Outcome::OutOfFuel {
+            resume: search.places.first,
+        },
+    }
 }
 
 impl Search<'_> {
     #[inline(always)]
-    fn run(&mut self, last: usize) -> Outcome {
-        match (self.try_places(), self.found) {
-            (Stop::Matched, Some(found)) => Outcome::Matched(found),
-            (Stop::Failed, None) if self.places.first > last && self.slots.is_empty() => {
-                Outcome::Failed
-            }
-            (stop, _) => self.go_on(stop, last),
-        }
-    }
-
-    #[inline(always)]
-    fn try_places(&mut self) -> Stop {
+    fn run(&mut self) -> Stop {
         let (program, text) = (self.program, self.query.haystack);
         if program.registers.count > 0 {
             self.stacks.clear_registers(program.registers.count);
@@ -131,30 +157,27 @@ impl Search<'_> {
         program.simd.run(self, text, 0)
     }
 
+    /// Starts the attempt again. The stack grows so fast that this costs little.
+    #[cold]
     #[inline(never)]
-    fn go_on(&mut self, mut stop: Stop, last: usize) -> Outcome {
-        let outcome = loop {
-            let from = self.places.first;
-            match (stop, self.found) {
-                (Stop::Matched | Stop::Failed, Some(found)) => break Outcome::Matched(found),
-                (Stop::Failed, None) if from > last => break Outcome::Failed,
-                (Stop::Failed, None) => {
-                    self.places = self.program.next_places(self.query.haystack, from, last);
-                    self.fuel -= self.places.cost_from(from) as isize;
-                    if self.places.is_empty() {
-                        break Outcome::Failed;
-                    }
-                }
-                // The attempt starts again. The stack grows so fast that this costs little.
-                (Stop::StackFull, _) if self.stacks.grow(self.program.irregular) => {}
-                _ => break Outcome::OutOfFuel { resume: from },
-            }
-            stop = self.try_places();
-        };
-        if !matches!(outcome, Outcome::Matched(_)) && !self.slots.is_empty() {
-            self.slots.fill(Slot::NONE);
+    fn run_with_more_stack(&mut self) -> Stop {
+        let mut stop = Stop::StackFull;
+        while stop == Stop::StackFull && self.stacks.grow(self.program.irregular) {
+            stop = self.run();
         }
         self.stacks.shrink();
-        outcome
+        stop
+    }
+
+    /// Moves on to the place of the next attempt, if there is one.
+    #[inline(always)]
+    fn move_on(&mut self) -> bool {
+        self.places = self.places.later(self.covered);
+        let from = self.places.first;
+        if self.places.is_empty() && from <= self.last {
+            self.places = (self.program).next_places(self.query.haystack, from, self.last);
+            self.fuel -= self.places.cost_from(from) as isize;
+        }
+        !self.places.is_empty()
     }
 }

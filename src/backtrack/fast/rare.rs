@@ -15,7 +15,7 @@ use crate::backtrack::class::Table;
 use crate::backtrack::program::{GivesBack, Op, OpId, Program, Register, Run};
 use crate::nfa::Slot;
 use crate::scan::{Kernel, Vector};
-use crate::syntax::Case;
+use crate::syntax::{Case, PatternId};
 
 /// The fuel for a character of several bytes, and for leaving the loop.
 const COST_OF_WIDE: isize = 2;
@@ -215,14 +215,19 @@ impl Search<'_> {
     /// Takes a match if the query allows it and it is the best so far. True if none can be better.
     #[cold]
     #[inline(never)]
-    pub(super) fn weigh(&mut self, mut found: Found, log: &[Logged<'_>]) -> bool {
-        let (program, query) = (self.program, self.query);
+    pub(super) fn weigh(&mut self, end: usize, pattern: PatternId, log: &[Logged<'_>]) -> bool {
+        let (program, query, start) = (self.program, self.query, self.places.first);
+        let mut found = Found {
+            start,
+            end,
+            pattern,
+        };
         if !program.accepts(query, found.start, found.end) {
             return false;
         }
         let is_final = !query.longest || found.end == self.limit;
-        if let Some(best) = self.found {
-            if best.end >= found.end {
+        if let Some(best) = self.end.get() {
+            if best >= found.end {
                 return is_final;
             }
             self.slots.fill(Slot::NONE);
@@ -235,11 +240,10 @@ impl Search<'_> {
         is_final
     }
 
-    /// Makes `found` the match, and writes its slots.
+    /// Makes `found` the match, and writes the slots of its groups.
     #[inline(always)]
     pub(super) fn take(&mut self, found: Found, log: &[Logged<'_>]) {
-        self.found = Some(found);
-        found.write(self.slots);
+        (self.start, self.end, self.pattern) = (found.start, Slot::new(found.end), found.pattern);
         if !log.is_empty() {
             self.replay(log);
         }

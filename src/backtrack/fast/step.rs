@@ -6,17 +6,14 @@
 
 #![allow(unsafe_code)]
 
-use crate::backtrack::class::{Ascii, ByteRange, Class, Half, WORD, bit};
+use crate::backtrack::class::{Ascii, ByteRange, Class};
 use crate::backtrack::guard::Guard;
-use crate::backtrack::program::{GivesBack, Literal, Op, OpId, Program, Run, Scope};
+use crate::backtrack::program::{Literal, Op, OpId, Scope};
 use crate::nfa::Slot;
-use crate::syntax::{Look, PatternId, Side};
+use crate::syntax::{PatternId, Side};
 
 /// With more a step would not fit in two cache lines.
 const MOST_MARKS: usize = 6;
-
-/// A prelude follows no more jumps and marks than this, which keeps fusing linear.
-const LONGEST_PRELUDE: usize = 24;
 
 const EACH_BYTE: u64 = u64::from_le_bytes([1; 8]);
 
@@ -72,6 +69,19 @@ impl Marking {
 }
 
 impl Prelude {
+    pub const EMPTY: Prelude = Prelude {
+        mask: 0,
+        low: 0,
+        slack: 0x7F * EACH_BYTE,
+        literal: 0,
+        len: 0,
+        has_wide: false,
+        marks: 0,
+        marking: Marking::NONE,
+        offsets: [0; MOST_MARKS],
+        slots: [0; MOST_MARKS],
+    };
+
     /// Whether it is a literal, and matches the start of `word`.
     #[inline(always)]
     pub fn is_literally(&self, word: u64) -> bool {
@@ -141,10 +151,13 @@ impl Prelude {
         self.mask |= mask << (8 * self.len);
         self.low |= low << (8 * self.len);
         self.len += len;
+        // No masked word has a bit outside the mask. If there is none, the lowest value will do.
+        let is_literal = self.slack == Prelude::EMPTY.slack;
+        self.literal = self.low | if is_literal { 0 } else { !self.mask };
     }
 
     /// Takes in an operation, if it can.
-    fn add(&mut self, op: &Op) -> bool {
+    pub fn add(&mut self, op: &Op) -> bool {
         match *op {
             Op::Literal(literal) if self.has_room(literal.len) => {
                 self.add_bytes(literal.mask, literal.value, literal.len as u8);
@@ -180,6 +193,14 @@ pub(super) enum Action {
     Lazy(Scan),
     /// Tries the next step, and then the other.
     Split(Guard, Link),
+    /// The same at the end of a loop, after the turns that take these bytes. If they have marks, the
+    /// last of them is run.
+    Loop {
+        guard: Guard,
+        other: Link,
+        skipped: Ascii,
+        has_marks: bool,
+    },
     /// The targets are placed by their lanes.
     Switch(Guard, [Link; 8]),
     /// An assertion on one side: what it says at the edge of the text, and the bytes that it allows.
@@ -228,7 +249,7 @@ impl Ending {
     }
 }
 
-/// A [`Run`], with the table that its first scan reads.
+/// A run, with the table that its first scan reads.
 #[derive(Debug)]
 pub(super) struct Scan {
     /// The members of a greedy run, or what a lazy one passes.
@@ -246,243 +267,4 @@ pub(super) struct Scan {
     pub leading: bool,
     /// If it is neither of those, how many lengths it may have. Otherwise zero.
     pub plain_lengths: u32,
-}
-
-/// The steps of a program whose guards are made. An attempt starts with the first.
-pub(in crate::backtrack) fn fuse(program: &Program) -> Box<[Step]> {
-    let mut fuser = Fuser {
-        program,
-        places: vec![UNSEEN; program.ops.len()],
-        firsts: Vec::with_capacity(program.ops.len()),
-        done: 0,
-    };
-    // The search itself sees to a `^` at the start.
-    fuser.link(OpId(program.starts_with_anchor().into()));
-    let mut steps = Vec::with_capacity(program.ops.len());
-    while let Some(&first) = fuser.firsts.get(fuser.done) {
-        steps.push(fuser.step(first));
-        fuser.done += 1;
-    }
-    steps.into()
-}
-
-const UNSEEN: u32 = u32::MAX;
-
-struct Fuser<'a> {
-    program: &'a Program,
-    /// For each operation, the step that starts with it.
-    places: Vec<u32>,
-    /// The first operation of each step that is wanted, and how many of those steps are made.
-    firsts: Vec<OpId>,
-    done: usize,
-}
-
-impl Fuser<'_> {
-    /// The way from the step that is being made to one that starts with `op`.
-    fn link(&mut self, mut op: OpId) -> Link {
-        if let Op::Jump(target) = self.program.ops[op.index()] {
-            op = target;
-        }
-        let place = &mut self.places[op.index()];
-        if *place == UNSEEN {
-            *place = self.firsts.len() as u32;
-            self.firsts.push(op);
-        }
-        Link((*place as i32 - self.done as i32) * size_of::<Step>() as i32)
-    }
-
-    fn step(&mut self, first: OpId) -> Step {
-        let mut prelude = Prelude {
-            mask: 0,
-            low: 0,
-            slack: 0x7F * EACH_BYTE,
-            len: 0,
-            has_wide: false,
-            marks: 0,
-            marking: Marking::NONE,
-            literal: 0,
-            offsets: [0; MOST_MARKS],
-            slots: [0; MOST_MARKS],
-        };
-        let mut op = first;
-        for _ in 0..LONGEST_PRELUDE {
-            op = match &self.program.ops[op.index()] {
-                Op::Jump(target) => *target,
-                other if prelude.add(other) => op.next(),
-                _ => break,
-            };
-        }
-
-        let is_literal = prelude.slack == 0x7F * EACH_BYTE;
-        // No masked word has a bit outside the mask. If there is none, the lowest value will do.
-        prelude.literal = if is_literal {
-            prelude.low
-        } else {
-            prelude.low | !prelude.mask
-        };
-        let (action, next) = self.action(op);
-        Step {
-            action,
-            prelude,
-            next: next.map_or(Link(0), |next| self.link(next)),
-            first,
-            op,
-        }
-    }
-
-    /// The action of an operation, and the operation that is next after it.
-    fn action(&mut self, id: OpId) -> (Action, Option<OpId>) {
-        let Program { classes, .. } = self.program;
-        let ascii = |class: Class| classes.halves(class)[0];
-        match self.program.ops[id.index()..] {
-            [
-                Op::Look {
-                    negated: false,
-                    look: Look::End,
-                },
-                Op::Match(pattern),
-                ..,
-            ] => {
-                return (
-                    Action::Match {
-                        pattern,
-                        ending: Ending::End,
-                    },
-                    None,
-                );
-            }
-            [Op::EndOrBefore(byte), Op::Match(pattern), ..] => {
-                return (
-                    Action::Match {
-                        pattern,
-                        ending: Ending::EndOrBefore(byte),
-                    },
-                    None,
-                );
-            }
-            _ => {}
-        }
-        let action = match self.program.ops[id.index()] {
-            Op::Literal(_) | Op::Mark { .. } | Op::Jump(_) => return (Action::Nothing, Some(id)),
-            Op::Class(class) => Action::One(Ascii::new(ascii(class))),
-            Op::Greedy(run) => Action::Greedy(self.scan(&run, run.class.bytes, run.passed)),
-            Op::Lazy(run) => Action::Lazy(self.scan(&run, run.passed, run.class.bytes)),
-            Op::Split { guard, targets } => {
-                return (
-                    Action::Split(guard, self.link(targets[1])),
-                    Some(targets[0]),
-                );
-            }
-            Op::Switch {
-                count,
-                guard,
-                branches,
-            } => {
-                let mut links = [Link(0); 8];
-                for (lane, &target) in
-                    (guard.first_lane()..).zip(self.program.targets(branches, count))
-                {
-                    links[lane] = self.link(target);
-                }
-                return (Action::Switch(guard, links), None);
-            }
-            Op::Look { negated, look } => self.look(look, negated),
-            Op::PeekClass {
-                side,
-                negated,
-                class,
-            } => beside(side, negated, false, ascii(class)),
-            Op::PeekLiteral {
-                side,
-                negated,
-                literal,
-            } => Action::PeekLiteral {
-                side,
-                negated,
-                literal,
-            },
-            Op::Open {
-                scope,
-                guard,
-                after,
-            } => Action::Open(scope, guard, self.link(after)),
-            Op::Close(scope) => Action::Close(scope),
-            Op::Back { min, max } => Action::Back { min, max },
-            Op::ExitIfEmpty { exit: target, .. }
-            | Op::IfSet {
-                otherwise: target, ..
-            } => Action::Rare(self.link(target)),
-            Op::EndOrBefore(_)
-            | Op::ClassBack(_)
-            | Op::Save(_)
-            | Op::Once(_)
-            | Op::Clear { .. }
-            | Op::Capture(_)
-            | Op::Backreference { .. }
-            | Op::SearchStart => Action::Rare(Link(0)),
-            Op::Match(pattern) => {
-                return (
-                    Action::Match {
-                        pattern,
-                        ending: Ending::Anywhere,
-                    },
-                    None,
-                );
-            }
-        };
-        (action, Some(id.next()))
-    }
-
-    fn scan(&self, run: &Run, table: u32, other: u32) -> Scan {
-        Scan {
-            table: Ascii(self.program.classes.bytes[table as usize].0[0]),
-            min: run.min,
-            most: run.most(),
-            guard: run.guard,
-            other,
-            wide: if self.program.classes.first_bytes(run.class)[1] == 0 {
-                0
-            } else {
-                0x80
-            },
-            gives_back: run.gives_back == GivesBack::Always,
-            leading: run.leading,
-            plain_lengths: if run.leading || run.gives_back == GivesBack::Always {
-                0
-            } else {
-                (run.max - run.min).min(i32::MAX as u32) + 1
-            },
-        }
-    }
-
-    fn look(&self, look: Look, negated: bool) -> Action {
-        let terminator = self.program.line_terminator;
-        let line_end = if terminator.is_ascii() {
-            bit(terminator)
-        } else {
-            0
-        };
-        let (side, allowed) = match look {
-            Look::Start => (Side::Behind, 0),
-            Look::End => (Side::Ahead, 0),
-            Look::StartLF => (Side::Behind, line_end),
-            Look::EndLF => (Side::Ahead, line_end),
-            Look::WordStartHalfAscii | Look::WordStartHalfUnicode => (Side::Behind, !WORD),
-            Look::WordEndHalfAscii | Look::WordEndHalfUnicode => (Side::Ahead, !WORD),
-            Look::WordAscii | Look::WordUnicode => return Action::Boundary { negated },
-            Look::WordAsciiNegate | Look::WordUnicodeNegate => {
-                return Action::Boundary { negated: !negated };
-            }
-            _ => return Action::Rare(Link(0)),
-        };
-        beside(side, negated, true, allowed)
-    }
-}
-
-fn beside(side: Side, negated: bool, at_edge: bool, allowed: Half) -> Action {
-    let allowed = Ascii::new(if negated { !allowed } else { allowed });
-    match side {
-        Side::Behind => Action::Before(at_edge != negated, allowed),
-        Side::Ahead => Action::After(at_edge != negated, allowed),
-    }
 }

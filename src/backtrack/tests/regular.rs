@@ -224,6 +224,78 @@ fn long_texts_give_the_pike_vms_groups_with_any_fuel() {
 }
 
 #[test]
+fn skipped_turns_of_a_loop_leave_the_same_groups() {
+    let grammar = Grammar {
+        atoms: &[
+            "a",
+            "[ab]",
+            ".",
+            "[^a]",
+            "(b)",
+            "(.)",
+            "(?:a.)",
+            "(?:(?!ab).)",
+            "(?:(?!b7|a+ )[^7])",
+            "(?:(?=[ab]).)",
+        ],
+        others: &["7", "é", r"(?:(?!7)\w)"],
+        repeats: &["", "", "", "?"],
+        frames: &["({})"],
+    };
+    let mut skipping = 0;
+    for mut rng in cases(500) {
+        let branches: Vec<_> = (0..rng.u8(1..4))
+            .map(|_| grammar.pattern(&mut rng, 0))
+            .collect();
+        let frame = rng.choice([
+            "({})*",
+            "(?:{})+7",
+            "({})*?7",
+            "(?:{})* ",
+            "(?>({})*)7",
+            "(?=(?:{})*$)",
+        ]);
+        let pattern = frame.unwrap().replace("{}", &branches.join("|"));
+        let subject = Subject::new(&[pattern], &config(rng.bool())).unwrap();
+        let skips = |op: &program::Op| matches!(op, program::Op::Split { skip: Some(_), .. });
+        skipping += usize::from(subject.program().ops.iter().any(skips));
+        let model = Model::new(&subject.syntax);
+        for most in [6, 20] {
+            subject.check_by_model(&model, &text(&mut rng, &PIECES[..10], most), &mut rng);
+        }
+    }
+    assert!(skipping >= 150, "{skipping}");
+}
+
+#[test]
+fn a_batch_has_the_matches_of_single_searches() {
+    for mut rng in cases(200) {
+        let (subject, pieces) = subject(&mut rng, &["({})"]);
+        let (text, cache) = (text(&mut rng, pieces, 40), &mut Cache::default());
+        let (query, room) = (Query::new(&text, 0, text.len()), rng.usize(..30));
+        for program in &subject.programs {
+            let (mut batch, mut fuel) = (Vec::new(), rng.usize(..2000));
+            let take = &mut |found| (batch.len() < room).then(|| batch.push(found)).is_some();
+            let last = program.search_many(cache, &query, 0..=query.end, take, &mut fuel);
+            let mut search = |from| {
+                program.search(cache, &query, from..=query.end, &mut [], &mut {
+                    AMPLE_FUEL
+                })
+            };
+            let (mut from, case) = (0, subject.describe(&query, query.end));
+            for found in batch {
+                assert_eq!(search(from), Outcome::Matched(found), "{case}");
+                from = found.end;
+            }
+            match last {
+                Outcome::OutOfFuel { resume } => assert_eq!(search(resume), search(from), "{case}"),
+                _ => assert_eq!(last, search(from), "{case}"),
+            }
+        }
+    }
+}
+
+#[test]
 fn look_around_and_every_kind_of_query_agree_with_the_model() {
     let frames = ["({})", "({})", "(?={})", "(?!{})", "(?<={})", "(?<!{})"];
     let mut answered = 0;

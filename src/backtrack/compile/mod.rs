@@ -1,15 +1,15 @@
-//! Syntax tree to operations. Repeats are in `repeat`, and guards are added afterwards.
-//!
-//! A look-behind of a fixed length steps back and reads forwards. So does one of a bounded length that
-//! has groups, from the farthest start first, as in PCRE. Any other reads backwards.
+//! Syntax tree to operations. Guards are added afterwards.
+
+mod repeat;
+mod scope;
 
 use regex_syntax::hir::{ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange};
 
 use super::class::Class;
 use super::guard::Guard;
-use super::program::{Literal, Op, OpId, Program, Register, Scope, ScopeKind};
+use super::program::{Literal, Op, OpId, Program, Register};
 use crate::syntax::{
-    Assertion, Irregular, Lengths, Look, Node, PatternId, Set, SetId, Side, Syntax, Test,
+    Assertion, Irregular, Lengths, Node, PatternId, Set, SetId, Side, Syntax, Test,
 };
 
 /// An operation, with its share of the steps and the guards.
@@ -24,15 +24,12 @@ const WIDEST_SWITCH: usize = 8;
 /// Each group that a conditional tests can double the memo.
 const MOST_TESTED_GROUPS: usize = 12;
 
-/// A look-behind with groups that may be longer than this reads backwards. PCRE refuses it.
-const LONGEST_FORWARD_BEHIND: usize = 1024;
-
 /// A target that is not known yet.
-pub(super) const LATER: OpId = OpId(u32::MAX);
+const LATER: OpId = OpId(u32::MAX);
 
 pub(super) struct Compiler<'a> {
-    pub syntax: &'a Syntax,
-    pub program: &'a mut Program,
+    syntax: &'a Syntax,
+    program: &'a mut Program,
     /// How many more operations and nodes may be handled.
     room: usize,
     classes: Vec<Option<Class>>,
@@ -40,26 +37,28 @@ pub(super) struct Compiler<'a> {
     label: usize,
     /// The groups of this pattern that are referred to, each with the first of its three registers.
     referred: Vec<(u32, Register)>,
-    pub place: Place,
+    place: Place,
     /// The two registers of the loops at each depth.
-    pub loop_registers: Vec<[Register; 2]>,
+    loop_registers: Vec<[Register; 2]>,
     /// How many registers for choices the outermost loop has used.
-    pub choices: u32,
+    choices: u32,
 }
 
 /// What encloses the node that is being compiled.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+struct Place {
     /// Every match passes through here once.
-    pub certain: bool,
+    certain: bool,
     /// The direction of reading.
-    pub side: Side,
+    side: Side,
     /// How far back the enclosing look-behinds can move.
     behind: usize,
+    /// Inside a look-around that asks only whether its body matches.
+    unordered: bool,
     /// How many loops whose body can match nothing.
-    pub loops: usize,
+    loops: usize,
     /// One of those has the regex crate's rule, and lies in the same scope.
-    pub visits_once: bool,
+    visits_once: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -75,6 +74,7 @@ impl<'a> Compiler<'a> {
                 certain: true,
                 side: Side::Ahead,
                 behind: 0,
+                unordered: false,
                 loops: 0,
                 visits_once: false,
             },
@@ -118,7 +118,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The first of `count` registers. Those with fixed numbers exist from then on too.
-    pub fn new_registers(&mut self, count: usize) -> Register {
+    fn new_registers(&mut self, count: usize) -> Register {
         let used = &mut self.program.registers.count;
         let first = (*used).max(Register::KEEP.index() + 1);
         *used = first + count;
@@ -130,20 +130,20 @@ impl<'a> Compiler<'a> {
         Some(())
     }
 
-    pub fn push(&mut self, op: Op) -> Option<OpId> {
+    fn push(&mut self, op: Op) -> Option<OpId> {
         self.spend(1)?;
         self.program.ops.push(op);
         Some(OpId(self.program.ops.len() as u32 - 1))
     }
 
     /// The place of the next operation, as a target.
-    pub fn here(&mut self) -> OpId {
+    fn here(&mut self) -> OpId {
         self.label = self.program.ops.len();
         OpId(self.label as u32)
     }
 
     /// Makes the open targets of `ids` lead to the next operation.
-    pub fn land(&mut self, ids: impl IntoIterator<Item = OpId>) {
+    fn land(&mut self, ids: impl IntoIterator<Item = OpId>) {
         for id in ids {
             let here = self.here();
             match &mut self.program.ops[id.index()] {
@@ -159,7 +159,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub fn node(&mut self, node: &Node) -> Option<()> {
+    fn node(&mut self, node: &Node) -> Option<()> {
         self.spend(1)?;
         match node {
             Node::Empty => Some(()),
@@ -245,7 +245,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The class that `node` is, if it takes exactly one character or byte.
-    pub fn single(&mut self, node: &Node) -> Option<Class> {
+    fn single(&mut self, node: &Node) -> Option<Class> {
         let set = match node {
             Node::Set(id) => return Some(self.class(*id)),
             Node::Literal(bytes) if bytes.len() == 1 => {
@@ -318,7 +318,11 @@ impl<'a> Compiler<'a> {
     fn switch(&mut self, targets: &[OpId]) -> Op {
         let guard = Guard::UNSET;
         if let Ok(targets) = targets.try_into() {
-            return Op::Split { guard, targets };
+            return Op::Split {
+                guard,
+                targets,
+                skip: None,
+            };
         }
         let branches = self.program.branches.len() as u32;
         self.program.branches.extend(targets);
@@ -343,96 +347,6 @@ impl<'a> Compiler<'a> {
                 self.around(around.side, negated, &around.body, false)
             }
         }
-    }
-
-    /// If `ordered`, it matters in which way the body matches.
-    fn around(&mut self, side: Side, negated: bool, body: &Node, ordered: bool) -> Option<()> {
-        if let Some(op) = self.peek(side, negated, body) {
-            return self.push(op).map(drop);
-        }
-        if side == Side::Ahead {
-            return self.scope(ScopeKind::Ahead, negated, &mut |this| {
-                this.place.side = Side::Ahead;
-                this.node(body)
-            });
-        }
-        self.program.looks_behind = true;
-        let Lengths { min, max } = self.lengths(body);
-        let behind = self.place.behind.saturating_add(max.unwrap_or(usize::MAX));
-        let (kind, branches) = match (max, body) {
-            (Some(max), _) if max == min => (ScopeKind::Behind, std::slice::from_ref(body)),
-            (Some(..=LONGEST_FORWARD_BEHIND), Node::Alternate(branches)) if ordered => {
-                (ScopeKind::BehindVarying, &branches[..])
-            }
-            (Some(..=LONGEST_FORWARD_BEHIND), _) if ordered => {
-                (ScopeKind::BehindVarying, std::slice::from_ref(body))
-            }
-            _ => {
-                return self.scope(ScopeKind::Behind, negated, &mut |this| {
-                    (this.place.side, this.place.behind) = (Side::Behind, behind);
-                    this.node(body)
-                });
-            }
-        };
-        self.scope(kind, negated, &mut |this| {
-            this.place.side = Side::Ahead;
-            this.place.behind = behind;
-            this.choose(branches.len(), &mut |this, index| {
-                let lengths = this.lengths(&branches[index]);
-                this.back(lengths.min, lengths.max?)?;
-                this.node(&branches[index])
-            })
-        })
-    }
-
-    /// The one operation that decides a look-around, if its body is simple enough.
-    fn peek(&mut self, side: Side, negated: bool, body: &Node) -> Option<Op> {
-        if (side, negated) == (Side::Ahead, false)
-            && let Some(byte) = final_newline(body)
-        {
-            return Some(Op::EndOrBefore(byte));
-        }
-        if let Some(class) = self.single(body) {
-            return Some(Op::PeekClass {
-                side,
-                negated,
-                class,
-            });
-        }
-        if let Node::Literal(bytes) = body
-            && bytes.len() <= Literal::CAPACITY
-        {
-            let mut literal = Literal::default();
-            bytes.iter().for_each(|&byte| literal.push(byte, 0xFF));
-            return Some(Op::PeekLiteral {
-                side,
-                negated,
-                literal,
-            });
-        }
-        None
-    }
-
-    fn scope(
-        &mut self,
-        kind: ScopeKind,
-        negated: bool,
-        body: &mut dyn FnMut(&mut Self) -> Option<()>,
-    ) -> Option<()> {
-        let (scope, outside) = (Scope { kind, negated }, self.place);
-        let open = self.push(Op::Open {
-            scope,
-            guard: Guard::UNSET,
-            after: LATER,
-        })?;
-
-        self.place.certain &= !negated;
-        self.place.visits_once = false;
-        body(self)?;
-        self.place = outside;
-        self.push(Op::Close(scope))?;
-        self.land([open]);
-        Some(())
     }
 
     fn irregular(&mut self, irregular: &Irregular) -> Option<()> {
@@ -464,20 +378,6 @@ impl<'a> Compiler<'a> {
         self.push(op).map(drop)
     }
 
-    fn atomic(&mut self, body: &Node) -> Option<()> {
-        if has_one_way(body) {
-            return self.node(body);
-        }
-        if let Node::Repeat(repeat) = body
-            && repeat.greedy
-            && self.place.side == Side::Ahead
-            && let Some(class) = self.single(&repeat.body)
-        {
-            return self.possessive(class, repeat);
-        }
-        self.scope(ScopeKind::Atomic, false, &mut |this| this.node(body))
-    }
-
     fn conditional(&mut self, group: u32, [set, unset]: &[Node; 2]) -> Option<()> {
         let register = self.registers_of(group)?.plus(1);
         let tested = &mut self.program.registers.tested;
@@ -506,34 +406,7 @@ impl<'a> Compiler<'a> {
         node.lengths(self.syntax)
     }
 
-    pub fn may_be_empty(&self, node: &Node) -> bool {
+    fn may_be_empty(&self, node: &Node) -> bool {
         self.lengths(node).min == 0
-    }
-}
-
-/// The byte, if `body` is like `\n?\z`.
-fn final_newline(body: &Node) -> Option<u8> {
-    let [Node::Repeat(repeat), Node::Assert(end)] = body.children() else {
-        return None;
-    };
-    let is_final = matches!(body, Node::Concat(_))
-        && (end.test, end.negated) == (Test::Look(Look::End), false);
-    match (&repeat.body, repeat.min, repeat.max) {
-        (Node::Literal(bytes), 0, Some(1)) if is_final && bytes.len() == 1 && bytes.is_ascii() => {
-            Some(bytes[0])
-        }
-        _ => None,
-    }
-}
-
-/// Whether `node` leaves no choice behind.
-fn has_one_way(node: &Node) -> bool {
-    match node {
-        Node::Alternate(_) | Node::Graph(_) => false,
-        Node::Repeat(repeat) if repeat.max != Some(repeat.min) => false,
-        Node::Irregular(irregular) => {
-            matches!(**irregular, Irregular::Atomic(_) | Irregular::Around { .. })
-        }
-        _ => node.children().iter().all(has_one_way),
     }
 }

@@ -10,10 +10,10 @@
 //!   branches have failed here already, and the empty one leads to the end of the loop again. Only
 //!   choices that prefer to match nothing, as in `(a*?)*` and `(|a)+`, get a register.
 
-use super::class::Class;
-use super::compile::{Compiler, LATER};
-use super::guard::Guard;
-use super::program::{GivesBack, Op, OpId, Register, Run};
+use super::{Compiler, LATER};
+use crate::backtrack::class::Class;
+use crate::backtrack::guard::Guard;
+use crate::backtrack::program::{GivesBack, Op, OpId, Register, Run};
 use crate::syntax::{EmptyIteration, Repeat, Side};
 
 /// Each loop that can match nothing has two bits of a memo's key.
@@ -174,13 +174,18 @@ impl Compiler<'_> {
     fn again_or_exit(&mut self, greedy: bool, body: OpId) -> Option<OpId> {
         self.push(Op::Split {
             guard: Guard::UNSET,
+            skip: None,
             targets: if greedy { [body, LATER] } else { [LATER, body] },
         })
     }
 
     fn class_repeat(&mut self, class: Class, repeat: &Repeat) -> Option<()> {
         let mut run = new_run(class, repeat)?;
-        if repeat.greedy || run.min == run.max {
+        // In `(?=.*x)` the first `x` will do, and finding it reads no further.
+        let is_any_end_good = self.place.unordered
+            && !self.place.visits_once
+            && (repeat.min, repeat.max) == (0, None);
+        if (repeat.greedy && !is_any_end_good) || run.min == run.max {
             return self.push(Op::Greedy(run)).map(drop);
         }
         if run.min > 0 {
