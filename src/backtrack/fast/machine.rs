@@ -201,8 +201,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     if byte.is_ascii() {
                         at += 1;
                         go_if!(members.contains(byte));
-                    } else if let Some(end) = program.pass_beyond_ascii(step.op, &text[..limit], at)
-                    {
+                    } else if let Some(end) = search.pass_beyond_ascii(step.op, at, limit) {
                         at = end;
                         go!(step.next);
                     }
@@ -260,13 +259,13 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     go_if!(match text.get(at.wrapping_sub(1)) {
                         None => at_edge,
                         Some(&byte) if byte.is_ascii() => allowed.contains(byte),
-                        Some(_) => program.holds_rarely(step.op, text, at),
+                        Some(_) => search.holds_beyond_ascii(step.op, at),
                     })
                 }
                 Action::After(at_edge, ref allowed) => go_if!(match text.get(at) {
                     None => at_edge,
                     Some(&byte) if byte.is_ascii() => allowed.contains(byte),
-                    Some(_) => program.holds_rarely(step.op, text, at),
+                    Some(_) => search.holds_beyond_ascii(step.op, at),
                 }),
                 Action::Boundary { negated } => {
                     // The edge of the text is like a zero byte, as far as words go.
@@ -274,7 +273,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     let after = text.get(at).copied().unwrap_or(0);
                     go_if!(match (before | after).is_ascii() {
                         true => is_word(before) ^ is_word(after) != negated,
-                        false => program.holds_rarely(step.op, text, at),
+                        false => search.holds_beyond_ascii(step.op, at),
                     });
                 }
                 Action::PeekLiteral {
@@ -406,7 +405,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     let mut left = frame.rest;
                     while left > 0
                         && let Some(end) =
-                            pass_one(program, step, run, text.get_unchecked(..limit), at)
+                            pass_one(search, step, run, text.get_unchecked(..limit), at)
                     {
                         (at, left) = (end, left - 1);
                         search.fuel -= COST_OF_STEP;
@@ -443,16 +442,20 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
 /// The position after the member of a lazy run that `text` has at `at`.
 #[inline(always)]
 unsafe fn pass_one(
-    program: &Program,
+    search: &mut Search<'_>,
     step: &Step,
     run: &Scan,
     text: &[u8],
     at: usize,
 ) -> Option<usize> {
-    let members = program.classes.bytes.get_unchecked(run.other as usize);
+    let members = search
+        .program
+        .classes
+        .bytes
+        .get_unchecked(run.other as usize);
     match *text.get(at)? {
         byte if byte.is_ascii() => members.contains(byte).then_some(at + 1),
-        _ => program.pass_beyond_ascii(step.op, text, at),
+        _ => search.pass_beyond_ascii(step.op, at, text.len()),
     }
 }
 

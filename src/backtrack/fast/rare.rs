@@ -30,22 +30,6 @@ pub(super) enum Verdict {
 }
 
 impl Program {
-    #[cold]
-    #[inline(never)]
-    pub(super) fn holds_rarely(&self, op: OpId, text: &[u8], at: usize) -> bool {
-        self.holds(&self.ops[op.index()], text, at)
-    }
-
-    /// The position after the member that an operation's class has at `at`.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn pass_beyond_ascii(&self, op: OpId, text: &[u8], at: usize) -> Option<usize> {
-        let (Op::Class(class) | Op::Lazy(Run { class, .. })) = self.ops[op.index()] else {
-            unreachable!("no other action takes one member")
-        };
-        self.classes.pass(class, text, at)
-    }
-
     /// Runs the operations of a prelude one by one, and returns its end.
     fn walk_prelude(
         &self,
@@ -78,6 +62,25 @@ impl Program {
 }
 
 impl Search<'_> {
+    /// Decides an assertion beside a byte beyond ASCII.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn holds_beyond_ascii(&mut self, op: OpId, at: usize) -> bool {
+        self.fuel -= COST_OF_CALL + 2 * COST_OF_WIDE;
+        (self.program).holds(&self.program.ops[op.index()], self.query.haystack, at)
+    }
+
+    /// The position after the member that an operation's class has at `at`.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn pass_beyond_ascii(&mut self, op: OpId, at: usize, limit: usize) -> Option<usize> {
+        let (Op::Class(class) | Op::Lazy(Run { class, .. })) = self.program.ops[op.index()] else {
+            unreachable!("no other action takes one member")
+        };
+        self.fuel -= COST_OF_CALL;
+        (self.program.classes).pass(class, &self.query.haystack[..limit], at)
+    }
+
     #[cold]
     #[inline(never)]
     pub(super) fn pass_wide_prelude(
@@ -86,6 +89,7 @@ impl Search<'_> {
         at: usize,
         limit: usize,
     ) -> Option<usize> {
+        self.fuel -= COST_OF_CALL;
         let end = (self.program).walk_prelude(step, &self.query.haystack[..limit], at, &mut [])?;
         if self.logged != Marking::NONE {
             // Its marks are not at their usual offsets.
@@ -134,6 +138,7 @@ impl Search<'_> {
         };
         let (text, narrow) = (&self.query.haystack[..limit], at);
         let (set, mut count) = (&classes.bytes[run.class.bytes as usize], at - from);
+        self.fuel -= COST_OF_CALL;
         while self.fuel >= 0 && count < run.most() && at < limit {
             let left = run.most() - count;
             let (end, members) = if set.contains(text[at]) {
@@ -171,6 +176,7 @@ impl Search<'_> {
     pub(super) fn run_rare(&mut self, op: OpId, at: usize, limit: usize, depth: usize) -> Verdict {
         let (program, text, stacks) = (self.program, self.query.haystack, &mut *self.stacks);
         let here = Slot::new(at);
+        self.fuel -= COST_OF_CALL / 2;
         let passes = |end: Option<usize>| end.map_or(Verdict::Fails, Verdict::Passes);
         let has_room = match program.ops[op.index()] {
             ref look @ (Op::Look { .. } | Op::EndOrBefore(_)) => {
