@@ -97,7 +97,7 @@ macro_rules! setters {
             /// Treats the haystack as a sequence of lines, as grep does.
             ///
             /// No match or look-around takes the [line terminator](Self::line_terminator), and
-            /// `^`, `$`, `\A` and `\z` hold at the edges of every line. With [`crlf`](Self::crlf),
+            /// `^`, `$`, `\A`, `\G` and `\z` hold at the edges of every line. With [`crlf`](Self::crlf),
             /// `$` also holds before a `\r` that ends a line.
             within_lines(yes: bool) => config.syntax.within_lines;
             /// Keeps only matches with no word character on either side, as `grep -w` does:

@@ -6,7 +6,7 @@ use regex_syntax::hir::Class;
 use super::build::{Builder, Sequence, concat, repeat};
 use super::config::Flags;
 use super::sets::named;
-use super::{Assertion, Dialect, Extent, Look, Node, Repeat, Side, Test};
+use super::{Assertion, Dialect, Extent, Irregular, Look, Node, Repeat, Side, Test};
 
 fn look(look: Look) -> Node {
     Node::Assert(Assertion {
@@ -101,6 +101,16 @@ impl Builder<'_> {
         }
         let inner = self.look_around(Side::Ahead, false, byte(b'\n'));
         self.alternate(vec![end, inner])
+    }
+
+    /// `\G`. Within lines, each line is a search of its own.
+    pub fn search_start(&mut self) -> Node {
+        let start = Irregular::SearchStart.into();
+        if self.config.within_lines {
+            self.alternate(vec![look(Look::StartLF), start])
+        } else {
+            start
+        }
     }
 
     /// PCRE's `\Z`.

@@ -185,6 +185,8 @@ fn pcre_sees_lines_inside_records_as_grep_does() {
     };
     assert_eq!(records(r"a\n.*"), ["a\nb"]);
     assert_eq!(records(r"^\w"), ["a", "d"]);
+    assert_eq!(records(r"\G\w\n"), ["a\n", "b\n", "c\n"]);
+    assert_eq!(records(r"\G\w"), ["a", "d"]);
     assert_eq!(records(r"\w$"), ["d"]);
     assert_eq!(records(r"\w\Z"), ["c", "d"]);
     assert_eq!(records(r"(?m)^\w$"), ["a", "b", "c", "d"]);

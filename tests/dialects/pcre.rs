@@ -50,7 +50,7 @@ impl Code {
             Ok(Code {
                 code,
                 data,
-                unicode,
+                unicode: unicode || pattern.starts_with(b"(*UTF)"),
             })
         }
     }

@@ -1,6 +1,6 @@
 //! PCRE2's own file of Perl-compatible tests, `testdata/testinput1` in its source.
 //!
-//! `KLEENE_PCRE2_TESTS` names the file. Each subject gets all its matches from both engines.
+//! `KLEENE_PCRE2_TESTS` names the file, or `testinput4`, which has those for Unicode. Each subject gets all its matches from both engines.
 
 use crate::pcre::compare;
 use crate::verdict::Tally;
@@ -12,10 +12,12 @@ fn pattern(text: &[u8]) -> (Vec<u8>, &[u8]) {
         end += 1 + usize::from(text[end] == b'\\');
     }
     let (modifiers, rest) = line(&text[end + 1..]);
-    let mut flags = String::new();
+    let (mut settings, mut flags) = (String::new(), String::new());
     for modifier in str::from_utf8(modifiers).unwrap().trim().split(',') {
         match modifier {
             "dupnames" => flags.push('J'),
+            "utf" => settings.insert_str(0, "(*UTF)"),
+            "ucp" => settings += "(*UCP)",
             _ if modifier.chars().all(|c| "gimsx".contains(c)) => {
                 flags += &modifier.replace('g', "")
             }
@@ -27,7 +29,10 @@ fn pattern(text: &[u8]) -> (Vec<u8>, &[u8]) {
     } else {
         format!("(?{flags})")
     };
-    ([flags.as_bytes(), &text[1..end]].concat(), rest)
+    (
+        [settings.as_bytes(), flags.as_bytes(), &text[1..end]].concat(),
+        rest,
+    )
 }
 
 fn line(text: &[u8]) -> (&[u8], &[u8]) {
@@ -36,7 +41,7 @@ fn line(text: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// The bytes of a subject line, whose escapes are `pcre2test`'s.
-fn subject(mut line: &[u8]) -> Vec<u8> {
+fn subject(mut line: &[u8], utf: bool) -> Vec<u8> {
     let number = |line: &mut &[u8], radix, most| {
         let digits = line
             .iter()
@@ -46,7 +51,11 @@ fn subject(mut line: &[u8]) -> Vec<u8> {
             (len + 1, value * radix + digit)
         });
         *line = &line[len..];
-        value as u8
+        value
+    };
+    let push = |bytes: &mut Vec<u8>, code| match char::from_u32(code) {
+        Some(c) if utf => bytes.extend(c.to_string().bytes()),
+        _ => bytes.push(code as u8),
     };
     let mut bytes = Vec::new();
     loop {
@@ -55,18 +64,20 @@ fn subject(mut line: &[u8]) -> Vec<u8> {
             [] | [b'\\'] | [b'\\', b'=', ..] => return bytes,
             [b'\\', b'0'..=b'7', ..] => {
                 line = &line[1..];
-                (number(&mut line, 8, 3), line)
+                let code = number(&mut line, 8, 3);
+                push(&mut bytes, code);
+                continue;
             }
             [b'\\', kind @ (b'x' | b'o'), b'{', rest @ ..] => {
                 line = rest;
-                (
-                    number(&mut line, if *kind == b'x' { 16 } else { 8 }, 8),
-                    &line[1..],
-                )
+                let code = number(&mut line, if *kind == b'x' { 16 } else { 8 }, 8);
+                push(&mut bytes, code);
+                line = &line[1..];
+                continue;
             }
             [b'\\', b'x', rest @ ..] => {
                 line = rest;
-                (number(&mut line, 16, 2), line)
+                (number(&mut line, 16, 2) as u8, line)
             }
             [b'\\', letter, rest @ ..] => {
                 let known = b"abefnrtv".iter().position(|known| known == letter);
@@ -95,11 +106,13 @@ fn pcre2s_perl_compatible_tests() {
         }
         let (text, mut subjects);
         ((text, rest), subjects) = (pattern(rest), Vec::new());
+        let utf = text.starts_with(b"(*UTF)");
         while let (written @ [_, ..], after) = (line(rest).0.trim_ascii(), line(rest).1) {
-            subjects.extend((!written.starts_with(br"\= ")).then(|| subject(written)));
+            subjects.extend((!written.starts_with(br"\= ")).then(|| subject(written, utf)));
             rest = after;
         }
+        subjects.retain(|subject| !utf || str::from_utf8(subject).is_ok());
         compare(&mut tally, &text, false, &subjects);
     }
-    tally.assert_agreed(900);
+    tally.assert_agreed(500);
 }

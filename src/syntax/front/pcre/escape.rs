@@ -8,7 +8,7 @@ use crate::syntax::fault::Fault;
 use crate::syntax::front::Refused;
 use crate::syntax::front::members::{HORIZONTAL_SPACE, Item, LINE_BREAKS, Member};
 use crate::syntax::front::scanner::{Encoding, Unit};
-use crate::syntax::{Irregular, Node, Word};
+use crate::syntax::{Node, Word};
 
 const VERTICAL_SPACE: &str = r"[\n-\r\x85\u2028\u2029]";
 pub(super) const UNICODE_SPACE: &str = r"[\s\x{180E}]";
@@ -24,7 +24,7 @@ impl Parser<'_, '_, '_> {
             Some(b'b') => self.anchor(AssertionKind::WordBoundary),
             Some(b'B') => self.anchor(AssertionKind::NotWordBoundary),
             Some(b'Z') => self.tree.builder.before_final_newline(flags),
-            Some(b'G') => Irregular::SearchStart.into(),
+            Some(b'G') => self.tree.builder.search_start(),
             Some(b'K') => self.tree.keep(place)?,
             Some(b'Q') => {
                 while !self.text.eat(r"\E")

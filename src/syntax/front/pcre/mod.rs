@@ -95,10 +95,11 @@ impl<'p, 'b, 'c> Parser<'p, 'b, 'c> {
             }
             self.text = ahead;
         }
-        if self.ucp && !self.tree.builder.config.unicode {
-            let cause = "(*UCP) needs the option `unicode`; turn that on";
+        if self.ucp && self.tree.encoding == Encoding::Bytes {
+            let cause = "(*UCP) without UTF is not supported; add (*UTF), or turn `unicode` on";
             return self.text.fail(0, cause);
         }
+        self.tree.flags.unicode |= self.ucp;
         Ok(())
     }
 

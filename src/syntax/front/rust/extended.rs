@@ -12,7 +12,6 @@ use regex_syntax::ast::{Ast, GroupKind};
 use super::read::OCTAL;
 use super::token::{respell_escape, skip_braces, skip_class, skip_escape, skip_space};
 use super::{Classes, Translator, Walk, counts};
-use crate::syntax::Irregular;
 use crate::syntax::build::Builder;
 use crate::syntax::fault::Fault;
 use crate::syntax::front::assembler::{Assembler, Enclosure, Greed};
@@ -170,7 +169,7 @@ impl<'p> Parser<'_, 'p, '_, '_> {
             return self.atom(at, Some(spelling.as_bytes()));
         }
         let node = match self.text.byte() {
-            Some(b'G') => Irregular::SearchStart.into(),
+            Some(b'G') => self.tree.builder.search_start(),
             Some(b'K') => self.tree.keep(at..at + 2)?,
             Some(b'Z') => {
                 let cause =
