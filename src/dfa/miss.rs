@@ -40,6 +40,7 @@ impl Dfa {
         let bytes = self.table.heap_size()
             + self.accelerators.heap_size()
             + self.stepper.heap_size()
+            + super::budget::allocated(&self.accepted_bits)
             + self
                 .simulation
                 .bits
@@ -69,6 +70,7 @@ impl Dfa {
         self.table = Table::new(self.table.columns, self.nfa.contexts().len());
         self.accelerators = Default::default();
         self.stride2 = None;
+        self.accepted_bits = Vec::new();
         self.stepper.forget();
         if !self.is_thrashing() {
             self.simulation.bits = None;

@@ -11,6 +11,7 @@ mod dense;
 mod forward;
 mod miss;
 mod program;
+mod sets;
 mod simulate;
 mod stride2;
 mod table;
@@ -49,6 +50,8 @@ pub(crate) struct Dfa {
     stride2_delay: usize,
     /// Only in a DFA that finds groups.
     tracer: Option<Box<Tracer>>,
+    /// Only in a set: by state, a bit for each pattern that it accepts, or none if that is not known yet.
+    accepted_bits: Vec<u64>,
     stepper: Stepper,
     simulation: Simulation,
     next: Frontier,
@@ -152,6 +155,7 @@ impl Dfa {
             stride2: None,
             stride2_delay: stride2::SHORTEST_DELAY.get(settings.tuning),
             tracer: None,
+            accepted_bits: Vec::new(),
             stepper: Stepper::new(&nfa, settings.preference, budget.allowance() / 4),
             simulation: Simulation::default(),
             next: Frontier::default(),

@@ -173,7 +173,7 @@ impl Table {
     }
 
     #[inline]
-    fn info_index(&self, state: State) -> usize {
+    pub fn info_index(&self, state: State) -> usize {
         self.cells[state.row() - INFO] as usize
     }
 

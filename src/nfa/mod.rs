@@ -58,7 +58,7 @@ pub(crate) enum State {
 }
 
 /// The order in which an automaton reads the text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Direction {
     Forward,
     /// The automaton accepts the reversed words, and has no marks.

@@ -142,6 +142,11 @@ impl Scanner {
         }
     }
 
+    /// How many times it reads a text.
+    pub fn passes(&self) -> usize {
+        self.parts.len().max(1)
+    }
+
     /// The length of the longest needle.
     pub fn longest(&self) -> usize {
         self.longest

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use kleene::{Matcher, MatcherSet, MatcherSetBuilder, bytes};
+use kleene::{Matcher, MatcherSet, MatcherSetBuilder, Syntax, bytes};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -215,4 +215,61 @@ fn an_error_names_the_pattern_at_fault() {
         message.contains("pattern 2") && message.contains("c("),
         "{message}"
     );
+}
+
+/// `rules`, and enough others that match nothing to make a large set.
+fn padded(rules: &[&str]) -> Vec<String> {
+    let padding = (0..20).map(|number| format!("padding{number}"));
+    (rules.iter().map(|&rule| rule.into()).chain(padding)).collect()
+}
+
+#[test]
+fn members_keep_their_dialect_and_may_be_irregular() {
+    let pcre = [
+        r"\d+$",
+        r"key=\K\w+",
+        r"(?>a|ab)c",
+        r"(?=(\w+))\w\w-",
+        r"\Gx",
+    ];
+    let posix = [r"a\|ab", r"\(b\)\{2\}+"];
+    for (syntax, rules, haystack, expected) in [
+        (
+            Syntax::Pcre,
+            &pcre[..],
+            "key=12\n",
+            &[(0, "12"), (1, "12")][..],
+        ),
+        (Syntax::Pcre, &pcre, "x abc xy-", &[(3, "xy-"), (4, "x")]),
+        (Syntax::Pcre, &pcre, "-xac", &[(2, "ac")]),
+        (Syntax::PosixBasic, &posix, "abb+", &[(0, "ab"), (1, "bb+")]),
+    ] {
+        for rules in [&padded(rules)[..rules.len()], &padded(rules)] {
+            let set = MatcherSetBuilder::new(rules)
+                .syntax(syntax)
+                .build()
+                .unwrap();
+            let found = set.find_each(haystack).map(|m| (m.pattern(), m.as_str()));
+            assert_eq!(Vec::from_iter(found), expected);
+        }
+    }
+    let atomic = MatcherSet::new(["(?>a|ab)+c?"]).unwrap();
+    let spans = atomic.find_overlapping_iter("abac").map(|m| m.range());
+    assert_eq!(Vec::from_iter(spans), [0..1, 2..3, 2..4]);
+    assert!(MatcherSet::new([r"(\w+) \1"]).is_err());
+}
+
+#[test]
+fn patterns_that_do_not_fit_one_dfa_are_still_all_found() {
+    let rules: Vec<String> = (3..15)
+        .map(|gap| format!("[0-4][0-9]{{{gap}}}[89]$"))
+        .collect();
+    let mut builder = MatcherSetBuilder::new(&rules);
+    let set = builder.dfa_size_limit(40_000).build().unwrap();
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..300 {
+        let line: Vec<char> = (0..30).map(|_| rng.digit(10)).collect();
+        let expected = (0..12).filter(|rule| line[29] > '7' && line[25 - rule] < '5');
+        assert!(set.matches(&String::from_iter(&line)).iter().eq(expected));
+    }
 }

@@ -49,7 +49,7 @@ impl MatcherSet {
     }
 
     pub(super) fn compile(options: &Options) -> Result<MatcherSet, Error> {
-        let engine = SetEngine::new(&options.patterns, &options.resolve(Power::Regular))?;
+        let engine = SetEngine::new(&options.patterns, &options.resolve(Power::Linear))?;
         Ok(MatcherSet {
             engine: Arc::new(engine),
             patterns: Arc::clone(&options.patterns),
@@ -118,6 +118,8 @@ impl MatcherSet {
     ///
     /// They come in order of their ends, then of their patterns, then from short to long. Unlike
     /// every other search, this may take time quadratic in the haystack: `a+` has that many matches.
+    /// For a pattern with an atomic group, `\K` or the like, these are the spans that it matches
+    /// whole, and checking one takes time linear in its length.
     ///
     /// ```
     /// let set = kleene::MatcherSet::new(["aba", "abb", "bab"])?;

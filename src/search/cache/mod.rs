@@ -46,6 +46,12 @@ impl Cache {
         }
     }
 
+    /// A DFA, if a search has needed it.
+    #[inline]
+    pub fn built(&self, role: Role) -> Option<&Dfa> {
+        self.dfas[role as usize].as_deref()
+    }
+
     /// A DFA, and the haystack as it reads it.
     #[inline]
     pub fn dfa<'a>(&'a mut self, role: Role, bytes: &'a [u8]) -> (&'a mut Dfa, Text<'a>) {

@@ -1,91 +1,141 @@
-//! Patterns that share one DFA, in which no match outranks another.
+//! Regular patterns that share one DFA, in which no match outranks another.
 
-use super::select::{Repertoire, select};
-use super::{Marks, PatternList, compile};
-use crate::alphabet::Unit;
-use crate::search::cache::{Loan, Pool, Role};
-use crate::search::driver::{Driver, Outcome, Searcher, Task, Want};
+use crate::dfa::Budget;
+use crate::search::cache::Role;
+use crate::search::driver::{Outcome, Searcher, Task, Want};
+use crate::search::plan::Plan;
 use crate::search::strategy::Step;
 use crate::search::{Config, Engine, Input};
 use crate::syntax::{PatternId, Syntax};
 
 pub(super) struct Joint {
     engine: Engine,
-    /// The number in the set of each of the engine's patterns.
-    numbers: Vec<PatternId>,
-    /// The patterns that a search has reported.
-    matched: Pool<Marks>,
+    len: usize,
+}
+
+/// One thread's memory for a joint.
+pub(super) struct JointCache {
+    searcher: Box<Searcher>,
+    is_over: bool,
+    /// How much the DFA had read when its table was last seen to be emptied.
+    read_at_flush: u64,
+    /// A bit for each pattern.
+    matched: Box<[u64]>,
+}
+
+impl JointCache {
+    pub fn new(joint: &Joint, budget: &Budget) -> JointCache {
+        JointCache {
+            searcher: Searcher::with_budget(joint.plan(), budget.share()),
+            is_over: true,
+            read_at_flush: 0,
+            matched: vec![0; joint.len.div_ceil(64)].into(),
+        }
+    }
+
+    /// The joint's patterns that have a match at the last end.
+    pub fn patterns(&mut self) -> &[PatternId] {
+        let Searcher { cache, run, .. } = &mut *self.searcher;
+        cache.dfa(Role::EveryEnd, b"").0.view(run.accept).accepted
+    }
 }
 
 impl Joint {
-    pub fn new(syntax: &Syntax, numbers: Vec<PatternId>, config: &Config) -> Joint {
+    pub fn new(syntax: Syntax, config: &Config) -> Joint {
         Joint {
-            engine: compile(select(syntax, &numbers, Repertoire::All), config),
-            numbers,
-            matched: Pool::default(),
+            len: syntax.patterns.len(),
+            engine: super::compile(syntax, config),
         }
     }
 
+    fn plan(&self) -> &Plan {
+        &self.engine.driver.plan
+    }
+
+    /// Whether any pattern matches.
     #[inline]
-    pub fn is_match(&self, input: Input<'_>) -> bool {
-        self.engine.is_match(input)
-    }
-
-    pub fn add_matches(&self, input: Input<'_>, matched: &mut PatternList) {
-        if let [only] = self.numbers[..] {
-            return matched.extend(self.is_match(input).then_some(only));
+    pub fn is_match(&self, cache: &mut JointCache, input: &Input<'_>) -> bool {
+        let plan = self.plan();
+        let step = match plan.admits(input).then(|| plan.first_step(input, false)) {
+            None | Some(Step::Nothing) => return false,
+            Some(Step::Match(_)) => return true,
+            Some(step) => step,
+        };
+        cache.searcher.reset(plan);
+        match (cache.searcher).search(plan, &mut Task::new(*input, Want::Existence), step) {
+            Outcome::Match(found) if plan.splits_character(input.haystack, found.end) => {
+                self.begin(cache, input);
+                self.next_end(cache, input).is_some()
+            }
+            outcome => matches!(outcome, Outcome::Match(_)),
         }
-        let complete = matched.len() + self.numbers.len();
-        let mut ends = self.ends(input);
-        let mut marks = (self.matched).lend(|| Box::new(Marks::new(self.numbers.len())));
-        marks.get().clear();
-        while matched.len() < complete && ends.advance().is_some() {
-            let new = ends.patterns().iter().filter(|id| marks.get().insert(id.0));
-            matched.extend(new.map(|id| self.numbers[id.0 as usize]));
-        }
     }
 
-    /// Whether [`Ends`] steps over whole characters, and so sees no empty match inside one.
-    pub fn reads_characters(&self) -> bool {
-        self.engine.driver.plan.program.settings.unit == Unit::Char
-    }
-
-    /// The input must be unanchored, and run to the end of its haystack.
+    /// Whether the table has just been emptied, after less text than the cache has bytes.
     #[inline]
-    pub fn ends<'e, 'h>(&'e self, input: Input<'h>) -> Ends<'e, 'h> {
-        let driver = &self.engine.driver;
-        Ends {
-            driver,
-            searcher: driver.lend(),
-            input,
-            is_over: !driver.plan.admits(&input),
+    pub fn has_overflowed(&self, cache: &mut JointCache) -> bool {
+        let Some(dfa) = cache.searcher.cache.built(Role::EveryEnd) else {
+            return false;
+        };
+        let read =
+            dfa.read_at_flush() - std::mem::replace(&mut cache.read_at_flush, dfa.read_at_flush());
+        read != 0 && read < self.plan().program.settings.cache_limit as u64
+    }
+
+    /// Calls `visit` with the place of each pattern that matches, in increasing order.
+    #[inline]
+    pub fn for_each_match(
+        &self,
+        cache: &mut JointCache,
+        input: &Input<'_>,
+        mut visit: impl FnMut(usize),
+    ) {
+        self.begin(cache, input);
+        if self.next_end(cache, input).is_none() {
+            return;
+        }
+        let is_complete = |matched: &[u64]| {
+            let counts = matched.iter().map(|word| word.count_ones() as usize);
+            matched[0] & 1 != 0 && counts.sum::<usize>() == self.len
+        };
+        cache.matched.fill(0);
+        loop {
+            let (searcher, matched) = (&mut *cache.searcher, &mut cache.matched[..]);
+            let (dfa, _) = searcher.cache.dfa(Role::EveryEnd, input.haystack);
+            dfa.note_accepted(searcher.run.accept, matched);
+            // Where one match ends, more tend to.
+            while searcher.is_suspended
+                && !is_complete(matched)
+                && dfa.gather(&mut searcher.run, input.haystack, matched)
+            {}
+            if is_complete(matched) || self.next_end(cache, input).is_none() {
+                break;
+            }
+        }
+        for (place, mut word) in cache.matched.iter().copied().enumerate() {
+            while word != 0 {
+                visit(64 * place + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
         }
     }
-}
 
-/// The positions at which some match ends, from left to right.
-pub(super) struct Ends<'e, 'h> {
-    driver: &'e Driver,
-    searcher: Loan<'e, Searcher>,
-    input: Input<'h>,
-    is_over: bool,
-}
-
-impl Ends<'_, '_> {
-    /// The engine's patterns that have a match ending at the last position.
-    pub fn patterns(&mut self) -> &[PatternId] {
-        let Searcher { cache, run, .. } = self.searcher.get();
-        cache.dfa(Role::EveryEnd, b"").0.view(run.accept).accepted
+    /// Starts on an input, which must be unanchored and run to the end of its haystack.
+    #[inline]
+    pub fn begin(&self, cache: &mut JointCache, input: &Input<'_>) {
+        cache.searcher.reset(self.plan());
+        cache.is_over = !self.plan().admits(input);
     }
 
-    pub fn advance(&mut self) -> Option<usize> {
-        let (plan, searcher) = (&self.driver.plan, self.searcher.get());
-        while !self.is_over {
-            let task = &mut Task::new(self.input, Want::EveryEnd);
-            let outcome = searcher.search(plan, task, Step::Undecided);
-            self.is_over = !searcher.is_suspended;
+    /// The next position at which some match ends.
+    #[inline]
+    pub fn next_end(&self, cache: &mut JointCache, input: &Input<'_>) -> Option<usize> {
+        while !cache.is_over {
+            let task = &mut Task::new(*input, Want::EveryEnd);
+            let outcome = cache.searcher.search(self.plan(), task, Step::Undecided);
+            cache.is_over = !cache.searcher.is_suspended;
             if let Outcome::Match(found) = outcome
-                && !plan.splits_character(self.input.haystack, found.end)
+                && !self.plan().splits_character(input.haystack, found.end)
             {
                 return Some(found.end);
             }

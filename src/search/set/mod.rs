@@ -1,157 +1,176 @@
 //! Which patterns of a set match.
 //!
-//! One DFA for thousands of patterns has too many states to cache. So in a large set, one scan
-//! finds the required literals of all the patterns, and only those whose literal occurs are run, each
-//! on an engine of its own that is built when first needed. The patterns with no rare literal share
-//! one DFA, as do all those of a small set.
+//! One DFA for thousands of patterns has too many states to cache. So a large set looks for the
+//! required literals of all its patterns at once, and runs only those patterns whose literals occur.
+//! The patterns with no rare literal share one DFA, as do all those of a small set.
+//!
+//! | file | job |
+//! |---|---|
+//! | `trim`, `select` | the part of a pattern that decides whether it matches, and a list of such parts |
+//! | `atom`, `cost`, `clauses` | the literals that a pattern requires |
+//! | `triggers` | finds each pattern's best literals, with the vector scanner |
+//! | `atom_dfa`, `watches` | finds all the literals in a short text, and the patterns that have theirs |
+//! | `member` | runs one pattern |
+//! | `filter` | chooses between triggers and watches, and confirms their candidates |
+//! | `joint`, `group` | a shared DFA, and what is done when it does not fit |
+//! | `overlapping` | every match of every pattern |
 
-mod choice;
+mod atom;
+mod atom_dfa;
+mod clauses;
+mod cost;
+
 mod filter;
+mod group;
 mod joint;
+mod lists;
 mod member;
 mod overlapping;
 mod select;
+#[cfg(test)]
+mod tests;
+mod triggers;
+mod trim;
+mod watches;
 
-use std::ops::ControlFlow;
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
+use super::cache::{Loan, Pool};
 use super::{Config, Engine, Found, Input};
 use crate::Error;
-use crate::alphabet::Unit;
-use crate::nfa;
+use crate::dfa::Budget;
 use crate::syntax::{self, PatternId, Syntax};
-use filter::Filter;
-use joint::{Ends, Joint};
-use member::Member;
+use crate::tuning::Threshold;
+use filter::{Filter, FilterCache};
+use group::{Context, Group, GroupCache};
+use joint::{Joint, JointCache};
+use member::{MemberCache, Members};
 pub(crate) use overlapping::Overlapping;
-use select::Repertoire;
 
 /// Up to this many patterns share one DFA, which then costs less than running a few of them apart.
-const SMALL_SET: usize = if cfg!(fuzzing) { 2 } else { 16 };
+const SMALL_SET: Threshold = Threshold::new(16, 0);
 
 /// Patterns in increasing order. Few usually match, and those need no allocation.
 pub(crate) type PatternList = SmallVec<[PatternId; 6]>;
 
 pub(crate) struct SetEngine {
-    syntax: Syntax,
-    config: Config,
+    members: Members,
     filter: Option<Filter>,
-    /// The patterns that the filter does not serve.
-    unfiltered: Option<Joint>,
-    /// All the patterns, for overlapping matches, unless `unfiltered` has them all.
+    /// The regular patterns that the filter does not serve, and the irregular ones.
+    groups: Vec<Group>,
+    /// All the patterns as they were written, for overlapping matches.
     all: OnceLock<Joint>,
-    members: Box<[Member]>,
+    pool: Pool<SetCache>,
+}
+
+/// All that a search writes to. It is aligned so that no two threads write to one cache line.
+#[repr(align(128))]
+struct SetCache {
+    /// One limit for all the tables below.
+    budget: Budget,
+    members: MemberCache,
+    filter: Option<FilterCache>,
+    groups: Vec<GroupCache>,
+    all: Option<JointCache>,
 }
 
 impl SetEngine {
     pub fn new(patterns: &[String], config: &Config) -> Result<SetEngine, Error> {
         let syntax = syntax::parse(patterns, &config.syntax)?;
-        // Any selection of the patterns is then within the limit too, so no later build can fail.
-        nfa::check_size(
-            &syntax,
-            Unit::choose(&syntax),
-            config.size_limit_for(patterns),
-        )?;
-        let config = Config {
-            size_limit: None,
-            ..config.clone()
+        let members = Members::new(syntax, config, config.size_limit_for(patterns))?;
+        let (filter, others) = match patterns.len() > SMALL_SET.get(config.force.tuning) {
+            true => Filter::new(&members),
+            false => (None, members.numbers().collect()),
         };
-        let (filter, unfiltered) = match patterns.len() {
-            ..=SMALL_SET => (None, numbers(&syntax).collect()),
-            _ => Filter::new(&syntax, &config),
-        };
+        let (irregular, regular): (Vec<_>, Vec<_>) =
+            (others.into_iter()).partition(|&pattern| members.is_irregular(pattern));
+        let kinds = [regular, irregular]
+            .into_iter()
+            .filter(|kind| !kind.is_empty());
+        let groups = kinds.map(|kind| Group::new(kind, &members)).collect();
         Ok(SetEngine {
+            members,
             filter,
-            unfiltered: (!unfiltered.is_empty()).then(|| Joint::new(&syntax, unfiltered, &config)),
+            groups,
             all: OnceLock::new(),
-            members: patterns.iter().map(|_| Member::default()).collect(),
-            syntax,
-            config,
+            pool: Pool::default(),
         })
     }
 
     fn all(&self) -> &Joint {
-        match (&self.filter, &self.unfiltered) {
-            (None, Some(all)) => all,
-            _ => self.all.get_or_init(|| {
-                Joint::new(&self.syntax, numbers(&self.syntax).collect(), &self.config)
-            }),
+        self.all.get_or_init(|| {
+            let syntax = Syntax::clone(&self.members.program.syntax);
+            Joint::new(syntax, &self.members.config)
+        })
+    }
+
+    /// This thread's cache, ready for a new haystack.
+    #[inline]
+    fn lend(&self) -> Loan<'_, SetCache> {
+        let mut loan = self.pool.lend(|| {
+            let budget = Budget::new(self.members.program.settings.cache_limit);
+            Box::new(SetCache {
+                members: MemberCache::new(&self.members, &budget),
+                filter: (self.filter.as_ref()).map(|filter| FilterCache::new(filter, &budget)),
+                groups: (self.groups.iter().map(|group| group.cache(&budget))).collect(),
+                all: None,
+                budget,
+            })
+        });
+        loan.get().members.reset();
+        loan
+    }
+
+    /// The patterns that match, or with `ANY` at least one pattern if any does. The input must be
+    /// unanchored, and run to the end of its haystack.
+    #[inline]
+    fn search<const ANY: bool>(&self, input: &Input<'_>) -> PatternList {
+        let mut list = PatternList::new();
+        if input.start > input.end {
+            return list;
         }
+        let (mut loan, members) = (self.lend(), &self.members);
+        let cache = loan.get();
+        if let (Some(filter), Some(own)) = (&self.filter, &mut cache.filter) {
+            let _ = filter.for_each_match(members, (own, &mut cache.members), input, |pattern| {
+                list.push(pattern);
+                if ANY { Break(()) } else { Continue(()) }
+            });
+        }
+        let context = &mut Context {
+            members,
+            cache: &mut cache.members,
+            budget: &cache.budget,
+        };
+        for (group, own) in self.groups.iter().zip(&mut cache.groups) {
+            if !ANY || list.is_empty() {
+                group.add_matches::<ANY>(own, context, input, &mut list);
+            }
+        }
+        list
     }
 
     pub fn is_match(&self, input: Input<'_>) -> bool {
-        let filtered = |filter: &Filter| {
-            filter
-                .for_each_match(self, &input, |_| ControlFlow::Break(()))
-                .is_break()
-        };
-        self.filter.as_ref().is_some_and(filtered)
-            || self
-                .unfiltered
-                .as_ref()
-                .is_some_and(|joint| joint.is_match(input))
+        !self.search::<true>(&input).is_empty()
+    }
+
+    pub fn matches(&self, input: Input<'_>) -> PatternList {
+        let mut list = self.search::<false>(&input);
+        if list.len() > 1 {
+            list.sort();
+        }
+        list
     }
 
     /// The first match of one pattern.
     pub fn find(&self, pattern: PatternId, haystack: &[u8]) -> Option<Found> {
-        let found = self
-            .member(pattern, Repertoire::of(haystack))
-            .find(Input::new(haystack))?;
-        Some(Found { pattern, ..found })
+        (self.members).find(&mut self.lend().get().members, pattern, haystack)
     }
-
-    pub fn matches(&self, input: Input<'_>) -> PatternList {
-        let mut matched = PatternList::new();
-        if let Some(filter) = &self.filter {
-            let _ = filter.for_each_match(self, &input, |pattern| {
-                matched.push(pattern);
-                ControlFlow::Continue(())
-            });
-        }
-        if let Some(joint) = &self.unfiltered {
-            joint.add_matches(input, &mut matched);
-        }
-        if matched.len() > 1 {
-            matched.sort_unstable();
-        }
-        matched
-    }
-}
-
-fn numbers(syntax: &Syntax) -> impl Iterator<Item = PatternId> + use<> {
-    (0..syntax.patterns.len() as u32).map(PatternId)
 }
 
 fn compile(selection: Syntax, config: &Config) -> Engine {
     Engine::from_syntax(selection, config).expect("the size of the whole set was checked")
-}
-
-/// A set of numbers that is emptied in constant time.
-struct Marks {
-    stamps: Box<[u32]>,
-    current: u32,
-}
-
-impl Marks {
-    fn new(len: usize) -> Marks {
-        Marks {
-            stamps: vec![0; len].into(),
-            current: 1,
-        }
-    }
-
-    #[inline]
-    fn clear(&mut self) {
-        if self.current == u32::MAX {
-            *self = Marks::new(self.stamps.len());
-        }
-        self.current += 1;
-    }
-
-    #[inline]
-    fn insert(&mut self, number: u32) -> bool {
-        std::mem::replace(&mut self.stamps[number as usize], self.current) != self.current
-    }
 }

@@ -1,38 +1,16 @@
 //! Some patterns of a list, as a list of their own.
 
 use foldhash::HashMap;
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use crate::syntax::{Around, AroundId, Assertion, Look, Node, PatternId, Set, SetId, Syntax, Test};
+use crate::syntax::{Around, AroundId, Assertion, Node, Pattern, SetId, Syntax, Test};
 
-/// A longer haystack is not checked for being ASCII, as its search may read only a little of it.
-const LONGEST_CHECKED: usize = 1024;
-
-/// The haystacks on which a selection must match as the patterns do.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Repertoire {
-    Ascii,
-    All,
-}
-
-impl Repertoire {
-    #[inline]
-    pub fn of(haystack: &[u8]) -> Repertoire {
-        if haystack.len() <= LONGEST_CHECKED && haystack.is_ascii() {
-            Repertoire::Ascii
-        } else {
-            Repertoire::All
-        }
-    }
-}
-
-/// Keeps only the sets and look-arounds that `patterns` use, since each would split the alphabet.
-pub(super) fn select(syntax: &Syntax, patterns: &[PatternId], repertoire: Repertoire) -> Syntax {
+/// `patterns` refer to the sets and look-arounds of `syntax`. Only those that they use are kept,
+/// since each would split the alphabet.
+pub(super) fn select(syntax: &Syntax, patterns: impl IntoIterator<Item = Pattern>) -> Syntax {
     let mut selection = Selection {
         from: syntax,
-        repertoire,
         to: Syntax {
-            patterns: Vec::with_capacity(patterns.len()),
+            patterns: Vec::new(),
             sets: Vec::new(),
             arounds: Vec::new(),
             ..*syntax
@@ -40,8 +18,7 @@ pub(super) fn select(syntax: &Syntax, patterns: &[PatternId], repertoire: Repert
         sets: HashMap::default(),
         arounds: HashMap::default(),
     };
-    for id in patterns {
-        let mut pattern = syntax.patterns[id.0 as usize].clone();
+    for mut pattern in patterns {
         selection.renumber(&mut pattern.root);
         selection.to.patterns.push(pattern);
     }
@@ -50,7 +27,6 @@ pub(super) fn select(syntax: &Syntax, patterns: &[PatternId], repertoire: Repert
 
 struct Selection<'a> {
     from: &'a Syntax,
-    repertoire: Repertoire,
     to: Syntax,
     sets: HashMap<SetId, SetId>,
     arounds: HashMap<AroundId, AroundId>,
@@ -58,35 +34,25 @@ struct Selection<'a> {
 
 impl Selection<'_> {
     fn renumber(&mut self, node: &mut Node) {
-        match node {
-            Node::Set(id) => *id = self.set(*id),
+        let children = match node {
+            Node::Set(id) => return *id = self.set(*id),
             Node::Assert(Assertion {
                 test: Test::Around(id),
                 ..
-            }) => *id = self.around(*id),
-            Node::Assert(Assertion {
-                test: Test::Look(look),
-                ..
-            }) if self.repertoire == Repertoire::Ascii => *look = ascii_look(*look),
-            Node::Repeat(repeat) => self.renumber(&mut repeat.body),
-            Node::Group(_, body) => self.renumber(body),
-            Node::Concat(nodes) | Node::Alternate(nodes) => {
-                nodes.iter_mut().for_each(|node| self.renumber(node))
-            }
-            Node::Empty | Node::Literal(_) | Node::Assert(_) => {}
-            Node::Graph(_) | Node::Irregular(_) => {
-                unreachable!("a set is made of regular pattern texts")
-            }
-        }
+            }) => return *id = self.around(*id),
+            Node::Empty | Node::Literal(_) | Node::Assert(_) => return,
+            Node::Repeat(repeat) => std::slice::from_mut(&mut repeat.body),
+            Node::Group(_, body) => std::slice::from_mut(&mut **body),
+            Node::Concat(nodes) | Node::Alternate(nodes) => nodes,
+            Node::Irregular(irregular) => irregular.children_mut(),
+            Node::Graph(_) => unreachable!("a set is made of pattern texts"),
+        };
+        children.iter_mut().for_each(|child| self.renumber(child));
     }
 
     fn set(&mut self, old: SetId) -> SetId {
         *self.sets.entry(old).or_insert_with(|| {
-            let set = self.from.set(old);
-            self.to.sets.push(match self.repertoire {
-                Repertoire::All => set.clone(),
-                Repertoire::Ascii => ascii_part(set),
-            });
+            self.to.sets.push(self.from.set(old).clone());
             SetId(self.to.sets.len() as u32 - 1)
         })
     }
@@ -101,26 +67,5 @@ impl Selection<'_> {
         self.to.arounds.push(around);
         self.arounds.insert(old, new);
         new
-    }
-}
-
-fn ascii_part(set: &Set) -> Set {
-    let ranges = set
-        .ascii_ranges()
-        .map(|(first, last)| [first, last].map(|end| char::from(end as u8)));
-    Set::Chars(ClassUnicode::new(
-        ranges.map(|[first, last]| ClassUnicodeRange::new(first, last)),
-    ))
-}
-
-fn ascii_look(look: Look) -> Look {
-    match look {
-        Look::WordUnicode => Look::WordAscii,
-        Look::WordUnicodeNegate => Look::WordAsciiNegate,
-        Look::WordStartUnicode => Look::WordStartAscii,
-        Look::WordEndUnicode => Look::WordEndAscii,
-        Look::WordStartHalfUnicode => Look::WordStartHalfAscii,
-        Look::WordEndHalfUnicode => Look::WordEndHalfAscii,
-        other => other,
     }
 }
