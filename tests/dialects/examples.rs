@@ -236,25 +236,3 @@ fn a_partial_match_is_never_wrong_about_an_atomic_group() {
         Partial::Impossible | Partial::Undecided
     ));
 }
-
-#[test]
-fn a_stream_iterates_as_the_dialect_does_or_says_that_it_cannot() {
-    for pattern in ["a*", "|a", r"\b", r"\d++", "a??"] {
-        let matcher = bytes::MatcherBuilder::new(pattern)
-            .syntax(Python)
-            .build()
-            .unwrap();
-        let text = "baa1é\u{301}a".as_bytes();
-        if let Err(refusal) = matcher.stream() {
-            assert!(
-                matches!(refusal, bytes::StreamError::Unsupported(_)) && matcher.is_match(b"a")
-            );
-            continue;
-        }
-        let streamed = matcher.find_in_reader(text).map(|m| m.unwrap().range());
-        let whole = matcher
-            .find_iter(text)
-            .map(|m| m.start() as u64..m.end() as u64);
-        assert_eq!(Vec::from_iter(streamed), Vec::from_iter(whole), "{pattern}");
-    }
-}

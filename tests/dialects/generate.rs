@@ -43,7 +43,28 @@ pub fn texts(rng: &mut Rng, letters: &str) -> Vec<String> {
         .into()
 }
 
+/// Whether a conditional lies inside a group whose text passes the test.
+pub fn has_conditional_in(pattern: &str, is_outer: impl Fn(&str) -> bool) -> bool {
+    let mut open = Vec::new();
+    pattern.match_indices(['(', ')']).any(|(at, bracket)| {
+        let found = pattern[at..].starts_with("(?(") && open.contains(&true);
+        if bracket == "(" {
+            open.push(is_outer(&pattern[at..]))
+        } else {
+            open.pop();
+        }
+        found
+    })
+}
+
 impl Grammar {
+    /// A pattern that avoids the known faults of an oracle.
+    pub fn pattern_without(&self, rng: &mut Rng, fault: impl Fn(&str) -> bool) -> String {
+        std::iter::repeat_with(|| self.pattern(rng))
+            .find(|pattern| !fault(pattern))
+            .unwrap()
+    }
+
     pub fn pattern(&self, rng: &mut Rng) -> String {
         let depth = rng.usize(1..=3);
         self.alternation(rng, depth)

@@ -12,7 +12,7 @@ use kleene::Syntax;
 use kleene::bytes::MatcherBuilder;
 use pcre2_sys::*;
 
-use crate::generate::{Grammar, pick, seeded, soup, texts};
+use crate::generate::{Grammar, has_conditional_in, pick, seeded, soup, texts};
 use crate::verdict::{Tally, Verdict, ours, write_match};
 
 struct Code {
@@ -148,6 +148,13 @@ fn check(cases: u32, share: usize, letters: &str, pattern: impl Fn(&mut Rng) -> 
     tally.assert_agreed(cases / share);
 }
 
+/// PCRE2 measures a look-behind as if a conditional with one branch always took it.
+fn misleads_pcre2(pattern: &str) -> bool {
+    has_conditional_in(pattern, |group| {
+        group.starts_with("(?<=") || group.starts_with("(?<!")
+    })
+}
+
 const LOOPS: Grammar = Grammar {
     atoms: "a a a b b c . [ab] [^a]",
     assertions: r"^ $ \b \B",
@@ -173,7 +180,7 @@ fn every_construct_agrees_with_pcre2() {
         ..LOOPS
     };
     check(4000, 4, "a a a b b A B é É 1 ␣ ⏎", |rng| {
-        grammar.pattern(rng)
+        grammar.pattern_without(rng, misleads_pcre2)
     });
 }
 
@@ -190,6 +197,36 @@ fn long_texts_agree_with_pcre2() {
         compare(&mut tally, pattern.as_bytes(), rng.bool(), &[text]);
     }
     tally.assert_agreed(cases / 3);
+}
+
+#[test]
+fn a_stream_has_the_matches_of_the_whole_text_however_it_is_cut() {
+    let (mut rng, cases) = seeded(1000);
+    let mut streamed = 0;
+    for _ in 0..cases {
+        let (pattern, text) = (
+            LOOPS.pattern(&mut rng),
+            soup(&mut rng, "a a b c é ␣ \u{301}", 12),
+        );
+        let matcher = MatcherBuilder::new(&pattern)
+            .syntax(Syntax::Pcre)
+            .build()
+            .unwrap();
+        let Ok(mut stream) = matcher.stream() else {
+            continue;
+        };
+        let mut found = Vec::new();
+        for chunk in text.as_bytes().chunks(rng.usize(1..5)) {
+            found.extend(stream.feed(chunk).map(|m| m.unwrap().range()));
+        }
+        found.extend(stream.finish().map(|m| m.unwrap().range()));
+        let whole = matcher
+            .find_iter(text.as_bytes())
+            .map(|m| m.start() as u64..m.end() as u64);
+        assert_eq!(found, Vec::from_iter(whole), "{pattern:?} on {text:?}");
+        streamed += 1;
+    }
+    assert!(streamed > cases / 3);
 }
 
 #[test]
@@ -241,7 +278,7 @@ fn the_defaults_additions_give_pcre2s_first_match() {
     let mut tally = Tally::default();
     for _ in 0..cases {
         // The comment makes it a pattern that the regex crate refuses.
-        let pattern = format!("(?#){}", grammar.pattern(&mut rng));
+        let pattern = format!("(?#){}", grammar.pattern_without(&mut rng, misleads_pcre2));
         let texts = texts(&mut rng, "a a a b b . ␣ ⏎");
         let (ours, theirs) = (
             ours(&MatcherBuilder::new(&pattern), &texts),

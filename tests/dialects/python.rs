@@ -7,7 +7,7 @@ use fastrand::Rng;
 use kleene::Syntax;
 use kleene::bytes::MatcherBuilder;
 
-use crate::generate::{Grammar, pick, seeded, soup, texts};
+use crate::generate::{Grammar, has_conditional_in, pick, seeded, soup, texts};
 use crate::verdict::{Tally, Verdict, ours};
 
 pub struct Python {
@@ -100,6 +100,17 @@ fn check(cases: u32, share: usize, letters: &str, pattern: impl Fn(&mut Rng) -> 
     tally.assert_agreed(cases / share);
 }
 
+/// CPython fails to restore the groups inside a possessive repeat, and forgets that a group has
+/// matched while it is open again.
+fn misleads_python(pattern: &str) -> bool {
+    let captures = |group: &str| !group.starts_with("(?") || group.starts_with("(?P<");
+    let has_groups = pattern
+        .match_indices('(')
+        .any(|(at, _)| captures(&pattern[at..]));
+    has_groups && regex::regex!(r"\)([*+?]|\{[\d,]+\})\+").is_match(pattern)
+        || has_conditional_in(pattern, captures)
+}
+
 const LOOPS: Grammar = Grammar {
     atoms: "a a a b b c . [ab] [^a]",
     assertions: r"^ $ \b \B",
@@ -112,7 +123,9 @@ const LOOPS: Grammar = Grammar {
 
 #[test]
 fn loops_and_atomic_groups_agree_with_python() {
-    check(2500, 4, "a a a b b c ␣", |rng| LOOPS.pattern(rng));
+    check(2500, 4, "a a a b b c ␣", |rng| {
+        LOOPS.pattern_without(rng, misleads_python)
+    });
 }
 
 #[test]
@@ -125,7 +138,8 @@ fn every_construct_agrees_with_python() {
         ..LOOPS
     };
     check(3000, 5, "a a a b b A B é É 1 ␣ ⏎", |rng| {
-        pick(rng, "(?#) (?#) (?i) (?m) (?a) ([ab]) (a*)") + &grammar.pattern(rng)
+        pick(rng, "(?#) (?#) (?i) (?m) (?a) ([ab]) (a*)")
+            + &grammar.pattern_without(rng, misleads_python)
     });
 }
 

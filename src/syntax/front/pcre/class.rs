@@ -92,10 +92,15 @@ impl Parser<'_, '_, '_> {
     fn word_edge(&mut self, side: Side, open: usize) -> Result<(), Fault> {
         let boundary = self.anchor(AssertionKind::WordBoundary);
         self.tree.assertion(boundary);
-        let word = self.letter_class(b'w').into_iter().collect();
+        // The flag `a` does not reach this class.
+        let word = if self.ucp {
+            Item::Word(Word::Pcre)
+        } else {
+            Item::named("[[:word:]]")
+        };
         let word = self
             .tree
-            .members(word, false, None, &self.text.since(open))?;
+            .members(vec![word], false, None, &self.text.since(open))?;
         let node = self.tree.builder.look_around(side, false, word);
         self.tree.atom(node);
         Ok(())

@@ -181,7 +181,7 @@ impl Parser<'_, '_, '_> {
         self.code_point(code, at)
     }
 
-    pub(super) fn letter_class(&self, letter: u8) -> Option<Item> {
+    fn letter_class(&self, letter: u8) -> Option<Item> {
         Some(Item::named(match letter {
             b'd' if self.is_unicode(Ascii::DIGIT) => r"\d",
             b'd' => "[0-9]",
