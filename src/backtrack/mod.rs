@@ -131,8 +131,8 @@ impl Program {
         fast::search(self, &mut cache.stacks, query, starts, (slots, None), fuel)
     }
 
-    /// [`Self::search`] without slots. It may offer `take` a match that is not empty, and if that takes
-    /// it, goes on from its end as if the query had not changed. The outcome is that of the last search.
+    /// [`Self::search`] without slots. It may offer `take` a match. If that takes it, it goes on with
+    /// the later starts that are not inside it. The outcome is that of the last search.
     #[inline]
     #[allow(dead_code)]
     pub fn search_many(

@@ -13,6 +13,7 @@ use super::lanes::{Lanes, Scalar, Text, Vectors};
 use super::rare::Verdict;
 use super::step::{Action, Link, Marking, Scan, Step};
 use super::{Search, Stop};
+use crate::alphabet::utf8;
 use crate::backtrack::Found;
 use crate::backtrack::assertion::is_word;
 use crate::backtrack::program::{Program, ScopeKind};
@@ -349,7 +350,12 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                         break 'step;
                     }
                     let (start, query) = (search.places.first, search.query);
-                    if at == start || query.to_end | query.longest || program.registers.count > 0 {
+                    let may_split =
+                        at == start && text.get(at).copied().is_some_and(utf8::is_continuation);
+                    if may_split
+                        || query.to_end | query.not_empty | query.longest
+                        || program.registers.count > 0
+                    {
                         if search.weigh(at, pattern, stack.logged()) {
                             return Stop::Done;
                         }

@@ -34,7 +34,7 @@ use crate::syntax::PatternId;
 use starts::Places;
 use step::Marking;
 
-/// Says whether it takes a match, which is not empty.
+/// Says whether it takes a match.
 pub(super) type Sink<'a> = &'a mut dyn FnMut(Found) -> bool;
 
 /// A search under way: what the loop does not keep in registers.

@@ -285,7 +285,7 @@ fn a_batch_has_the_matches_of_single_searches() {
             let (mut from, case) = (0, subject.describe(&query, query.end));
             for found in batch {
                 assert_eq!(search(from), Outcome::Matched(found), "{case}");
-                from = found.end;
+                from = found.end.max(found.start + 1);
             }
             match last {
                 Outcome::OutOfFuel { resume } => assert_eq!(search(resume), search(from), "{case}"),
