@@ -3,7 +3,9 @@
 //! `docs/limits.md` shows how to run these under a memory cap.
 
 mod automata;
+mod heap;
 mod patterns;
+mod searches;
 
 fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
     let thread = std::thread::Builder::new().stack_size(2_000_000);
