@@ -21,12 +21,16 @@ use crate::nfa::Origin;
 /// knows how to keep such reading linear.
 const LONGEST_OVERRUN: usize = 8;
 
+/// The loop is not entered again for fewer bytes than this.
+const LEAST_ROOM: usize = 96;
+
 /// A match, as [`Run`] has it.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub(crate) struct Ending {
     pub fresh: usize,
-    pub end: usize,
     pub accept: State,
+    pub end: usize,
 }
 
 impl Ending {
@@ -49,16 +53,19 @@ impl Dfa {
         let (bytes, mut count) = (text.bytes, 0);
         let mut run = self.start(Origin::Anywhere, bytes, span.start);
         loop {
-            count += match self.settings.unit {
-                Unit::Byte => {
-                    self.fold::<false>(&mut run, &bytes[..span.end], &mut endings[count..])
-                }
-                Unit::Char => {
-                    self.fold::<true>(&mut run, &bytes[..span.end], &mut endings[count..])
-                }
+            // Each byte ends one match at most.
+            let end = span.end.min(run.at + endings.len() - count);
+            let (part, room) = (&bytes[..span.end], &mut endings[count..]);
+            count += match (self.settings.unit, self.nfa.contexts().len()) {
+                (Unit::Byte, 1) => self.fold::<false, false>(&mut run, part, end, room),
+                (Unit::Byte, _) => self.fold::<false, true>(&mut run, part, end, room),
+                (Unit::Char, 1) => self.fold::<true, false>(&mut run, part, end, room),
+                (Unit::Char, _) => self.fold::<true, true>(&mut run, part, end, room),
             };
-            if run.at >= span.end || count == endings.len() {
+            if run.at >= span.end || count + LEAST_ROOM > endings.len() {
                 break;
+            } else if run.at >= end {
+                continue;
             }
             // The endings name states, so the table must not be emptied.
             let (symbol, width) = self.reader.classifier.after(bytes, run.at);
@@ -97,12 +104,13 @@ impl Dfa {
         (count, run.at)
     }
 
-    /// Takes the steps that need no branch, and returns how many endings it wrote.
+    /// Takes the steps that start before `end` and need no branch. Returns how many endings it wrote.
     #[inline(never)]
-    fn fold<const DECODE: bool>(
+    fn fold<const DECODE: bool, const CONTEXTS: bool>(
         &self,
         run: &mut Run,
         text: &[u8],
+        end: usize,
         endings: &mut [Ending],
     ) -> usize {
         let (classifier, cells) = (&self.reader.classifier, self.table.cells.as_ptr());
@@ -114,36 +122,42 @@ impl Dfa {
             mut accept_at,
             ..
         } = *run;
-        let (mut row, mut count) = (run.state.row(), 0);
+        let (mut row, first) = (run.state.row(), endings.as_mut_ptr());
         assert!(row + self.table.columns <= self.table.cells.len());
+        assert!(end <= text.len() && end <= at + endings.len());
         // Where a search from `at` would start. The first row stands for one that is not known.
-        let mut start = State::NONE;
-        while at < text.len() && count < endings.len() {
-            let (symbol, width) = match text[at] {
-                0x80.. if DECODE => classifier.decode(text, at),
-                byte => (classifier.byte(byte), 1),
-            };
-            // SAFETY: a row has a cell for each symbol. Every live transition and every start is a row.
-            let (cell, restart) = unsafe {
+        let mut start = if CONTEXTS { State::NONE } else { starts[0] };
+        let mut ending = first;
+        // SAFETY: `at < end <= text.len()`. A row has a cell for each symbol, and every live transition
+        // and every start is a row. Each symbol has a context, and each context a start. There is room
+        // for an ending for each step.
+        let count = unsafe {
+            while at < end {
+                let (symbol, width) = match *text.get_unchecked(at) {
+                    0x80.. if DECODE => classifier.decode(text, at),
+                    byte => (classifier.byte(byte), 1),
+                };
                 let column = opaque(cells.add(symbol.index()));
-                (*column.add(row), *column.add(start.row()))
-            };
-            let (next, ends) = Transition::fold(cell, restart);
-            let Some(next) = next else { break };
-            endings[count] = Ending {
-                fresh,
-                end: at,
-                accept: Transition::target(cell),
-            };
-            count += usize::from(ends);
-            fresh = select(next.is_fresh(), at, fresh);
-            accept = select(next.accepts(), next, accept);
-            accept_at = select(next.accepts(), at, accept_at);
-            // SAFETY: each symbol has a context, and each context a start.
-            start =
-                unsafe { *starts.get_unchecked(contexts.get_unchecked(symbol.index()).0 as usize) };
-            (row, at) = (next.row(), at + width);
-        }
+                let cell = *column.add(row);
+                let (next, ends) = Transition::fold(cell, *column.add(start.row()));
+                let Some(next) = next else { break };
+                ending.write(Ending {
+                    fresh,
+                    accept: Transition::target(cell),
+                    end: at,
+                });
+                ending = ending.add(usize::from(ends));
+                fresh = select(next.is_fresh(), at, fresh);
+                accept = select(next.accepts(), next, accept);
+                accept_at = select(next.accepts(), at, accept_at);
+                if CONTEXTS {
+                    start =
+                        *starts.get_unchecked(contexts.get_unchecked(symbol.index()).0 as usize);
+                }
+                (row, at) = (next.row(), at + width);
+            }
+            ending.offset_from_unsigned(first)
+        };
         *run = Run {
             state: State(row as u32),
             at,

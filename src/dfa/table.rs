@@ -44,11 +44,14 @@ pub(super) const ACCELERATOR: usize = 2;
 const VERDICT: usize = 3;
 const HEADER: usize = 3;
 
-/// Cells keep their top two bits for tags.
+/// Cells keep their top three bits for tags.
 pub(super) const MOST_BYTES: usize = 1 << 30;
 
 const SPECIAL: u32 = 1 << 31;
-const ASK: u32 = 1 << 30;
+/// Set in every special cell but that of a dead state that accepts.
+const BARREN: u32 = 1 << 30;
+const ASK: u32 = 1 << 29;
+const TAGS: u32 = SPECIAL | BARREN | ASK;
 const UNKNOWN: u32 = u32::MAX;
 
 /// What a cell of a row says.
@@ -73,11 +76,11 @@ impl Transition {
         if cell & SPECIAL == 0 {
             Transition::Live(State(cell))
         } else if cell & ASK == 0 {
-            Transition::Dead(State(cell & !SPECIAL))
+            Transition::Dead(State(cell & !TAGS))
         } else if cell == UNKNOWN {
             Transition::Unknown
         } else {
-            Transition::Ask((cell & !(SPECIAL | ASK)) as usize)
+            Transition::Ask((cell & !TAGS) as usize)
         }
     }
 
@@ -87,15 +90,11 @@ impl Transition {
     pub fn fold(cell: u32, restart: u32) -> (Option<State>, bool) {
         let ends = cell & SPECIAL != 0;
         let next = std::hint::select_unpredictable(ends, restart, cell);
-        // In the top bit: it is special, and a question or a state that does not accept.
-        let is_other = cell & (cell << 1 | !(cell << 30));
-        (
-            ((next | is_other) & SPECIAL == 0).then_some(State(next)),
-            ends,
-        )
+        // A search that has just started is neither dead nor accepts.
+        (((cell | next) & BARREN == 0).then_some(State(next)), ends)
     }
 
-    /// The state of a live or dead transition.
+    /// The state of a transition that is live, or dead and accepts.
     #[inline]
     pub fn target(cell: u32) -> State {
         State(cell & !SPECIAL)
@@ -104,8 +103,9 @@ impl Transition {
     fn encode(self) -> u32 {
         match self {
             Transition::Live(state) => state.0,
-            Transition::Dead(state) => state.0 | SPECIAL,
-            Transition::Ask(place) => place as u32 | SPECIAL | ASK,
+            Transition::Dead(state) if state.accepts() => state.0 | SPECIAL,
+            Transition::Dead(state) => state.0 | SPECIAL | BARREN,
+            Transition::Ask(place) => place as u32 | TAGS,
             Transition::Unknown => UNKNOWN,
         }
     }

@@ -1,5 +1,7 @@
 //! What a search is given, and what it finds.
 
+use std::num::NonZeroUsize;
+
 use crate::syntax::PatternId;
 
 /// Which ends of the span a match must touch.
@@ -40,11 +42,40 @@ impl<'h> Input<'h> {
     }
 }
 
+/// A match. Its ends are kept apart: side by side they would be read with one load just after two
+/// stores wrote them, and the CPU stalls on that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
 pub(crate) struct Found {
     pub start: usize,
-    pub end: usize,
     pub pattern: PatternId,
+    pub end: usize,
+}
+
+/// The ends of a match in a form that a function returns in registers, for the same reason.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds(usize, NonZeroUsize);
+
+impl Bounds {
+    /// Leaves the match's pattern in `pattern`.
+    #[inline]
+    pub fn of(found: Found, pattern: &mut PatternId) -> Option<Bounds> {
+        *pattern = found.pattern;
+        Some(Bounds(found.start, NonZeroUsize::new(found.end + 1)?))
+    }
+
+    /// The match that `search` finds.
+    #[inline(always)]
+    pub fn found(search: impl FnOnce(&mut PatternId) -> Option<Bounds>) -> Option<Found> {
+        let mut pattern = PatternId(0);
+        let Bounds(start, after) = search(&mut pattern)?;
+        let end = after.get() - 1;
+        Some(Found {
+            start,
+            pattern,
+            end,
+        })
+    }
 }
 
 /// Successive matches that were found ahead of the caller, which spreads the fixed cost of a search.
@@ -69,6 +100,10 @@ impl Batch {
     pub fn push(&mut self, found: Found) -> bool {
         self.matches.push(found);
         self.matches.len() < Batch::CAPACITY
+    }
+
+    pub fn len(&self) -> usize {
+        self.matches.len()
     }
 
     pub fn extend(&mut self, matches: impl Iterator<Item = Found>) {

@@ -163,7 +163,7 @@ impl Engine {
         self.slot_count
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_match(&self, input: Input<'_>) -> bool {
         self.driver
             .first(&input, Want::Existence, &mut [])
@@ -171,28 +171,31 @@ impl Engine {
     }
 
     /// The end of some match, found with as little reading as possible.
-    #[inline]
+    #[inline(always)]
     pub fn shortest_end(&self, input: Input<'_>) -> Option<usize> {
         let found = self.driver.first(&input, Want::EarliestEnd, &mut []);
         found.map(|found| found.end)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, input: Input<'_>) -> Option<Found> {
         self.driver.first(&input, Want::Match, &mut [])
     }
 
     /// Like [`Self::find`], and overwrites all [`Self::slot_count`] slots, which must be
     /// empty or left by an earlier search.
-    #[inline]
+    #[inline(always)]
     pub fn captures(&self, input: Input<'_>, slots: &mut [Slot]) -> Option<Found> {
         captures::clear(slots);
-        match &self.driver.plan.offsets {
-            Some(offsets) => self
-                .find(input)
-                .inspect(|&found| offsets.fill(found, slots)),
-            None => self.driver.first(&input, Want::Match, slots),
+        let offsets = self.driver.plan.offsets.as_ref();
+        let traced = if offsets.is_some() { 0 } else { slots.len() };
+        let found = self
+            .driver
+            .first(&input, Want::Match, &mut slots[..traced])?;
+        if let Some(offsets) = offsets {
+            offsets.fill(found, slots);
         }
+        Some(found)
     }
 
     /// All matches that do not overlap, in linear time altogether.

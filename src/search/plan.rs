@@ -30,6 +30,7 @@ pub(super) struct Plan {
     pub program: Arc<Program>,
     backtracker: OnceLock<Option<backtrack::Program>>,
     pub strategy: Box<dyn Strategy>,
+    pub has_prefilter: bool,
     pub batches: Batches,
     pub lengths: Lengths,
     pub offsets: Option<Offsets>,
@@ -38,7 +39,7 @@ pub(super) struct Plan {
     /// The patterns have a `\G`.
     pub sees_search_start: bool,
     pub work_limit: Option<usize>,
-    pub tier: Tier,
+    tier: Tier,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
     longest_span: usize,
     /// The bytes that the haystack can start and end with, if every match lies at an end of it.
@@ -50,8 +51,8 @@ pub(super) struct Plan {
 pub(super) enum Batches {
     Nobody,
     Strategy,
-    /// The DFA, where they are dense.
-    Dfa,
+    /// The backtracker or the DFA, where they are dense.
+    Engines,
 }
 
 impl Plan {
@@ -71,6 +72,7 @@ impl Plan {
             program: Arc::new(Program::new(regular.clone(), settings)),
             backtracker: OnceLock::new(),
             strategy: Box::new(strategy::Everywhere),
+            has_prefilter: false,
             batches: Batches::Nobody,
             lengths: Lengths { min: 0, max: None },
             offsets: None,
@@ -130,12 +132,14 @@ impl Plan {
         } else if is_regular && let Some(dictionary) = strategy::Dictionary::new(syntax, settings) {
             self.strategy = Box::new(dictionary);
         } else if let Some(prefilter) = Prefilter::new(syntax, settings) {
+            self.has_prefilter = true;
             self.strategy = Box::new(strategy::Required(prefilter));
         }
         if self.strategy.fills() {
             self.batches = Batches::Strategy;
-        } else if is_regular && self.origin == Origin::Anywhere && self.lengths.min > 0 {
-            self.batches = Batches::Dfa;
+        } else if self.origin == Origin::Anywhere && self.lengths.min > 0 && !self.sees_search_start
+        {
+            self.batches = Batches::Engines;
         }
         let mut ends = [ByteSet::FULL; 2];
         if from_start {
@@ -159,12 +163,37 @@ impl Plan {
         self.backtracker.get_or_init(compile).as_ref()
     }
 
+    /// The fuel that a test gives each search of the backtracker, in place of its credit.
+    #[inline]
+    pub fn forced_fuel(&self) -> Option<usize> {
+        match self.tier {
+            Tier::Backtracker { fuel } if cfg!(any(test, fuzzing)) => Some(fuel),
+            _ => None,
+        }
+    }
+
+    /// The last start of a candidate, and whether no match can start after it.
+    #[inline]
+    pub fn last_start(
+        &self,
+        input: &Input<'_>,
+        Candidate { floor, until }: Candidate,
+    ) -> (usize, bool) {
+        match input.anchor != Anchor::None || self.origin == Origin::Here {
+            true => (floor, true),
+            false => (
+                until.max(floor).min(input.end),
+                until.max(floor) >= input.end,
+            ),
+        }
+    }
+
     fn compile_backtracker(&self, size_limit: usize) -> Option<backtrack::Program> {
         backtrack::Program::with_simd(&self.syntax, size_limit, self.program.settings.simd)
     }
 
     /// Whether the span's length and the haystack's outer bytes allow a match.
-    #[inline]
+    #[inline(always)]
     pub fn admits(&self, input: &Input<'_>) -> bool {
         let length = input.end.checked_sub(input.start);
         length.is_some_and(|length| self.lengths.min <= length && length <= self.longest_span)
@@ -177,9 +206,10 @@ impl Plan {
     }
 
     /// What the strategy can say of an input with no cache.
-    #[inline]
+    #[inline(always)]
     pub fn first_step(&self, input: &Input<'_>, needs_start: bool) -> Step {
         match input.anchor {
+            _ if self.origin == Origin::Here => Step::Candidate(Candidate::all_from(input.start)),
             Anchor::None if needs_start => self.strategy.first(input),
             Anchor::None => self.strategy.first_end(input),
             _ => Step::Candidate(Candidate::all_from(input.start)),

@@ -15,11 +15,19 @@ fn random_bits(count: usize) -> String {
 /// Uses every kind of search on one thread.
 fn search_in_every_way(matcher: &Matcher, text: &str) {
     let found = matcher.find(text).map(|found| found.range());
-    assert_eq!(matcher.captures(text).map(|groups| groups.get_match().range()), found);
+    assert_eq!(
+        matcher
+            .captures(text)
+            .map(|groups| groups.get_match().range()),
+        found
+    );
     assert_eq!(matcher.shortest_match(text).is_some(), found.is_some());
     let whole = matcher.search(text).whole();
     assert_eq!(whole.captures().is_some(), whole.is_match());
-    assert_eq!(matcher.partial_match(text) == Partial::Complete, whole.is_match());
+    assert_eq!(
+        matcher.partial_match(text) == Partial::Complete,
+        whole.is_match()
+    );
 }
 
 #[test]
@@ -31,7 +39,10 @@ fn the_cache_limit_bounds_all_of_a_threads_automata_together() {
         "(?:(?=[01]*1[01]{15}2)2|(?<!1[01]{17}0[01]*2)([01]))*",
     ] {
         for limit in [0, 100 << 10, 2 << 20] {
-            let matcher = MatcherBuilder::new(pattern).dfa_size_limit(limit).build().unwrap();
+            let matcher = MatcherBuilder::new(pattern)
+                .dfa_size_limit(limit)
+                .build()
+                .unwrap();
             let held = peak(|| search_in_every_way(&matcher, &text));
             assert!(held < limit + FIXED, "{pattern} held {held} under {limit}");
         }
@@ -53,7 +64,10 @@ fn many_look_arounds(count: u32) -> String {
 
 #[test]
 fn a_partial_match_with_many_look_arounds_is_decided_in_little_memory() {
-    for (tail, answer) in [(r".*\b\B", Partial::Impossible), (r".+\b", Partial::Incomplete)] {
+    for (tail, answer) in [
+        (r".*\b\B", Partial::Impossible),
+        (r".+\b", Partial::Incomplete),
+    ] {
         let matcher = Matcher::new(&(many_look_arounds(500) + tail)).unwrap();
         let held = peak(|| assert_eq!(matcher.partial_match(""), answer));
         assert!(held < 8 << 20, "{tail} held {held}");

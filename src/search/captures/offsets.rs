@@ -34,7 +34,7 @@ impl Offsets {
         offsets.into_iter().collect::<Option<_>>().map(Offsets)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn fill(&self, found: Found, slots: &mut [Slot]) {
         (slots[0], slots[1]) = (Slot::new(found.start), Slot::new(found.end));
         for (slot, offset) in slots[2..].iter_mut().zip(&self.0) {

@@ -1,13 +1,17 @@
-//! Finding several matches at once: by the strategy if it can, or by the DFA where they are dense.
+//! Finding several matches at once: by the strategy if it can, or by an engine where they are dense.
+//!
+//! A search for each match costs a few dozen steps beside its reading. The backtracker's batch saves
+//! most of those, and gives up the prefilter for its own look at the first bytes. The DFA's dense loop
+//! saves them all, and pays for every byte. Each is kept for as long as it is found to pay.
 
-use super::Searcher;
+use super::{Searcher, Want};
 use crate::alphabet::utf8;
 use crate::dfa::Ending;
 use crate::search::cache::Role;
-use crate::search::input::Batch;
 use crate::search::plan::{Batches, Plan};
 use crate::search::{Anchor, Found, Input};
-use crate::tuning::Threshold;
+use crate::syntax::Power;
+use crate::tuning::{Threshold, Tuning};
 
 /// A search for one match costs as much as the DFA's dense loop does for so many bytes.
 const BYTES_PER_MATCH: Threshold = Threshold::new(16, 64);
@@ -19,6 +23,20 @@ const COST_OF_BATCH: Threshold = Threshold::new(24, 0);
 const LEAST_SAVING: Threshold = Threshold::new(64, 1);
 const MOST_SAVING: usize = 1024;
 
+/// The loop checks for room once in so many bytes at most.
+const MOST_ENDINGS: usize = 256;
+
+/// The backtracker tries a batch after a match that came within so many bytes, and looks so far.
+const SPARSEST: usize = 1024;
+const WINDOW: usize = 4096;
+
+/// In steps of the DFA: what a match costs in such a batch beside its fuel, and after a prefilter.
+const COST_IN_BATCH: usize = 10;
+const COST_OF_SEARCH: usize = 48;
+
+/// After a batch that did not pay, it makes none for this many bytes.
+const PAUSE: Threshold = Threshold::new(1 << 16, 24);
+
 /// How dense the matches have lately been. The loop reads no further than it has saved, so what it
 /// reads in vain is within a constant of the number of matches.
 #[derive(Debug, Default)]
@@ -27,44 +45,109 @@ pub(super) struct Density {
     saving: usize,
     /// Where the last search started, if it was in this text.
     pub reckoned_at: Option<usize>,
+    /// For so many more bytes the backtracker makes no batch.
+    pause: usize,
+    /// What a match cost in its last one, in bytes of the dense loop.
+    backtracked: Option<usize>,
+    /// Room for what the dense loop finds.
+    endings: Vec<Ending>,
+}
+
+impl Density {
+    fn match_cost(&self, tuning: Tuning) -> usize {
+        let searched = BYTES_PER_MATCH.get(tuning);
+        self.backtracked
+            .map_or(searched, |cost| cost.clamp(searched / 2, 4 * searched))
+    }
 }
 
 impl Searcher {
-    /// Fills the batch with the first matches of a text that may go on after the span, if there is a
-    /// faster way to do so than searching for each. Returns where to search on.
+    /// Fills the batch with the next matches, if there is a faster way to do so than searching for
+    /// each. Returns where to search on. It looks as far as `horizon`, or if there is none the text
+    /// may go on after the span.
     #[inline]
-    pub fn read_ahead(&mut self, plan: &Plan, input: &Input<'_>) -> usize {
+    pub fn read_ahead(&mut self, plan: &Plan, input: &Input<'_>, horizon: Option<usize>) -> usize {
         self.batch.clear();
+        let end = horizon.unwrap_or(input.end);
         match plan.batches {
             _ if input.anchor != Anchor::None || !self.doomed.is_empty() => input.start,
             Batches::Nobody => input.start,
-            Batches::Strategy => plan
-                .strategy
-                .fill(input, &mut self.progress, &mut self.batch),
-            Batches::Dfa => {
+            Batches::Strategy => (plan.strategy).fill(
+                &Input { end, ..*input },
+                self.progress.get_or_insert_default(),
+                &mut self.batch,
+            ),
+            Batches::Engines => {
                 let (density, tuning) = (&mut self.density, plan.program.settings.tuning);
-                if let Some(last) = density.reckoned_at.replace(input.start) {
-                    let saving = density.saving + BYTES_PER_MATCH.get(tuning);
-                    density.saving = saving.saturating_sub(input.start - last).min(MOST_SAVING);
+                let gap = (density.reckoned_at.replace(input.start)).map(|last| input.start - last);
+                if let Some(gap) = gap {
+                    let saving = density.saving + density.match_cost(tuning);
+                    density.saving = saving.saturating_sub(gap).min(MOST_SAVING);
+                    density.pause = density.pause.saturating_sub(gap);
                 }
-                match density.saving >= LEAST_SAVING.get(tuning) {
-                    true => self.read_dense_matches(plan, input),
-                    false => input.start,
+                if density.pause == 0
+                    && gap.is_some_and(|gap| gap < SPARSEST)
+                    && horizon.is_some()
+                    && self.verifier.is_ready(Want::Match)
+                {
+                    let end = utf8::floor(input.haystack, end.min(input.start + WINDOW));
+                    self.read_by_backtracking(plan, input, end)
+                } else if density.saving >= LEAST_SAVING.get(tuning) && plan.power == Power::Regular
+                {
+                    self.read_dense_matches(plan, input, end)
+                } else {
+                    input.start
                 }
             }
         }
     }
 
     #[inline(never)]
-    fn read_dense_matches(&mut self, plan: &Plan, input: &Input<'_>) -> usize {
+    fn read_by_backtracking(&mut self, plan: &Plan, input: &Input<'_>, end: usize) -> usize {
+        if end <= input.start {
+            return input.start;
+        }
+        let granted = 2 * (end - input.start) + COST_OF_SEARCH;
+        let mut fuel = granted;
+        let resume = (self.verifier).fill(plan, input, end - 1, &mut self.batch, &mut fuel);
+        let (count, bytes) = (self.batch.len(), resume - input.start);
+        let cost = granted - fuel + count * COST_IN_BATCH;
+        let dense = if plan.power == Power::Regular {
+            bytes + bytes / 4 + count
+        } else {
+            usize::MAX
+        };
+        let filtered = if plan.has_prefilter {
+            (count + 1) * COST_OF_SEARCH + bytes / 8
+        } else {
+            usize::MAX
+        };
+        let density = &mut self.density;
+        if cost > dense.min(filtered) || fuel == 0 {
+            density.pause = PAUSE.get(plan.program.settings.tuning);
+            density.backtracked = cost.checked_div(count).filter(|_| cost <= filtered);
+            density.saving = if dense < cost.min(filtered) {
+                MOST_SAVING
+            } else {
+                0
+            };
+        }
+        // After an empty window the next gap counts from its start, so that sparse matches end this.
+        density.reckoned_at = Some(if count == 0 { input.start } else { resume });
+        resume
+    }
+
+    #[inline(never)]
+    fn read_dense_matches(&mut self, plan: &Plan, input: &Input<'_>, end: usize) -> usize {
         let Input {
             haystack, start, ..
         } = *input;
-        let end = utf8::floor(haystack, input.end.min(start + self.density.saving));
+        let end = utf8::floor(haystack, end.min(start + self.density.saving));
         if end <= start || utf8::split_char(haystack, start).is_some() {
             return start;
         }
-        let mut endings = [Ending::NONE; Batch::CAPACITY];
+        let mut endings = std::mem::take(&mut self.density.endings);
+        endings.resize(MOST_ENDINGS, Ending::NONE);
         let (dfa, mut text) = self.cache.dfa(Role::Search, haystack);
         let (count, reached) = dfa.dense_matches(&mut text, start..end, &mut endings);
         let mut is_any_late = false;
@@ -93,11 +176,13 @@ impl Searcher {
             }
         }
         let resume = endings[..count].last().map_or(start, |last| last.end);
+        self.density.endings = endings;
         let tuning = plan.program.settings.tuning;
-        let saving = self.density.saving + count * BYTES_PER_MATCH.get(tuning);
+        let saving = self.density.saving + count * self.density.match_cost(tuning);
         let cost = COST_OF_BATCH.get(tuning) + (reached - start) + (reached - resume);
         self.density.saving = saving.saturating_sub(cost).min(MOST_SAVING);
         self.density.reckoned_at = (count == 0).then_some(start);
+        self.density.pause = self.density.pause.saturating_sub(resume - start);
         resume
     }
 }

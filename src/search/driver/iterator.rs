@@ -9,8 +9,10 @@ use std::iter::FusedIterator;
 use super::{Driver, Outcome, Searcher, Succession, Task, Want};
 use crate::alphabet::utf8;
 use crate::search::cache::Loan;
+use crate::search::input::Bounds;
 use crate::search::strategy::Step;
 use crate::search::{Anchor, Found, Input, Slot, captures};
+use crate::syntax::PatternId;
 use crate::tuning::Threshold;
 
 /// After its first match an iterator reads ahead as far as it has come, and at least this far. On a
@@ -52,7 +54,7 @@ impl<'e, 'h> Finder<'e, 'h> {
         captures::clear(slots);
         match &self.driver.plan.offsets {
             Some(offsets) => self.next().inspect(|&found| offsets.fill(found, slots)),
-            None => self.advance(slots),
+            None => Bounds::found(|pattern| self.advance(slots, pattern)),
         }
     }
 
@@ -62,7 +64,11 @@ impl<'e, 'h> Finder<'e, 'h> {
     }
 
     #[inline(never)]
-    pub(super) fn advance(&mut self, slots: &mut [Slot]) -> Option<Found> {
+    pub(super) fn advance(
+        &mut self,
+        slots: &mut [Slot],
+        pattern: &mut PatternId,
+    ) -> Option<Bounds> {
         let (driver, haystack) = (self.driver, self.input.haystack);
         let (plan, least) = (
             &driver.plan,
@@ -97,10 +103,10 @@ impl<'e, 'h> Finder<'e, 'h> {
                     if matches!(step, Step::Undecided) && come > 0 && slots.is_empty() {
                         let end = input.end.min(input.start.saturating_add(come.max(least)));
                         let end = utf8::floor(haystack, end).max(input.start);
-                        input.start = searcher.read_ahead(plan, &Input { end, ..input });
+                        input.start = searcher.read_ahead(plan, &input, Some(end));
                         self.succession.skip_to(input.start);
                         if let Some(found) = searcher.batch.pop() {
-                            return Some(found);
+                            return Bounds::of(found, pattern);
                         }
                     }
                     let task = &mut Task {
@@ -121,7 +127,7 @@ impl<'e, 'h> Finder<'e, 'h> {
                 }
             };
             if self.succession.keep(plan, haystack, found) {
-                return Some(found);
+                return Bounds::of(found, pattern);
             }
             slots.fill(Slot::NONE);
             if self.input.anchor != Anchor::None && !self.succession.ended_at(found.end) {
@@ -136,10 +142,13 @@ impl<'e, 'h> Finder<'e, 'h> {
 impl Iterator for Finder<'_, '_> {
     type Item = Found;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Found> {
         let ahead = (self.searcher.as_mut()).and_then(|searcher| searcher.get().batch.pop());
-        ahead.or_else(|| self.advance(&mut []))
+        match ahead {
+            None => Bounds::found(|pattern| self.advance(&mut [], pattern)),
+            ahead => ahead,
+        }
     }
 }
 

@@ -14,9 +14,16 @@ pub(super) use succession::Succession;
 pub(super) use task::{OpenEnd, Outcome, Task, Want};
 
 use super::cache::{Loan, Pool};
+use super::input::Bounds;
 use super::plan::Plan;
+use super::prefilter::Candidate;
 use super::strategy::Step;
 use super::{Found, Input, Slot};
+use crate::syntax::PatternId;
+use verifier::Verdict;
+
+/// On a span of up to so many bytes, a lone search asks the strategy afresh for each candidate.
+const SHORT_SPAN: usize = 256;
 
 /// A plan, and a searcher for each thread that follows it.
 pub(super) struct Driver {
@@ -39,35 +46,97 @@ impl Driver {
     }
 
     /// The first match, with its groups in `slots` unless those are none. They must be empty.
-    #[inline]
+    #[inline(always)]
     pub fn first(&self, input: &Input<'_>, want: Want, slots: &mut [Slot]) -> Option<Found> {
         self.plan.admits(input).then_some(())?;
-        match self.plan.first_step(input, want == Want::Match) {
-            Step::Nothing => None,
-            Step::Match(found) if slots.is_empty() => Some(found),
-            step => self.search_once(input, want, slots, &step),
+        let Candidate { floor, until } = match self.plan.first_step(input, want == Want::Match) {
+            Step::Nothing => return None,
+            Step::Match(found) if slots.is_empty() => return Some(found),
+            Step::Match(Found { start, .. }) => Candidate::all_from(start),
+            Step::Candidate(candidate) => candidate,
+            Step::Undecided => Candidate::all_from(Driver::UNDECIDED),
+        };
+        Bounds::found(|pattern| self.attempt(input, (floor, until), want, slots, pattern))
+    }
+
+    /// In place of a floor.
+    const UNDECIDED: usize = usize::MAX;
+
+    /// Gives the first candidates to the backtracker. That ends most searches of short spans, before
+    /// the searcher has been readied for a haystack.
+    #[inline(never)]
+    fn attempt(
+        &self,
+        input: &Input<'_>,
+        (mut floor, mut until): (usize, usize),
+        want: Want,
+        slots: &mut [Slot],
+        pattern: &mut PatternId,
+    ) -> Option<Bounds> {
+        let plan = &self.plan;
+        let mut loan = self.pool.lend(|| Searcher::new(plan));
+        let searcher = loan.get();
+        while searcher.verifier.is_ready(want) && floor != Driver::UNDECIDED {
+            let (last, is_final) = plan.last_start(input, Candidate { floor, until });
+            let query = verifier::query(plan, input, want, false);
+            match searcher.verifier.attempt(plan, &query, floor, last, slots) {
+                Verdict::Match(found) => return Bounds::of(found, pattern),
+                Verdict::Refuted if is_final => return None,
+                Verdict::Refuted => floor = plan.after(input.haystack, last).min(input.end),
+                Verdict::Open(from) => {
+                    floor = from;
+                    break;
+                }
+            }
+            until = floor;
+            if input.end - input.start > SHORT_SPAN {
+                break;
+            }
+            match plan.strategy.first(&Input {
+                start: floor,
+                ..*input
+            }) {
+                Step::Nothing => return None,
+                Step::Candidate(next) => (floor, until) = (next.floor, next.until),
+                _ => break,
+            }
         }
+        self.search_once(
+            searcher,
+            input,
+            Candidate { floor, until },
+            want,
+            slots,
+            pattern,
+        )
     }
 
     #[inline(never)]
     fn search_once(
         &self,
+        searcher: &mut Searcher,
         input: &Input<'_>,
+        candidate: Candidate,
         want: Want,
         slots: &mut [Slot],
-        step: &Step,
-    ) -> Option<Found> {
+        pattern: &mut PatternId,
+    ) -> Option<Bounds> {
+        let step = match candidate.floor {
+            Driver::UNDECIDED => Step::Undecided,
+            _ => Step::Candidate(candidate),
+        };
         let task = &mut Task {
             slots,
             ..Task::new(*input, want)
         };
-        let Outcome::Match(found) = self.lend().get().search(&self.plan, task, *step) else {
+        searcher.reset(&self.plan);
+        let Outcome::Match(found) = searcher.search(&self.plan, task, step) else {
             return None;
         };
         if self.plan.splits_character(input.haystack, found.end) {
             slots.fill(Slot::NONE);
-            return Finder::new(self, *input).advance(slots);
+            return Finder::new(self, *input).advance(slots, pattern);
         }
-        Some(found)
+        Bounds::of(found, pattern)
     }
 }

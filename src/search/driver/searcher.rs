@@ -30,7 +30,8 @@ pub(in crate::search) struct Searcher {
     pub is_suspended: bool,
     /// The run may give way to the strategy once all its threads started after this.
     until: usize,
-    pub(super) progress: Progress,
+    /// Made when the strategy is first asked about a haystack.
+    pub(super) progress: Option<Progress>,
     pub(super) doomed: Doomed,
     pub(super) density: Density,
     pub verifier: Verifier,
@@ -50,7 +51,7 @@ impl Searcher {
             run: Run::new(State::NONE, 0),
             is_suspended: false,
             until: 0,
-            progress: Progress::default(),
+            progress: None,
             doomed: Doomed::default(),
             density: Density::default(),
             verifier: Verifier::new(plan),
@@ -65,7 +66,7 @@ impl Searcher {
         self.cache.lookarounds.reset();
         self.batch.clear();
         self.is_suspended = false;
-        self.progress = Progress::default();
+        self.progress = None;
         self.doomed = Doomed::default();
     }
 
@@ -77,7 +78,7 @@ impl Searcher {
         }
         self.doomed.shift(count);
         self.density.reckoned_at = None;
-        self.progress = self.progress.without_text();
+        self.progress = self.progress.as_ref().map(Progress::without_text);
         self.cache.lookarounds.reset();
     }
 
@@ -159,27 +160,22 @@ impl Searcher {
         // Only a run that goes on from an earlier search can carry doomed threads.
         let is_carried = (self.is_suspended || !self.doomed.is_empty()) && self.take_up(plan, task);
         let mut is_running = is_carried;
-        let is_anchored = task.input.anchor != Anchor::None || plan.origin == Origin::Here;
         loop {
             if !is_running {
-                let Candidate { floor, until } = match self.candidate(plan, task, at, step) {
+                let candidate = match self.candidate(plan, task, at, step) {
                     Ok(candidate) => candidate,
                     Err(outcome) => return outcome,
                 };
-                let last = if is_anchored {
-                    floor
-                } else {
-                    until.clamp(floor, end)
-                };
-                at = match self.verifier.attempt(plan, task, floor..=last) {
+                let Candidate { floor, until } = candidate;
+                let (last, is_final) = plan.last_start(&task.input, candidate);
+                at = match self.verifier.attempt_task(plan, task, floor, last) {
                     Verdict::Match(found) => return Outcome::Match(found),
-                    Verdict::Refuted if is_anchored || last == end => return Outcome::Nothing,
+                    Verdict::Refuted if is_final => return Outcome::Nothing,
                     Verdict::Refuted => {
                         (at, step) = (plan.after(haystack, last), Step::Undecided);
                         continue;
                     }
-                    Verdict::Open(from) if from == floor || is_anchored => floor,
-                    Verdict::Open(from) => utf8::floor(haystack, from.min(last)).max(floor),
+                    Verdict::Open(from) => from,
                 };
                 let (dfa, _) = self.cache.dfa(role, haystack);
                 (self.run, self.until) = (dfa.start(task.origin(plan, at), haystack, at), until);
@@ -217,16 +213,11 @@ impl Searcher {
                 return Outcome::Match(self.conclude(plan, task));
             }
             // The relaxed patterns have a match that ends here, and none that starts before `fresh`.
-            let last = if is_anchored {
-                run.fresh
-            } else {
-                run.accept_at
-            };
-            match self.verifier.decide(plan, task, run.fresh..=last) {
+            let (floor, until) = (run.fresh, run.accept_at);
+            let (last, is_final) = plan.last_start(&task.input, Candidate { floor, until });
+            match self.verifier.decide(plan, task, floor..=last) {
                 Some(found) => return Outcome::Match(found),
-                None if is_anchored || last == end || self.verifier.is_exhausted() => {
-                    return Outcome::Nothing;
-                }
+                None if is_final || self.verifier.is_exhausted() => return Outcome::Nothing,
                 None => at = plan.after(haystack, last),
             }
         }
@@ -271,9 +262,11 @@ impl Searcher {
                 ..task.input
             };
             if rest.anchor == Anchor::None {
-                step = plan
-                    .strategy
-                    .next(&rest, &mut self.progress, &mut self.cache);
+                step = plan.strategy.next(
+                    &rest,
+                    self.progress.get_or_insert_default(),
+                    &mut self.cache,
+                );
             }
             if let Some(open) = &mut task.open_end {
                 step = open

@@ -9,18 +9,18 @@
 use std::ops::RangeInclusive;
 
 use super::task::{Task, Want};
+use crate::alphabet::utf8;
 use crate::backtrack::{self, Outcome, Query};
 use crate::nfa::Preference;
+use crate::search::input::Batch;
 use crate::search::plan::Plan;
-use crate::search::{Anchor, Found, Tier};
+use crate::search::{Anchor, Found, Input, Slot};
 use crate::syntax::Power;
 use crate::tuning::Threshold;
 
-/// Credit is counted in steps of the DFA. At first there is about what building one would cost.
-const FIRST_CREDIT: Threshold = Threshold::new(1 << 14, 40);
-
-/// No more is saved up, so that a change in the text is soon noticed.
-const MOST_CREDIT: Threshold = Threshold::new(1 << 11, 40);
+/// Credit is counted in steps of the DFA. It starts at this, about what building one would cost, and
+/// no more is saved up.
+const MOST_CREDIT: Threshold = Threshold::new(1 << 13, 40);
 
 /// The credit after a rest.
 const NEW_CREDIT: Threshold = Threshold::new(1 << 8, 12);
@@ -74,8 +74,13 @@ impl Verifier {
     pub fn new(plan: &Plan) -> Verifier {
         Verifier {
             cache: backtrack::Cache::default(),
-            credit: FIRST_CREDIT.get(plan.program.settings.tuning),
-            resting: 0,
+            credit: MOST_CREDIT.get(plan.program.settings.tuning),
+            // Every step with back-references counts against the work limit.
+            resting: if plan.power == Power::Backreferences {
+                usize::MAX
+            } else {
+                0
+            },
             rest: 0,
             byte_cost: 1,
             work: None,
@@ -106,79 +111,137 @@ impl Verifier {
             (self.resting).saturating_sub(COST_OF_RUN + bytes.saturating_mul(self.byte_cost));
     }
 
-    /// Decides the starts as far as the credit lasts.
+    /// Whether the backtracker should get the next candidate of a search that wants this.
     #[inline]
-    pub fn attempt(
+    pub fn is_ready(&self, want: Want) -> bool {
+        self.resting == 0 && matches!(want, Want::Match | Want::Existence)
+    }
+
+    #[inline]
+    pub fn attempt_task(
         &mut self,
         plan: &Plan,
         task: &mut Task<'_>,
-        starts: RangeInclusive<usize>,
+        from: usize,
+        last: usize,
     ) -> Verdict {
-        let (mut from, last) = starts.into_inner();
-        let suits = matches!(task.want, Want::Match | Want::Existence) && task.open_end.is_none();
-        if self.resting > 0 || !suits || plan.power == Power::Backreferences {
+        if !self.is_ready(task.want) || task.open_end.is_some() {
             return Verdict::Open(from);
         }
+        let query = query(plan, &task.input, task.want, task.not_empty);
+        self.attempt(plan, &query, from, last, task.slots)
+    }
+
+    /// Decides the starts `from..=last` as far as the credit lasts.
+    #[inline(always)]
+    pub fn attempt(
+        &mut self,
+        plan: &Plan,
+        query: &Query<'_>,
+        from: usize,
+        last: usize,
+        slots: &mut [Slot],
+    ) -> Verdict {
         let Some(program) = plan.backtracker() else {
             self.resting = usize::MAX;
             return Verdict::Open(from);
         };
-        let (query, tuning) = (query(plan, task), plan.program.settings.tuning);
-        loop {
-            let granted = match plan.tier {
-                Tier::Backtracker { fuel } => fuel,
-                _ => self.credit + (query.end - from) / BYTES_PER_OVERDRAFT,
-            };
-            let mut fuel = granted;
-            let outcome =
-                program.search(&mut self.cache, &query, from..=last, task.slots, &mut fuel);
-            #[cfg(test)]
-            (self.spent += granted - fuel);
-            let settled = match outcome {
-                Outcome::Matched(found)
-                    if !task.slots.is_empty() || plan.power != Power::Regular =>
-                {
-                    found.end - from + COST_OF_SECOND_PASS * (COST_OF_RUN + found.end - found.start)
-                }
-                Outcome::Matched(found) => found.end - from,
-                Outcome::Failed => last - from,
-                Outcome::OutOfFuel { resume } => resume - from,
-            };
-            let earned = settled
-                .saturating_mul(self.byte_cost)
-                .saturating_add(COST_OF_RUN);
-            let most = MOST_CREDIT.get(tuning).max(self.credit);
-            let credit = self
-                .credit
-                .saturating_add(earned)
-                .checked_sub(granted - fuel);
-            match credit {
-                _ if plan.tier != Tier::Planned => {}
-                Some(credit) if credit >= most => (self.credit, self.rest) = (most, 0),
-                Some(credit) => self.credit = credit,
-                None => self.start_rest(plan, granted - fuel),
+        let overdraft = (query.end - from) / BYTES_PER_OVERDRAFT;
+        let granted = plan.forced_fuel().unwrap_or(self.credit + overdraft);
+        let mut fuel = granted;
+        let outcome = program.search(&mut self.cache, query, from..=last, slots, &mut fuel);
+        let (settled, verdict) = match outcome {
+            Outcome::Matched(found) if !slots.is_empty() || plan.power != Power::Regular => {
+                let second_pass =
+                    COST_OF_SECOND_PASS.saturating_mul(COST_OF_RUN + found.end - found.start);
+                (
+                    second_pass.saturating_add(found.end - from),
+                    Verdict::Match(found.into()),
+                )
             }
-            match outcome {
-                Outcome::Matched(found) => return Verdict::Match(found.into()),
-                Outcome::Failed => return Verdict::Refuted,
-                // It goes on if the text that it settled has paid for another try.
-                Outcome::OutOfFuel { resume }
-                    if credit >= Some(NEW_CREDIT.get(tuning)) && resume > from =>
-                {
-                    from = resume
-                }
-                Outcome::OutOfFuel { resume } => {
-                    if self.resting == 0 && plan.tier == Tier::Planned {
-                        self.start_rest(plan, granted - fuel);
-                    }
-                    return Verdict::Open(resume);
-                }
+            Outcome::Matched(found) => (found.end - from, Verdict::Match(found.into())),
+            Outcome::Failed => (last - from, Verdict::Refuted),
+            Outcome::OutOfFuel { resume } => {
+                return self.run_out(plan, query, from, resume.min(last), granted);
             }
+        };
+        self.settle(plan, settled, granted - fuel);
+        verdict
+    }
+
+    /// Earns the credit for `settled` bytes, and pays for `spent` steps.
+    #[inline(always)]
+    fn settle(&mut self, plan: &Plan, settled: usize, spent: usize) {
+        #[cfg(test)]
+        (self.spent += spent);
+        let most = MOST_CREDIT.get(plan.program.settings.tuning);
+        let earned = settled.saturating_mul(self.byte_cost);
+        match earned
+            .saturating_add(self.credit + COST_OF_RUN)
+            .checked_sub(spent)
+        {
+            Some(credit) if credit >= most => (self.credit, self.rest) = (most, 0),
+            Some(credit) => self.credit = credit,
+            None => self.start_rest(plan, spent),
         }
+    }
+
+    /// The starts before `resume` are refuted, and all the fuel is gone.
+    #[cold]
+    fn run_out(
+        &mut self,
+        plan: &Plan,
+        query: &Query<'_>,
+        from: usize,
+        resume: usize,
+        spent: usize,
+    ) -> Verdict {
+        self.settle(plan, resume - from, spent);
+        if self.resting == 0 {
+            self.start_rest(plan, spent);
+        }
+        Verdict::Open(utf8::floor(query.haystack, resume).max(from))
+    }
+
+    /// Adds to the batch the matches that start in `input.start..=last`, as far as `fuel` lasts.
+    /// Returns where to search on. No match may be empty, or depend on where its search starts.
+    pub fn fill(
+        &mut self,
+        plan: &Plan,
+        input: &Input<'_>,
+        last: usize,
+        batch: &mut Batch,
+        fuel: &mut usize,
+    ) -> usize {
+        let (mut at, query) = (input.start, query(plan, input, Want::Match, false));
+        let Some(program) = plan.backtracker() else {
+            return at;
+        };
+        #[cfg(test)]
+        (self.spent += *fuel);
+        while at <= last {
+            at = match program.search(&mut self.cache, &query, at..=last, &mut [], fuel) {
+                // A `\K` has moved the start, and the iterator must know.
+                Outcome::Matched(found) if found.start == found.end => break,
+                Outcome::Matched(found) if batch.push(found.into()) => found.end,
+                Outcome::Matched(found) => {
+                    at = found.end;
+                    break;
+                }
+                Outcome::Failed => last + 1,
+                Outcome::OutOfFuel { .. } => break,
+            };
+        }
+        #[cfg(test)]
+        (self.spent -= *fuel);
+        at
     }
 
     #[cold]
     fn start_rest(&mut self, plan: &Plan, spent: usize) {
+        if plan.forced_fuel().is_some() {
+            return;
+        }
         let settings = &plan.program.settings;
         let [first, longest] = [FIRST_REST, LONGEST_REST].map(|rest| rest.get(settings.tuning));
         self.rest = (2 * self.rest).clamp(first, longest);
@@ -200,7 +263,10 @@ impl Verifier {
         let program = plan
             .backtracker()
             .expect("an irregular plan has a backtracker");
-        let (query, cache) = (query(plan, task), &mut self.cache);
+        let (query, cache) = (
+            query(plan, &task.input, task.want, task.not_empty),
+            &mut self.cache,
+        );
         if plan.power == Power::Linear {
             return (program.search_exactly(cache, &query, starts, task.slots)).map(Found::from);
         }
@@ -225,10 +291,8 @@ impl Verifier {
             to_end: true,
             ..Query::new(task.input.haystack, found.start, found.end)
         };
-        let mut fuel = match plan.tier {
-            Tier::Backtracker { fuel } => fuel,
-            _ => COST_OF_SECOND_PASS * (COST_OF_RUN + found.end - found.start),
-        };
+        let ample = COST_OF_SECOND_PASS.saturating_mul(COST_OF_RUN + found.end - found.start);
+        let mut fuel = plan.forced_fuel().unwrap_or(ample);
         plan.backtracker().is_some_and(|program| {
             let outcome =
                 program.attempt(&mut self.cache, &query, found.start, task.slots, &mut fuel);
@@ -237,17 +301,16 @@ impl Verifier {
     }
 }
 
-#[inline]
-fn query<'h>(plan: &Plan, task: &Task<'h>) -> Query<'h> {
-    let to_end = task.input.anchor == Anchor::Both;
+/// What the backtracker is asked for a search.
+#[inline(always)]
+pub(super) fn query<'h>(plan: &Plan, input: &Input<'h>, want: Want, not_empty: bool) -> Query<'h> {
+    let to_end = input.anchor == Anchor::Both;
     let is_longest = plan.program.settings.preference == Preference::Longest;
     Query {
         to_end,
-        not_empty: task.not_empty,
-        longest: is_longest
-            && !to_end
-            && (task.want == Want::Match || plan.power != Power::Regular),
-        ..Query::new(task.input.haystack, task.input.start, task.input.end)
+        not_empty,
+        longest: is_longest && !to_end && (want == Want::Match || plan.power != Power::Regular),
+        ..Query::new(input.haystack, input.start, input.end)
     }
 }
 
