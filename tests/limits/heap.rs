@@ -41,6 +41,11 @@ unsafe impl GlobalAlloc for Counter {
     }
 }
 
+/// The bytes that the last call of [`peak`] left allocated.
+pub fn kept() -> usize {
+    HELD.get().0.max(0) as usize
+}
+
 /// The most bytes that `work` held at once.
 pub fn peak(work: impl FnOnce()) -> usize {
     HELD.set((0, 0));

@@ -2,10 +2,13 @@
 
 use kleene::{Matcher, MatcherBuilder, Partial};
 
-use crate::heap::peak;
+use crate::heap::{kept, peak};
 
-/// What a search may hold beside its cache: the NFAs, the tables that read text, and stacks.
+/// What a search may hold beside its cache: the NFAs, and the tables that read text.
 const FIXED: usize = 192 << 10;
+
+/// What it may hold as well while it runs: the backtracker's stack, and its copy while that grows.
+const STACK: usize = 1280 << 10;
 
 fn random_bits(count: usize) -> String {
     let mut random = fastrand::Rng::with_seed(1);
@@ -44,7 +47,9 @@ fn the_cache_limit_bounds_all_of_a_threads_automata_together() {
                 .build()
                 .unwrap();
             let held = peak(|| search_in_every_way(&matcher, &text));
-            assert!(held < limit + FIXED, "{pattern} held {held} under {limit}");
+            let kept = kept();
+            assert!(kept < limit + FIXED, "{pattern} kept {kept} under {limit}");
+            assert!(held < limit + FIXED + STACK, "{pattern} held {held}");
         }
     }
 }
@@ -54,7 +59,7 @@ fn the_default_cache_limit_holds_on_a_text_that_would_fill_many_times_as_much() 
     let text = format!("{0}1{1}1{0}", "0".repeat(20), random_bits(400_000));
     let matcher = Matcher::new("x?([01]{20}1)([01]*)(1[01]{20})").unwrap();
     let held = peak(|| search_in_every_way(&matcher, &text));
-    assert!(held < (16 << 20) + FIXED, "held {held}");
+    assert!(held < (16 << 20) + FIXED + STACK, "held {held}");
 }
 
 fn many_look_arounds(count: u32) -> String {
