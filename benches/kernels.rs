@@ -25,9 +25,11 @@ fn kernel(criterion: &mut Criterion, name: &str, cases: &[(&str, corpus::Corpus,
     group.finish();
 }
 
-fn byte_sets(criterion: &mut Criterion) {
+fn packed(criterion: &mut Criterion) {
     let cases = [
         ("literal", corpus::PROSE, "Olga Novak"),
+        ("rare-byte", corpus::ACCESS_LOG, r"<\d+ ms"),
+        ("dense-byte", corpus::ACCESS_LOG, r"\n"),
         ("literal-any-case", corpus::PROSE, "(?i)Olga Novak"),
         (
             "alternation",
@@ -37,30 +39,37 @@ fn byte_sets(criterion: &mut Criterion) {
         ("cyrillic-any-case", corpus::RUSSIAN, "(?i)москве"),
         ("han", corpus::CHINESE, "北京大学"),
     ];
-    kernel(criterion, "byte-sets", &cases);
+    kernel(criterion, "packed", &cases);
 }
 
 fn class_masks(criterion: &mut Criterion) {
     let cases = [
         ("long-run", corpus::PROSE, "[A-Za-z]{12,}"),
         ("every-run", corpus::PROSE, "[0-9]+"),
+        ("chain", corpus::SOURCE, r"(?:[A-Z][a-z]+\s*){6}"),
         ("self-loop", corpus::ACCESS_LOG, r#""[^"]*""#),
     ];
     kernel(criterion, "class-masks", &cases);
 }
 
-fn hashed_words(criterion: &mut Criterion) {
+fn long_lists(criterion: &mut Criterion) {
     let mut rng = fastrand::Rng::with_seed(1);
     let [short, long] = [6, 16].map(|len| {
         let word = |_| (0..len).map(|_| rng.lowercase()).collect::<String>();
         (0..5000).map(word).collect::<Vec<_>>().join("|")
     });
+    let [words, lines] = [format!(r"\b(?:{short})\b"), format!("(?m)^(?:{long})$")];
+    let whole = [
+        ("5000-words", corpus::PROSE, &*words),
+        ("5000-lines", corpus::PROSE, &*lines),
+    ];
+    kernel(criterion, "dictionary", &whole);
     let cases = [
         ("5000-short", corpus::PROSE, &*short),
         ("5000-long", corpus::PROSE, &*long),
     ];
-    kernel(criterion, "hashed-words", &cases);
+    kernel(criterion, "q-grams", &cases);
 }
 
-criterion_group!(kernels, byte_sets, class_masks, hashed_words);
+criterion_group!(kernels, packed, class_masks, long_lists);
 criterion_main!(kernels);

@@ -14,6 +14,7 @@ mod heap;
 mod hyperscan;
 mod lookaround;
 mod options;
+#[cfg(not(kleene_lean))]
 mod pcre;
 mod rebar;
 mod report;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use crate::Result;
 use crate::contest::{Contest, Runner, Tally};
+#[cfg(not(kleene_lean))]
 use crate::pcre::Pcre2;
 
 #[derive(Clone)]
@@ -71,6 +72,7 @@ impl<T: Text + ?Sized> Workload<T> {
     /// Us against the peer, and against the other peers that can do the job.
     pub fn contest<Ours: Engine<T>, Peer: Engine<T>>(&self) -> Result<Contest> {
         let mut contest = Contest::new(self.runner::<Ours>()?, self.runner::<Peer>()?);
+        #[cfg(not(kleene_lean))]
         contest.others.extend(self.runner::<Pcre2>());
         #[cfg(feature = "peers")]
         contest.others.extend(crate::hyperscan::runner(self));

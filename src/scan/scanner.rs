@@ -17,6 +17,9 @@ const LARGEST_WINDOW: usize = 1 << 14;
 /// search costs this much, and each word compared one more.
 const CANDIDATE_WORK: usize = 10;
 
+/// So many candidates of a lone search are checked before anything is learnt from them.
+const FEW_CANDIDATES: usize = 4;
+
 /// The scanner gives up when its work exceeds this, plus its tolerance for each byte that it passed.
 const FREE_WORK: usize = 512;
 
@@ -205,12 +208,26 @@ impl Scanner {
     }
 
     #[inline(never)]
-    fn first_after_glance(&self, text: &[u8], at: usize, glance: Candidates) -> Hit {
-        if glance.mask != 0 && self.verifier.matches(0, text, glance.first(), &mut 0) {
-            return Hit::Needle {
-                at: glance.first(),
-                needle: 0,
-            };
+    fn first_after_glance(&self, text: &[u8], mut at: usize, mut glance: Candidates) -> Hit {
+        // One of the first few candidates settles most short texts, and a pace would cost as much again.
+        if let Some(packed) = &self.lone {
+            for _ in 0..FEW_CANDIDATES {
+                if glance.mask == 0 {
+                    break;
+                }
+                at = glance.first();
+                let stands = |&needle: &u32| self.verifier.matches(needle, text, at, &mut 0);
+                if let Some(needle) = packed.suspects(text, at).filter(stands).min() {
+                    return Hit::Needle { at, needle };
+                }
+                (at, glance.mask) = (at + 1, glance.mask & (glance.mask - 1));
+                if glance.mask == 0 {
+                    let Some(next) = self.glance(text, at) else {
+                        return Hit::None;
+                    };
+                    glance = next;
+                }
+            }
         }
         let mut pace = Pace::default();
         pace.adopt(glance);

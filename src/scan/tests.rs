@@ -1,6 +1,5 @@
 //! Every kernel at every level against a plain search, at every length, between guard pages.
 
-use memmap2::MmapMut;
 use proptest::prelude::*;
 
 use super::*;
@@ -44,6 +43,12 @@ fn check_scanner(scanner: &Scanner, expected: &[(usize, u32)], text: &[u8]) {
     let (mut from, mut pace) = (0, Pace::default());
     while from <= text.len() {
         let next = expected.iter().copied().find(|&(at, _)| at >= from);
+        let alone = scanner.first(text, from);
+        let wanted = next.map_or(Hit::None, |(at, needle)| Hit::Needle { at, needle });
+        assert!(
+            alone == wanted || matches!(alone, Hit::GaveUp { .. }),
+            "{alone:?} for {wanted:?}"
+        );
         match scanner.find(text, from, &mut pace) {
             Hit::None => return assert_eq!(next, None),
             Hit::Needle { at, needle } => {
@@ -63,7 +68,7 @@ fn check_scanner(scanner: &Scanner, expected: &[(usize, u32)], text: &[u8]) {
 #[allow(unsafe_code)]
 fn between_guard_pages(texts: impl Iterator<Item = Vec<u8>>, check: impl Fn(&[u8])) {
     const PAGE: usize = 1 << 16;
-    let mut map = MmapMut::map_anon(3 * PAGE).unwrap();
+    let mut map = memmap2::MmapMut::map_anon(3 * PAGE).unwrap();
     let start = map.as_mut_ptr();
     // SAFETY: both guards lie within the mapping, and only the page between them is used afterwards.
     let page = unsafe {
@@ -84,6 +89,7 @@ fn between_guard_pages(texts: impl Iterator<Item = Vec<u8>>, check: impl Fn(&[u8
 }
 
 /// Texts of every length up to several blocks: without `needle`, ending in it, and ending in most of it.
+#[cfg(unix)]
 fn texts_ending_in(needle: &str) -> impl Iterator<Item = Vec<u8>> {
     (0..300).flat_map(move |len| {
         [0, needle.len() - 1, needle.len()]
@@ -158,6 +164,13 @@ fn no_class_kernel_reads_outside_its_text_or_sees_past_its_end() {
             );
         });
     }
+}
+
+#[cfg(not(kleene_portable))]
+#[cfg(any(target_feature = "neon", target_feature = "simd128"))]
+#[test]
+fn a_target_with_vectors_of_16_lanes_uses_them() {
+    assert_eq!(Simd::at_most(Level::Avx512).level(), Level::Narrow);
 }
 
 #[test]

@@ -16,6 +16,7 @@ pub use set::{PatternSet, Use, sets};
 use crate::Result;
 use crate::contest::{Contest, Entry, LeftOut, Runner, Tally};
 use crate::engines::{Fancy, KleeneStr, RegexStr};
+#[cfg(not(kleene_lean))]
 use crate::pcre::Pcre2;
 use crate::workload::{Engine, Query};
 
@@ -76,17 +77,20 @@ fn contest(set: &PatternSet, pattern: &str) -> Result<Contest> {
         }
     }
     // PCRE2 is faster without Unicode, so it goes without wherever the result is the same.
-    let pcre = |unicode| {
-        let query = Query {
-            unicode,
-            ..query.clone()
+    #[cfg(not(kleene_lean))]
+    {
+        let pcre = |unicode| {
+            let query = Query {
+                unicode,
+                ..query.clone()
+            };
+            let engine = <Pcre2 as Engine<str>>::build(&query).ok()?;
+            Some(runner(engine, set.usage, blocks))
         };
-        let engine = <Pcre2 as Engine<str>>::build(&query).ok()?;
-        Some(runner(engine, set.usage, blocks))
-    };
-    let answer = (contest.ours.job)();
-    let plain = pcre(false).and_then(|mut plain| ((plain.job)() == answer).then_some(plain));
-    contest.others.extend(plain.or_else(|| pcre(true)));
+        let answer = (contest.ours.job)();
+        let plain = pcre(false).and_then(|mut plain| ((plain.job)() == answer).then_some(plain));
+        contest.others.extend(plain.or_else(|| pcre(true)));
+    }
     Ok(contest)
 }
 

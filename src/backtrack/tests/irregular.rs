@@ -68,6 +68,7 @@ fn subject(rng: &mut fastrand::Rng, grammar: &Grammar<'_>, config: &Config) -> S
     }
 }
 
+#[cfg(not(kleene_lean))]
 #[test]
 fn irregular_constructs_give_pcre2s_groups() {
     let mut compared = 0;

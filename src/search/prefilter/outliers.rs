@@ -11,7 +11,8 @@ use crate::scan::Cells;
 use crate::syntax::{Set, Syntax};
 
 /// Each range is one needle.
-const OUTLIERS: [(char, char); 7] = [
+const OUTLIERS: [(char, char); 8] = [
+    ('\u{130}', '\u{131}'),   // dotted and dotless i, in Python
     ('\u{17F}', '\u{17F}'),   // long s
     ('\u{1C80}', '\u{1C88}'), // old forms of Cyrillic letters
     ('\u{1E9E}', '\u{1E9E}'), // capital sharp s

@@ -1,0 +1,9 @@
+// Runs a WASI program under Node, with the host's files and environment: node wasi.mjs PROGRAM [ARGUMENT...]
+import { readFileSync } from "node:fs";
+import { WASI } from "node:wasi";
+
+const args = process.argv.slice(2);
+const preopens = { "/": "/", ".": "." };
+const wasi = new WASI({ version: "preview1", args, env: process.env, preopens, returnOnExit: true });
+const { instance } = await WebAssembly.instantiate(readFileSync(args[0]), wasi.getImportObject());
+process.exitCode = wasi.start(instance);
