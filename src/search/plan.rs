@@ -127,8 +127,8 @@ impl Plan {
             });
         } else if is_regular && let Some(runs) = strategy::Runs::new(&self.program) {
             self.strategy = Box::new(runs);
-        } else if is_regular && let Some(literals) = strategy::Literals::new(syntax, settings) {
-            self.strategy = Box::new(literals);
+        } else if is_regular && let Some(literals) = strategy::for_literals(syntax, settings) {
+            self.strategy = literals;
         } else if is_regular && let Some(dictionary) = strategy::Dictionary::new(syntax, settings) {
             self.strategy = Box::new(dictionary);
         } else if let Some(prefilter) = Prefilter::new(syntax, settings) {

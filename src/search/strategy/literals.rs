@@ -9,24 +9,17 @@
 
 use std::sync::OnceLock;
 
+use super::spelling::List;
 use super::{Progress, Step, Strategy};
 use crate::dfa::Settings;
 use crate::nfa::Preference;
-use crate::scan::{AhoCorasick, Cell, Cells, Hit, NO_NEEDLE, Needles, Scanner};
+use crate::scan::{AhoCorasick, Hit, NO_NEEDLE, Needles, Scanner};
 use crate::search::cache::Cache;
 use crate::search::input::Batch;
 use crate::search::prefilter::Candidate;
 use crate::search::{Found, Input};
-use crate::syntax::{Node, PatternId, SetId, Syntax};
+use crate::syntax::PatternId;
 use crate::tuning::{Threshold, Tuning};
-
-/// A concatenation is multiplied out into at most this many needles, of this many cells in all.
-/// Past that the DFA, which shares their parts, does better.
-const MOST_PRODUCTS: usize = 16;
-const MOST_PRODUCT_CELLS: usize = 1 << 12;
-
-/// A needle with classes that is guessed to pass this many probes goes to the DFA.
-const COMMONEST: f32 = 0.02;
 
 /// Over many hits, the scanner may work this much beyond its tolerance.
 const MOST_DEBT: Threshold = Threshold::new(1 << 16, 24);
@@ -36,7 +29,7 @@ const FIRST_STRETCH: Threshold = Threshold::new(256, 3);
 const LONGEST_STRETCH: usize = 1 << 16;
 
 #[derive(Debug)]
-pub(in crate::search) struct Literals {
+pub(super) struct Literals {
     scanner: Scanner,
     /// The pattern of each needle.
     patterns: Vec<PatternId>,
@@ -57,41 +50,14 @@ pub(super) struct Stretch {
 }
 
 impl Literals {
-    pub fn new(syntax: &Syntax, settings: &Settings) -> Option<Literals> {
-        let mut speller = Speller {
-            syntax,
-            cells: Cells::default(),
-            of_set: vec![None; syntax.sets.len()],
-        };
-        if !syntax
-            .patterns
-            .iter()
-            .all(|pattern| speller.is_finite(&pattern.root))
-        {
-            return None;
-        }
-        let mut needles = Needles::default();
-        let mut patterns = Vec::with_capacity(syntax.patterns.len());
-        for (pattern, id) in syntax.patterns.iter().zip((0..).map(PatternId)) {
-            speller.add(&pattern.root, &mut needles)?;
-            patterns.resize(needles.len(), id);
-        }
-        needles.cells = speller.cells;
+    pub fn new(mut list: List, settings: &Settings) -> Option<Literals> {
         if settings.preference == Preference::Longest {
             // The scanner prefers the lower number at one position.
-            let mut order: Vec<u32> = needles.numbers().collect();
-            order.sort_by_key(|&number| std::cmp::Reverse(needles.get(number).len()));
-            let mut sorted = Needles::default();
-            order
-                .iter()
-                .for_each(|&number| sorted.push(needles.get(number).iter().copied()));
-            patterns = order
-                .iter()
-                .map(|&number| patterns[number as usize])
-                .collect();
-            sorted.cells = needles.cells;
-            needles = sorted;
+            let mut order: Vec<u32> = list.needles.numbers().collect();
+            order.sort_by_key(|&number| std::cmp::Reverse(list.needles.get(number).len()));
+            list = list.select(&order);
         }
+        let List { needles, patterns } = list;
         Some(Literals {
             scanner: Scanner::new(&needles, settings.simd)?,
             patterns,
@@ -233,120 +199,4 @@ impl Strategy for Literals {
     fn describe(&self) -> String {
         format!("literals {}", self.scanner.kernels().join(" "))
     }
-}
-
-struct Speller<'a> {
-    syntax: &'a Syntax,
-    cells: Cells,
-    of_set: Vec<Option<Cell>>,
-}
-
-impl Speller<'_> {
-    fn is_finite(&self, node: &Node) -> bool {
-        match node {
-            Node::Assert(_) | Node::Graph(_) | Node::Irregular(_) => false,
-            Node::Set(id) => !self.syntax.set(*id).is_wide(),
-            Node::Repeat(repeat)
-                if repeat
-                    .max
-                    .is_none_or(|max| max > repeat.min + 1 || max > 64) =>
-            {
-                false
-            }
-            _ => node.children().iter().all(|node| self.is_finite(node)),
-        }
-    }
-
-    /// Adds the needles of a pattern, or of one of its branches, in order of priority.
-    fn add(&mut self, node: &Node, needles: &mut Needles) -> Option<()> {
-        match node {
-            Node::Literal(bytes) => needles.push(bytes.iter().map(|&byte| byte.into())),
-            Node::Alternate(_) | Node::Group(..) => node
-                .children()
-                .iter()
-                .try_for_each(|node| self.add(node, needles))?,
-            _ => {
-                let mut words = vec![Vec::new()];
-                self.append(node, &mut words)?;
-                for word in words {
-                    if word.is_empty()
-                        || (word.len() > 2 && self.cells.probe_rate(&word) > COMMONEST)
-                    {
-                        return None;
-                    }
-                    needles.push(word);
-                }
-            }
-        }
-        Some(())
-    }
-
-    /// Follows each of `words` by each word of `node`, in the order that a backtracker tries them.
-    fn append(&mut self, node: &Node, words: &mut Vec<Vec<Cell>>) -> Option<()> {
-        match node {
-            Node::Literal(bytes) => words
-                .iter_mut()
-                .for_each(|word| word.extend(bytes.iter().map(|&byte| Cell::from(byte)))),
-            Node::Set(id) => {
-                let cell = self.cell(*id)?;
-                words.iter_mut().for_each(|word| word.push(cell));
-            }
-            Node::Alternate(nodes) => self.append_any(&mut nodes.iter(), words)?,
-            Node::Repeat(repeat) => {
-                for _ in 0..repeat.min {
-                    self.append(&repeat.body, words)?;
-                    within_bounds(words)?;
-                }
-                if repeat.max != Some(repeat.min) {
-                    let choices = if repeat.greedy {
-                        [&repeat.body, &Node::Empty]
-                    } else {
-                        [&Node::Empty, &repeat.body]
-                    };
-                    self.append_any(&mut choices.into_iter(), words)?;
-                }
-            }
-            _ => node
-                .children()
-                .iter()
-                .try_for_each(|node| self.append(node, words))?,
-        }
-        Some(())
-    }
-
-    fn append_any(
-        &mut self,
-        choices: &mut dyn Iterator<Item = &Node>,
-        words: &mut Vec<Vec<Cell>>,
-    ) -> Option<()> {
-        let mut endings = Vec::new();
-        for choice in choices {
-            let mut own = vec![Vec::new()];
-            self.append(choice, &mut own)?;
-            endings.extend(own);
-            (endings.len() * words.len() <= MOST_PRODUCTS).then_some(())?;
-        }
-        *words = words
-            .iter()
-            .flat_map(|word| endings.iter().map(|ending| [&word[..], ending].concat()))
-            .collect();
-        within_bounds(words)
-    }
-
-    fn cell(&mut self, id: SetId) -> Option<Cell> {
-        let cell = *self.of_set[id.0 as usize].get_or_insert_with(|| {
-            let ranges = self.syntax.set(id).ranges();
-            self.cells.intern(
-                ranges
-                    .flat_map(|(first, last)| first as u8..=last as u8)
-                    .collect(),
-            )
-        });
-        // This cell may stand for more than the set.
-        (cell != Cell::ANY).then_some(cell)
-    }
-}
-
-fn within_bounds(words: &[Vec<Cell>]) -> Option<()> {
-    (words.iter().map(Vec::len).sum::<usize>() <= MOST_PRODUCT_CELLS).then_some(())
 }

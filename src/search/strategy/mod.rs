@@ -8,15 +8,17 @@ mod anchored;
 mod dictionary;
 mod edges;
 mod literals;
+mod prefixes;
 mod required;
 mod runs;
+mod spelling;
 
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub(super) use anchored::{AnchoredEnd, AnchoredStart};
 pub(super) use dictionary::Dictionary;
-pub(super) use literals::Literals;
+pub(super) use prefixes::for_literals;
 pub(super) use required::Required;
 pub(super) use runs::Runs;
 

@@ -96,6 +96,21 @@ fn periodic_needles_with_overlapping_classes_are_left_to_the_dfa() {
     assert!(engine.driver.plan.program.has_automata());
 }
 
+#[test]
+fn needles_that_start_with_others_are_not_needed_to_say_that_there_is_a_match() {
+    let numbers: Vec<String> = (10..5000).rev().map(|number| number.to_string()).collect();
+    let engine = Engine::new(&numbers, &Config::default()).unwrap();
+    assert_eq!(engine.shortest_end(Input::new(b"7 09 4321")), Some(7));
+    assert!(!engine.is_match(Input::new(b"7 09 4-3")));
+    assert_eq!(describe(&engine), "prefixes alone");
+    let found = engine.find(Input::new(b"7 09 4321")).unwrap();
+    assert_eq!(
+        (found.start, found.end, found.pattern),
+        (5, 9, PatternId(4999 - 4321))
+    );
+    assert_eq!(describe(&engine), "prefixes whole");
+}
+
 const ENTRIES: [&str; 14] = [
     "a", "ab", "k", "ks", "é", "aé", "1.2", "1.2.3", "1", "-a", "a-", "a b", "—", "я—я",
 ];
