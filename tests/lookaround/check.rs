@@ -31,7 +31,9 @@ pub fn against_definition(expression: &Expression, text: &str) {
         assert_eq!(all_groups(&matcher, text), expected, "{case}");
     }
 
-    let middle = text.floor_char_boundary(text.len() / 2);
+    let middle = (0..=text.len() / 2)
+        .rfind(|&at| text.is_char_boundary(at))
+        .unwrap();
     assert_eq!(
         matcher.find_at(text, middle).map(|found| found.start()),
         (definition.find_at(middle, Choice::First)).map(|groups| groups[&0].start),

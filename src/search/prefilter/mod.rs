@@ -17,8 +17,8 @@ mod rewind;
 use super::Input;
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::Settings;
-use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd};
-use crate::syntax::Syntax;
+use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd, rarity};
+use crate::syntax::{Side, Syntax};
 use crate::tuning::Threshold;
 use context::ContextCover;
 use extract::{Analysis, LONGEST};
@@ -39,6 +39,9 @@ const CHAIN_BOUND: f32 = 6.0;
 /// Its guess is less sure, so it counts this many times.
 const CHAIN_HANDICAP: f32 = 2.5;
 
+/// A first byte that is guessed to be commoner than this would cost more calls than it saves.
+const RARE_OPENER: f32 = 0.002;
+
 /// A hit pays for itself if it lets the DFA skip this many bytes.
 const BREAK_EVEN: isize = 28;
 const MOST_CREDIT: isize = 512;
@@ -57,6 +60,9 @@ const TRIAL_SAVING: f32 = 16.0;
 pub(in crate::search) struct Prefilter {
     pub scanner: Scanner,
     rewind: Rewind,
+    /// The rare byte that every match starts with, if the literals lie further in. Either may turn out
+    /// to be the rarer in a text, so the scan skips to this first.
+    opener: Option<u8>,
     /// For each needle that is worth a trial, how many bytes its own branch can consume before it.
     reaches: Vec<Option<u8>>,
     /// Shorter spans are left to the DFA.
@@ -116,7 +122,7 @@ impl Prefilter {
             return Some(prefilter);
         }
         let (all, analysis) = literals?;
-        Prefilter::with_literals(all, analysis, settings)
+        Prefilter::with_literals(all, analysis, syntax, settings)
     }
 
     fn with_chain(syntax: &Syntax, settings: &Settings) -> Option<Prefilter> {
@@ -131,6 +137,7 @@ impl Prefilter {
         (CHAIN_HANDICAP * cost < CHAIN_BOUND).then(|| Prefilter {
             scanner: Scanner::for_chain(chain, settings.simd),
             rewind,
+            opener: None,
             reaches: vec![None],
             shortest_span: 0,
             lag: 0,
@@ -145,6 +152,7 @@ impl Prefilter {
     fn with_literals(
         all: ContextCover,
         analysis: Analysis<'_>,
+        syntax: &Syntax,
         settings: &Settings,
     ) -> Option<Prefilter> {
         let ContextCover {
@@ -195,6 +203,10 @@ impl Prefilter {
             list.sort_by_key(|&(_, reach)| std::cmp::Reverse(reach));
         }
         let rewind = cover.rewind.before(&trimmed, most_trimmed);
+        let opener = (lag == 0 && rewind.guessed_length() > 0.0)
+            .then(|| bytes::outermost(syntax, Side::Behind));
+        let opener = opener.filter(|bytes| bytes.len() == 1 && rarity::of_set(bytes) < RARE_OPENER);
+        let opener = opener.and_then(|bytes| bytes.iter().next());
         let near = rewind.guessed_length() - TRIAL_SAVING;
         let is_near = |&reach: &u8| lag == 0 && reach < u8::MAX && f32::from(reach) < near;
         let reaches = list
@@ -208,6 +220,7 @@ impl Prefilter {
         Some(Prefilter {
             scanner: Scanner::new(&needles, settings.simd)?.impatient(),
             shortest_span,
+            opener,
             rewind,
             reaches,
             lag,
@@ -226,13 +239,23 @@ impl Prefilter {
             return self.next(input, &mut Progress::default(), None);
         }
         // One hit cannot show that the scanner does not pay, so no count is kept.
-        match self.scanner.first(input.text(), input.start) {
+        let start = self.first_start(input)?;
+        match self.scanner.first(input.text(), start) {
             Hit::None => None,
             Hit::Needle { at, .. } | Hit::GaveUp { at } => Some(Candidate {
-                floor: self.floor(input.haystack, input.start, at),
+                floor: self.floor(input.haystack, start, at),
                 until: at,
             }),
         }
+    }
+
+    /// The first place in the span where the opener lets a match start.
+    #[inline]
+    fn first_start(&self, input: &Input<'_>) -> Option<usize> {
+        let gap = self.opener.map_or(Some(0), |byte| {
+            memchr::memchr(byte, &input.text()[input.start..])
+        });
+        Some(input.start + gap?)
     }
 
     /// Passes over the hits that their own branch refutes. That spares a frequent needle the long
@@ -276,8 +299,9 @@ impl Prefilter {
         progress: &mut Progress,
         refute: Option<Refute<'_>>,
     ) -> Option<Candidate> {
-        let (haystack, at, end) = (input.haystack, input.start, input.end);
+        let (haystack, mut at, end) = (input.haystack, input.start, input.end);
         if at >= progress.known_end {
+            at = self.first_start(input)?;
             if end - at < self.shortest_span || (self.looks_ahead && end < haystack.len()) {
                 return Some(Candidate {
                     floor: at,
@@ -316,7 +340,7 @@ impl Prefilter {
             progress.floor = self.floor(haystack, at, earliest);
             progress.known_end = position + self.lag + 1;
             let cost = BREAK_EVEN + std::mem::take(&mut progress.pace.work) as isize;
-            progress.debt = (progress.debt + cost - (progress.floor - at) as isize).max(0);
+            progress.debt = (progress.debt + cost - (progress.floor - input.start) as isize).max(0);
             if progress.debt > MOST_CREDIT || matches!(hit, Hit::GaveUp { .. }) {
                 progress.rest = (2 * progress.rest).clamp(FIRST_REST, LONGEST_REST);
                 progress.known_end += progress.rest;

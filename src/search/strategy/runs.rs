@@ -19,8 +19,6 @@ use crate::search::prefilter::bytes;
 use crate::search::{Found, Input};
 use crate::syntax::{Assertion, Look, Node, PatternId, Set, Test};
 
-const MOST_LITERAL_BYTES: usize = 2;
-
 #[derive(Debug)]
 pub(in crate::search) struct Runs {
     program: Arc<Program>,
@@ -103,12 +101,8 @@ impl Runs {
             }
             _ => return None,
         };
-        // One byte of a few is a literal, and is found faster as one.
-        if max == 1
-            && look.is_none()
-            && !class.is_wide()
-            && bytes::all_bytes(class).len() <= MOST_LITERAL_BYTES
-        {
+        // A lone byte is a literal, and is found faster as one.
+        if max == 1 && look.is_none() && bytes::all_bytes(class).len() == 1 {
             return None;
         }
         let boundary = match look {
@@ -154,6 +148,37 @@ impl Runs {
             finder,
             simd: settings.simd,
         })
+    }
+
+    /// Whether every match is one byte.
+    fn is_one_byte(&self) -> bool {
+        self.max == 1 && self.boundary.is_none() && self.wide.is_none()
+    }
+
+    /// [`Strategy::fill`] where each bit of the mask is a match.
+    fn fill_with_bytes(&self, text: &[u8], mut at: usize, batch: &mut Batch) -> usize {
+        while at < text.len() {
+            let (mut members, _) = self.simd.masks(&self.narrow, &text[at..]);
+            let mut next = text.len().min(at + 64);
+            if members == 0 {
+                next = (self.simd.find(&self.narrow, &text[next..]))
+                    .map_or(text.len(), |gap| next + gap);
+            }
+            while members != 0 {
+                let (start, pattern) = (at + members.trailing_zeros() as usize, PatternId(0));
+                let end = start + 1;
+                if !batch.push(Found {
+                    start,
+                    end,
+                    pattern,
+                }) {
+                    return end;
+                }
+                members &= members - 1;
+            }
+            at = next;
+        }
+        at
     }
 
     /// Where the shortest match at the start of `found` ends.
@@ -343,6 +368,9 @@ impl Runs {
 
 impl Strategy for Runs {
     fn first(&self, input: &Input<'_>) -> Step {
+        if self.is_one_byte() {
+            return self.first_end(input);
+        }
         self.step(input, &mut Masks::default())
     }
 
@@ -361,7 +389,7 @@ impl Strategy for Runs {
                 });
             }
         }
-        match self.first(input) {
+        match self.step(input, &mut Masks::default()) {
             Step::Match(found) => Step::Match(Found {
                 end: self.earliest_end(input.haystack, found),
                 ..found
@@ -387,6 +415,9 @@ impl Strategy for Runs {
     }
 
     fn fill(&self, input: &Input<'_>, _: &mut Progress, batch: &mut Batch) -> usize {
+        if self.is_one_byte() {
+            return self.fill_with_bytes(input.text(), input.start, batch);
+        }
         let (mut at, masks) = (input.start, &mut Masks::default());
         while let Some(found) = self.find(input, at, masks) {
             if found.end == input.end {

@@ -84,6 +84,18 @@ fn a_chain_of_classes_is_followed_across_blocks() {
 }
 
 #[test]
+fn skipping_to_a_rare_first_byte_loses_no_match() {
+    for pattern in [
+        r"<\d+ msec",
+        r"(?m)<\d* ms$",
+        r"(?:<\d+)? msec",
+        r"(?:<\w+ msec|<\d{0,3}QQ)",
+    ] {
+        check(pattern, "1 msec <x <22 msec 3 msec <<4 msec<1QQ <5 ms");
+    }
+}
+
+#[test]
 fn rewinding_stops_at_a_character_boundary() {
     check(r"\b.{0,2}QQ", "шшшшшшaQQ шшшшшшQQ");
     check(r"(?i)\bshQ|[a-z]{0,1}\bxQ", "ééxQ ſhQ éſhQ");
