@@ -158,5 +158,11 @@ impl MatcherSetBuilder {
         MatcherSet::compile(&self.options)
     }
 
+    /// As [`MatcherBuilder::surrogates_at`].
+    pub fn surrogates_at(&mut self, first: char) -> &mut Self {
+        self.options.config.syntax.surrogates = Some(first);
+        self
+    }
+
     setters!();
 }
