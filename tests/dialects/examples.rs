@@ -1,7 +1,7 @@
 //! What each construct and each dialect means, on cases that need no other engine.
 
 use kleene::Syntax::{self, Pcre, PosixBasic, PosixExtended, Python, Rust};
-use kleene::{BackrefMatcher, Matcher, MatcherBuilder, Partial, bytes};
+use kleene::{BackrefMatcher, Matcher, MatcherBuilder, MatcherSetBuilder, Partial, bytes};
 
 fn matcher(syntax: Syntax, pattern: &str) -> Matcher {
     MatcherBuilder::new(pattern).syntax(syntax).build().unwrap()
@@ -220,6 +220,31 @@ fn surrogates_match_their_stand_ins() {
     );
     assert!(!matcher(Python, r"\ud800").is_match("\u{F0000}"));
     assert!(MatcherBuilder::new("").surrogates_at('a').build().is_err());
+}
+
+#[test]
+fn sets_and_lists_take_every_dialect_and_construct() {
+    let patterns = [r"a$", r"(?>a|ab)c", r"b\K\n", r"(?=(\w+))\w{3}", r"(x*)*y"];
+    let set = MatcherSetBuilder::new(patterns)
+        .syntax(Pcre)
+        .build()
+        .unwrap();
+    assert!(set.matches("abc a\n").iter().eq([0, 3]));
+    assert!(set.is_match("y") && !set.is_match("ab"));
+    assert!(
+        set.find_each("ac b\n")
+            .map(|m| (m.pattern(), m.range()))
+            .eq([(1, 0..2), (2, 4..5)])
+    );
+    let list = MatcherBuilder::new_many(patterns)
+        .syntax(Pcre)
+        .build()
+        .unwrap();
+    assert!(
+        list.find_iter("ac y a\n")
+            .map(|m| m.pattern())
+            .eq([1, 4, 0])
+    );
 }
 
 #[test]

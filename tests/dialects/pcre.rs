@@ -9,7 +9,7 @@ use std::ptr::null_mut;
 
 use fastrand::Rng;
 use kleene::Syntax;
-use kleene::bytes::MatcherBuilder;
+use kleene::bytes::{MatcherBuilder, MatcherSetBuilder};
 use pcre2_sys::*;
 
 use crate::generate::{Grammar, has_conditional_in, pick, seeded, soup, texts};
@@ -227,6 +227,44 @@ fn a_stream_has_the_matches_of_the_whole_text_however_it_is_cut() {
         streamed += 1;
     }
     assert!(streamed > cases / 3);
+}
+
+#[test]
+fn each_member_of_a_set_answers_as_it_does_alone() {
+    let grammar = Grammar {
+        atoms: r"a a b ab abc é . \w \n",
+        assertions: r"^ $ \b \G \K (?m) (?i)",
+        openers: "( (?: (?> (?= (?!",
+        ..LOOPS
+    };
+    let (mut rng, cases) = seeded(40);
+    for _ in 0..cases {
+        let len = [1, 3, 30][rng.usize(..3)];
+        let members =
+            std::iter::repeat_with(|| grammar.pattern(&mut rng) + &pick(&mut rng, "a abc $ b?"));
+        let build = |pattern: String| {
+            MatcherBuilder::new(&pattern)
+                .syntax(Syntax::Pcre)
+                .build()
+                .ok()
+        };
+        let members: Vec<_> = members.filter_map(build).take(len).collect();
+        let mut builder = MatcherSetBuilder::new(members.iter().map(|member| member.as_str()));
+        let set = builder.syntax(Syntax::Pcre).build().unwrap();
+        for text in texts(&mut rng, "a a b abc é ² \u{301} ␣ ⏎") {
+            let alone = (members.iter().enumerate()).filter_map(|(number, member)| {
+                Some((number, member.find(text.as_bytes())?.range()))
+            });
+            let together = set
+                .find_each(text.as_bytes())
+                .map(|m| (m.pattern(), m.range()));
+            assert_eq!(
+                Vec::from_iter(together),
+                Vec::from_iter(alone),
+                "{set:?} on {text:?}"
+            );
+        }
+    }
 }
 
 #[test]
