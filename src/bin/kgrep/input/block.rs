@@ -107,10 +107,25 @@ impl Framing {
     }
 }
 
-/// Counts the terminators and says whether there is a NUL, in one pass where `memchr` would make
-/// two. It is shaped for the compiler to vectorise: a counter and a minimum for each lane.
+/// Counts the terminators and says whether there is a NUL, in one pass where `memchr` would make two.
 fn census(bytes: &[u8], terminator: u8) -> (u64, bool) {
-    const LANES: usize = 64;
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2(bytes: &[u8], terminator: u8) -> (u64, bool) {
+            census_by_lanes::<128>(bytes, terminator)
+        }
+        #[allow(unsafe_code)]
+        // SAFETY: the processor has the one feature that the function asks for.
+        return unsafe { with_avx2(bytes, terminator) };
+    }
+    census_by_lanes::<64>(bytes, terminator)
+}
+
+/// Shaped for the compiler to vectorise: a counter and a minimum for each lane. It takes its
+/// caller's instruction set only if it is inlined.
+#[inline(always)]
+fn census_by_lanes<const LANES: usize>(bytes: &[u8], terminator: u8) -> (u64, bool) {
     let (rows, rest) = bytes.as_chunks::<LANES>();
     let mut least = [u8::MAX; LANES];
     let mut count = rest.iter().filter(|&&byte| byte == terminator).count() as u64;
@@ -133,8 +148,9 @@ pub fn grow(buffer: &mut Vec<u8>, length: usize) -> io::Result<()> {
         return Ok(());
     };
     if buffer.capacity() == 0 && length <= 2 * WINDOW {
-        // Pages that come zeroed from the system cost nothing until a file fills them.
-        *buffer = vec![0; length];
+        // The allocator takes this much straight from the system, whose zeroed pages cost nothing
+        // until a file fills them.
+        *buffer = vec![0; 2 * WINDOW];
     } else if buffer.try_reserve(more).is_ok() || buffer.try_reserve_exact(more).is_ok() {
         buffer.resize(length, 0);
     } else {

@@ -45,8 +45,9 @@ pub struct FilterOptions {
 pub struct Filter {
     files: NameRules,
     directories: NameRules,
-    globs: Override,
-    types: Types,
+    /// Even an empty one of these takes several system calls to make.
+    globs: Option<Override>,
+    types: Option<Types>,
     skip_hidden: bool,
 }
 
@@ -85,8 +86,8 @@ impl Filter {
             directories: NameRules::new(directories).map_err(Fault::new)?,
             globs: overrides(&options.globs, &options.caseless_globs)?,
             types: match options.types.is_empty() {
-                true => Types::empty(),
-                false => types(&options.types)?,
+                true => None,
+                false => Some(types(&options.types)?),
             },
             skip_hidden: options.skip_hidden,
         })
@@ -114,13 +115,21 @@ impl Filter {
         if !self.admits(entry.name(), is_directory) {
             return Some(Reason::Glob);
         }
-        match self.globs.matched(path, is_directory) {
+        match self
+            .globs
+            .as_ref()
+            .map_or(Match::None, |globs| globs.matched(path, is_directory))
+        {
             Match::Ignore(_) => return Some(Reason::Glob),
             Match::Whitelist(_) => return None,
             Match::None => {}
         }
         let by_rule = rules.matched(entry.name(), path, is_directory);
-        match (by_rule, self.types.matched(path, is_directory)) {
+        let by_type = self
+            .types
+            .as_ref()
+            .map(|types| types.matched(path, is_directory));
+        match (by_rule, by_type.unwrap_or(Match::None)) {
             (Match::Ignore(rule), _) => Some(Reason::Rule(rule)),
             (_, Match::Ignore(_)) => Some(Reason::Type),
             (Match::None, Match::None) if self.skip_hidden && entry.is_hidden() => {
@@ -140,9 +149,9 @@ pub fn type_list(changes: &[TypeChange]) -> Result<String, Fault> {
 }
 
 /// Globs in the syntax of `.gitignore`, but for `!`, which leaves out.
-pub fn overrides(globs: &[String], caseless: &[String]) -> Result<Override, Fault> {
+pub fn overrides(globs: &[String], caseless: &[String]) -> Result<Option<Override>, Fault> {
     if globs.is_empty() && caseless.is_empty() {
-        return Ok(Override::empty());
+        return Ok(None);
     }
     let mut builder = OverrideBuilder::new(rules::working_directory());
     for (globs, ignore_case) in [(globs, false), (caseless, true)] {
@@ -151,7 +160,7 @@ pub fn overrides(globs: &[String], caseless: &[String]) -> Result<Override, Faul
             builder.add(glob).map_err(Fault::new)?;
         }
     }
-    builder.build().map_err(Fault::new)
+    builder.build().map(Some).map_err(Fault::new)
 }
 
 fn types(changes: &[TypeChange]) -> Result<Types, Fault> {

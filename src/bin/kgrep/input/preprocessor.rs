@@ -21,12 +21,14 @@ const COMPLAINT: u64 = 4096;
 pub struct Preprocessor {
     pub program: OsString,
     /// Which files it is for. With no globs, all.
-    pub globs: Override,
+    pub globs: Option<Override>,
 }
 
 impl Preprocessor {
     pub fn applies_to(&self, path: &Path) -> bool {
-        !self.globs.matched(path, false).is_ignore()
+        self.globs
+            .as_ref()
+            .is_none_or(|globs| !globs.matched(path, false).is_ignore())
     }
 }
 

@@ -243,6 +243,7 @@ impl Plan<'_> {
         Ok(Engine {
             matcher,
             keeps_within_lines: self.scope == Scope::Line && !one_by_one,
+            steps_as_pcre: syntax == Syntax::Pcre,
             whole_characters: compiler.characters != Characters::Bytes,
         })
     }

@@ -14,6 +14,8 @@ pub struct Engine {
     pub(super) keeps_within_lines: bool,
     /// An empty match inside a character does not count.
     pub(super) whole_characters: bool,
+    /// The library steps from match to match as PCRE does.
+    pub(super) steps_as_pcre: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,9 +105,17 @@ impl Engine {
     fn each_match(
         &self,
         text: &[u8],
-        visit: impl FnMut(Match<'_>) -> io::Result<()>,
+        mut visit: impl FnMut(Match<'_>) -> io::Result<()>,
     ) -> io::Result<()> {
         match self.linear() {
+            Some(matcher) if !self.steps_as_pcre => {
+                for found in &mut matcher.find_iter(text) {
+                    if !self.discounts(text, found.range()) {
+                        visit(found)?;
+                    }
+                }
+                Ok(())
+            }
             Some(matcher) => self.iterate(
                 text,
                 |at| matcher.search(text).range(at..).find_iter().map(Ok),
