@@ -30,6 +30,20 @@ const POSIX_WORDS: &[(&str, &str)] = &[
     ("a repeat count is", r"Invalid content of \{\}"),
 ];
 
+/// The same under `-P`, where the words are PCRE2's.
+const PCRE_WORDS: &[(&str, &str)] = &[
+    ("unclosed group", "missing closing parenthesis"),
+    ("unopened group", "unmatched closing parenthesis"),
+    (
+        "a group that the pattern does not have",
+        "reference to non-existent subpattern",
+    ),
+    (
+        "follows nothing",
+        "quantifier does not follow a repeatable item",
+    ),
+];
+
 /// `error` is that of the whole list, and `refuse` gives that of a part.
 pub fn explain(
     list: &List,
@@ -85,9 +99,12 @@ fn word(error: &Error, pattern: &[u8], syntax: Syntax, terse: bool) -> String {
     if terse && is_bare_bracket && syntax != Syntax::Pcre {
         return "Invalid regular expression".into();
     } else if terse {
-        let known = POSIX_WORDS
-            .iter()
-            .find(|words| reason.contains(words.0) && syntax != Syntax::Pcre);
+        let table = if syntax == Syntax::Pcre {
+            PCRE_WORDS
+        } else {
+            POSIX_WORDS
+        };
+        let known = table.iter().find(|words| reason.contains(words.0));
         return known.map_or(reason, |words| words.1).to_owned();
     }
     let advice = match syntax {
