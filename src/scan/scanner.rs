@@ -150,6 +150,11 @@ impl Scanner {
         self.parts.len().max(1)
     }
 
+    /// The length of the shortest needle.
+    pub fn shortest(&self) -> usize {
+        self.shortest
+    }
+
     /// The length of the longest needle.
     pub fn longest(&self) -> usize {
         self.longest

@@ -13,6 +13,19 @@ pub(crate) enum Anchor {
     Both,
 }
 
+/// How much of a match the caller needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Want {
+    /// The leftmost match.
+    Match,
+    /// Whether there is one.
+    Existence,
+    /// The end of some match, found with as little reading as possible.
+    EarliestEnd,
+    /// The next place where any match ends. The run is suspended there.
+    EveryEnd,
+}
+
 /// A span to search, in a haystack that assertions see all of.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Input<'h> {

@@ -6,8 +6,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::captures::Offsets;
+use super::input::Want;
 use super::prefilter::{Candidate, Prefilter, bytes};
-use super::strategy::{self, AnchoredEnd, Step, Strategy};
+use super::strategy::{self, AnchoredEnd, Markers, Step, Strategy};
 use super::{Anchor, Config, Input, Tier};
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::{Program, Settings};
@@ -30,6 +31,8 @@ pub(super) struct Plan {
     pub program: Arc<Program>,
     backtracker: OnceLock<Option<backtrack::Program>>,
     pub strategy: Box<dyn Strategy>,
+    /// Its first step may say more than that a match can start where the search does.
+    is_worth_asking: bool,
     pub has_prefilter: bool,
     pub batches: Batches,
     pub lengths: Lengths,
@@ -72,6 +75,7 @@ impl Plan {
             program: Arc::new(Program::new(regular.clone(), settings)),
             backtracker: OnceLock::new(),
             strategy: Box::new(strategy::Everywhere),
+            is_worth_asking: false,
             has_prefilter: false,
             batches: Batches::Nobody,
             lengths: Lengths { min: 0, max: None },
@@ -115,16 +119,22 @@ impl Plan {
         let is_regular = self.power == Power::Regular;
         self.lengths = Lengths::of_any(roots(), syntax);
         self.offsets = Offsets::new(&self.syntax, self.power);
+        let markers = || Markers::new(syntax, settings, is_regular, from_start || to_end.is_some());
+        self.is_worth_asking = true;
         if from_start {
-            self.origin = Origin::Here;
-            self.strategy = Box::new(strategy::AnchoredStart);
+            let markers = markers();
+            (self.origin, self.is_worth_asking) = (Origin::Here, markers.is_some());
+            self.strategy = Markers::around(markers, strategy::AnchoredStart);
         } else if self.origin == Origin::Here {
-            // Every match starts where the search does.
+            self.is_worth_asking = false;
         } else if let Some(distance) = to_end {
-            self.strategy = Box::new(AnchoredEnd {
-                distance,
-                is_one_regular_pattern: is_regular && syntax.patterns.len() == 1,
-            });
+            self.strategy = Markers::around(
+                markers(),
+                AnchoredEnd {
+                    distance,
+                    is_one_regular_pattern: is_regular && syntax.patterns.len() == 1,
+                },
+            );
         } else if is_regular && let Some(runs) = strategy::Runs::new(&self.program) {
             self.strategy = Box::new(runs);
         } else if is_regular && let Some(literals) = strategy::for_literals(syntax, settings) {
@@ -133,7 +143,13 @@ impl Plan {
             self.strategy = Box::new(dictionary);
         } else if let Some(prefilter) = Prefilter::new(syntax, settings) {
             self.has_prefilter = true;
-            self.strategy = Box::new(strategy::Required(prefilter));
+            // A longer literal rules out most short haystacks sooner than markers would.
+            let markers = (prefilter.scanner.shortest() == 1).then(markers).flatten();
+            let markers =
+                markers.map(|markers| markers.unless_start_is_found(prefilter.hits_starts()));
+            self.strategy = Markers::around(markers, strategy::Required(prefilter));
+        } else {
+            self.strategy = Markers::around(markers(), strategy::Everywhere);
         }
         if self.strategy.fills() {
             self.batches = Batches::Strategy;
@@ -207,11 +223,13 @@ impl Plan {
 
     /// What the strategy can say of an input with no cache.
     #[inline(always)]
-    pub fn first_step(&self, input: &Input<'_>, needs_start: bool) -> Step {
+    pub fn first_step(&self, input: &Input<'_>, want: Want) -> Step {
         match input.anchor {
-            _ if self.origin == Origin::Here => Step::Candidate(Candidate::all_from(input.start)),
-            Anchor::None if needs_start => self.strategy.first(input),
-            Anchor::None => self.strategy.first_end(input),
+            Anchor::None if self.is_worth_asking => match want {
+                Want::Match => self.strategy.first(input),
+                Want::Existence => self.strategy.any(input),
+                _ => self.strategy.first_end(input),
+            },
             _ => Step::Candidate(Candidate::all_from(input.start)),
         }
     }

@@ -67,12 +67,10 @@ impl Vector for Model {
     }
 
     unsafe fn shuffle(self, indices: Self) -> Self {
-        Model(indices.0.map(|index| {
-            if index < 0x80 {
-                self.0[usize::from(index & 15)]
-            } else {
-                0
-            }
+        // Each 16 lanes are a table of their own.
+        Model(from_fn(|lane| match indices.0[lane] {
+            index @ ..0x80 => self.0[lane / 16 * 16 + usize::from(index & 15)],
+            _ => 0,
         }))
     }
 

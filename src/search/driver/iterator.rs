@@ -90,8 +90,9 @@ impl<'e, 'h> Finder<'e, 'h> {
             }
             let come = input.start - self.input.start;
             let step = match self.searcher {
+                _ if self.succession.not_empty => Step::Undecided,
                 None if come == 0 || input.end - input.start < least => {
-                    plan.first_step(&input, true)
+                    plan.first_step(&input, Want::Match)
                 }
                 _ => Step::Undecided,
             };

@@ -11,10 +11,11 @@ mod verifier;
 pub(crate) use iterator::Finder;
 pub(super) use searcher::Searcher;
 pub(super) use succession::Succession;
-pub(super) use task::{OpenEnd, Outcome, Task, Want};
+pub(super) use task::{OpenEnd, Outcome, Task};
 
 use super::cache::{Loan, Pool};
 use super::input::Bounds;
+pub(super) use super::input::Want;
 use super::plan::Plan;
 use super::prefilter::Candidate;
 use super::strategy::Step;
@@ -49,7 +50,7 @@ impl Driver {
     #[inline(always)]
     pub fn first(&self, input: &Input<'_>, want: Want, slots: &mut [Slot]) -> Option<Found> {
         self.plan.admits(input).then_some(())?;
-        let Candidate { floor, until } = match self.plan.first_step(input, want == Want::Match) {
+        let Candidate { floor, until } = match self.plan.first_step(input, want) {
             Step::Nothing => return None,
             Step::Match(found) if slots.is_empty() => return Some(found),
             Step::Match(Found { start, .. }) => Candidate::all_from(start),

@@ -5,13 +5,13 @@
 
 use super::batches::Density;
 use super::doomed::{self, Doomed};
-use super::task::{Outcome, Task, Want};
+use super::task::{Outcome, Task};
 use super::verifier::{Verdict, Verifier};
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::{Budget, Run, State, Stop};
 use crate::nfa::Origin;
 use crate::search::cache::{Cache, Role};
-use crate::search::input::Batch;
+use crate::search::input::{Batch, Want};
 use crate::search::plan::Plan;
 use crate::search::prefilter::Candidate;
 use crate::search::strategy::{Progress, Step};

@@ -3,24 +3,12 @@
 use crate::dfa::Goal;
 use crate::nfa::Origin;
 use crate::search::cache::Role;
+use crate::search::input::Want;
 use crate::search::plan::Plan;
 use crate::search::prefilter::Candidate;
 use crate::search::strategy::Step;
 use crate::search::{Anchor, Found, Input, Slot};
 use crate::syntax::Power;
-
-/// How much of a match the caller needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::search) enum Want {
-    /// The leftmost match.
-    Match,
-    /// Whether there is one.
-    Existence,
-    /// The end of some match, found with as little reading as possible.
-    EarliestEnd,
-    /// The next place where any match ends. The run is suspended there.
-    EveryEnd,
-}
 
 /// One search.
 pub(in crate::search) struct Task<'a> {

@@ -8,11 +8,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::task::{Task, Want};
+use super::task::Task;
 use crate::alphabet::utf8;
 use crate::backtrack::{self, Outcome, Query};
 use crate::nfa::Preference;
-use crate::search::input::Batch;
+use crate::search::input::{Batch, Want};
 use crate::search::plan::Plan;
 use crate::search::{Anchor, Found, Input, Slot};
 use crate::syntax::Power;

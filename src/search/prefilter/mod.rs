@@ -249,6 +249,11 @@ impl Prefilter {
         }
     }
 
+    /// Whether a hit is most often the very start of a match.
+    pub fn hits_starts(&self) -> bool {
+        self.lag == 0 && !self.looks_ahead && self.rewind.guessed_length() == 0.0
+    }
+
     /// The first place in the span where the opener lets a match start.
     #[inline]
     fn first_start(&self, input: &Input<'_>) -> Option<usize> {

@@ -56,7 +56,10 @@ impl Joint {
     #[inline]
     pub fn is_match(&self, cache: &mut JointCache, input: &Input<'_>) -> bool {
         let plan = self.plan();
-        let step = match plan.admits(input).then(|| plan.first_step(input, false)) {
+        let step = match plan
+            .admits(input)
+            .then(|| plan.first_step(input, Want::EveryEnd))
+        {
             None | Some(Step::Nothing) => return false,
             Some(Step::Match(_)) => return true,
             Some(step) => step,

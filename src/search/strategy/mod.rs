@@ -8,6 +8,7 @@ mod anchored;
 mod dictionary;
 mod edges;
 mod literals;
+mod markers;
 mod prefixes;
 mod required;
 mod runs;
@@ -18,6 +19,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub(super) use anchored::{AnchoredEnd, AnchoredStart};
 pub(super) use dictionary::Dictionary;
+pub(super) use markers::Markers;
 pub(super) use prefixes::for_literals;
 pub(super) use required::Required;
 pub(super) use runs::Runs;
@@ -63,6 +65,11 @@ pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The same, but a match need only be right in its end, which should be the earliest.
     fn first_end(&self, input: &Input<'_>) -> Step {
         self.first(input)
+    }
+
+    /// The same, but a match may have any bounds.
+    fn any(&self, input: &Input<'_>) -> Step {
+        self.first_end(input)
     }
 
     /// Never [`Step::Undecided`]. The span splits no symbol.

@@ -4,6 +4,7 @@
 mod exhaustive;
 mod generated;
 mod lists;
+mod markers;
 mod plans;
 mod work;
 
