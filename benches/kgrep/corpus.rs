@@ -4,6 +4,9 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
 use crate::Result;
 use crate::searches::Target;
 
@@ -14,7 +17,7 @@ const SHORTEST_WORD: usize = 8;
 
 pub struct Corpus {
     tree: PathBuf,
-    /// Holds `drivers.c` and `words`.
+    /// Holds `drivers.c`, `drivers.c.gz` and `words`.
     pub folder: PathBuf,
 }
 
@@ -30,12 +33,16 @@ impl Corpus {
         let mut sources = files(&corpus.tree.join("drivers"))?;
         sources.retain(|path| path.extension().is_some_and(|ending| ending == "c"));
         let joined = corpus.path(Target::Joined);
-        if size(&[&joined]).ok() != Some(size(&sources)?) {
+        let packed = corpus.path(Target::Packed);
+        if size(&[&joined]).ok() != Some(size(&sources)?) || !packed.exists() {
             let mut joined = File::create(joined)?;
             for source in sources {
                 io::copy(&mut File::open(source)?, &mut joined)?;
             }
             joined.sync_all()?;
+            let mut packer = GzEncoder::new(File::create(packed)?, Compression::default());
+            io::copy(&mut File::open(corpus.path(Target::Joined))?, &mut packer)?;
+            packer.finish()?.sync_all()?;
         }
 
         let dictionary =
@@ -55,7 +62,10 @@ impl Corpus {
 
     pub fn path(&self, target: Target) -> PathBuf {
         match target {
-            Target::Joined => self.folder.join("drivers.c"),
+            Target::Joined | Target::OneThread | Target::AcrossLines => {
+                self.folder.join("drivers.c")
+            }
+            Target::Packed => self.folder.join("drivers.c.gz"),
             Target::Tree => self.tree.clone(),
             Target::Small => self.tree.join("README"),
         }
@@ -65,6 +75,9 @@ impl Corpus {
         let path = self.path(target);
         Ok(match target {
             Target::Joined => format!("One file of {} MB", size(&[path])? / 1_000_000),
+            Target::OneThread => "That file, with -j1".to_owned(),
+            Target::AcrossLines => "That file, with --multiline".to_owned(),
+            Target::Packed => format!("That file as {} MB of gzip", size(&[path])? / 1_000_000),
             Target::Small => format!("Start-up, on {} bytes", size(&[path])?),
             Target::Tree => {
                 let files = files(&path)?;

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use corpus::Corpus;
 use process::Run;
-use searches::{SEARCHES, Search, Target, Tool};
+use searches::{Search, Target, Tool};
 use table::Row;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -40,18 +40,14 @@ fn main() -> Result<()> {
     }
 
     let mut agreed = true;
-    for target in [Target::Joined, Target::Tree, Target::Small] {
+    for target in Target::ALL {
         let title = corpus.describe(target)?;
-        let searches = match target {
-            Target::Small => &SEARCHES[..searches::START_UP],
-            _ => SEARCHES,
-        };
         let is_wanted = |search: &&Search| {
             let row = format!("{title} {} {}", search.kind, search.label());
             wanted.as_ref().is_none_or(|word| row.contains(word))
         };
         let mut rows = Vec::new();
-        for search in searches.iter().filter(is_wanted) {
+        for search in target.searches().iter().filter(is_wanted) {
             if rows.is_empty() {
                 table::print_head(&title);
             }
@@ -69,12 +65,13 @@ fn main() -> Result<()> {
 fn measure(corpus: &Corpus, target: Target, search: &'static Search) -> Result<Row> {
     let command = |tool| search.command(tool, target, corpus);
     let mut outputs = Vec::new();
-    for tool in Tool::ALL {
+    let tools = || Tool::ALL.into_iter().filter(|&tool| target.includes(tool));
+    for tool in tools() {
         outputs.push(process::check(command(tool))?);
     }
     let mut runs: [Vec<Run>; 4] = Default::default();
     for _ in 0..MOST_RUNS {
-        for (index, tool) in Tool::ALL.into_iter().enumerate() {
+        for (index, tool) in tools().enumerate() {
             let spent: Duration = runs[index].iter().map(|run| run.wall).sum();
             let budget = match tool {
                 Tool::Kgrep | Tool::Ripgrep => HEADLINE_BUDGET,

@@ -29,6 +29,12 @@ impl Tool {
 pub enum Target {
     /// The C files of `drivers`, joined into one.
     Joined,
+    /// The same, with one thread.
+    OneThread,
+    /// The same, with matches across lines.
+    AcrossLines,
+    /// The same, packed with gzip.
+    Packed,
     Tree,
     Small,
 }
@@ -48,9 +54,9 @@ const fn search(kind: &'static str, flags: &'static str, pattern: &'static str) 
 }
 
 /// How many of the first searches are also timed on a small file.
-pub const START_UP: usize = 5;
+const START_UP: usize = 5;
 
-pub const SEARCHES: &[Search] = &[
+const SEARCHES: &[Search] = &[
     search("rare literal", "-n", "PM_RESUME"),
     search("ignoring case", "-ni", "pm_resume"),
     search("whole word", "-nw", "resume"),
@@ -79,6 +85,49 @@ pub const SEARCHES: &[Search] = &[
     search("30,000 words", "-nFf", "words"),
 ];
 
+const ACROSS_LINES: &[Search] = &[
+    search("rare literal", "-n", r"PM_RESUME.*\n.*return"),
+    search("common literal", "-n", r"return 0;\n\}\n\nstatic"),
+    search("one character", "-n", r"\{\s*\n\s*\}"),
+    search("two literals", "-n", r"if \(.*\)\n\s+goto \w+;"),
+    search("inner literal", "-n", r"\w+_lock\(.*\n.*\w+_unlock"),
+    search("heavy output", "-n", r"(?s)/\*.*?\*/"),
+];
+
+impl Target {
+    pub const ALL: [Target; 6] = [
+        Target::Joined,
+        Target::OneThread,
+        Target::AcrossLines,
+        Target::Packed,
+        Target::Tree,
+        Target::Small,
+    ];
+
+    pub fn searches(self) -> &'static [Search] {
+        match self {
+            Target::Joined | Target::OneThread | Target::Tree => SEARCHES,
+            Target::AcrossLines => ACROSS_LINES,
+            Target::Packed => &SEARCHES[..2],
+            Target::Small => &SEARCHES[..START_UP],
+        }
+    }
+
+    /// What kgrep and ripgrep are told besides. Where that is anything, only those two are run.
+    pub fn flags(self) -> &'static [&'static str] {
+        match self {
+            Target::OneThread => &["-j1"],
+            Target::AcrossLines => &["--multiline"],
+            Target::Packed => &["--search-zip"],
+            Target::Joined | Target::Tree | Target::Small => &[],
+        }
+    }
+
+    pub fn includes(self, tool: Tool) -> bool {
+        self.flags().is_empty() || matches!(tool, Tool::Kgrep | Tool::Ripgrep)
+    }
+}
+
 impl Search {
     pub fn label(&self) -> String {
         format!("{} '{}'", self.flags, self.pattern)
@@ -104,6 +153,7 @@ impl Search {
             };
         }
         command
+            .args(target.flags())
             .args(self.flags.split(' '))
             .arg(self.pattern)
             .arg(corpus.path(target));

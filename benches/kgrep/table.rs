@@ -6,7 +6,7 @@ use crate::searches::Search;
 /// The results of one search, with the tools in the order of `Tool::ALL`.
 pub struct Row {
     search: &'static Search,
-    /// `None` for a tool that was stopped.
+    /// Of the tools that were run. `None` for one that was stopped.
     outputs: Vec<Option<Output>>,
     /// The median times in seconds. That of a tool that was stopped is when it was stopped.
     times: [f64; 4],
@@ -32,10 +32,8 @@ impl Row {
     /// Whether kgrep finished, ripgrep or grep did, and those printed the same. A difference in ugrep
     /// is only marked: it follows links to files, and takes more files for binary.
     pub fn agrees(&self) -> bool {
-        let [_, ripgrep, _, grep] = &self.outputs[..] else {
-            return false;
-        };
-        let mut others = [ripgrep, grep].into_iter().flatten().peekable();
+        let (ripgrep, grep) = (self.outputs.get(1), self.outputs.get(3));
+        let mut others = [ripgrep, grep].into_iter().flatten().flatten().peekable();
         others.peek().is_some() && others.all(|&output| Some(output) == self.outputs[0])
     }
 
@@ -51,6 +49,7 @@ impl Row {
                 Some(other) => print!(" {milliseconds:.digits$} (**differs**: {}) |", other.lines),
             }
         }
+        print!("{}", " |".repeat(self.times.len() - self.outputs.len()));
         let (ripgrep, fastest) = (self.against_ripgrep(), self.against_fastest());
         println!(
             " {ripgrep:.2} | {fastest:.2} | {} |",
@@ -63,7 +62,11 @@ impl Row {
     }
 
     fn against_fastest(&self) -> f64 {
-        self.times[1..].iter().copied().fold(f64::MAX, f64::min) / self.times[0]
+        self.times[1..self.outputs.len()]
+            .iter()
+            .copied()
+            .fold(f64::MAX, f64::min)
+            / self.times[0]
     }
 }
 

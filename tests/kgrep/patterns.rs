@@ -72,6 +72,14 @@ fn pcre_is_read_as_pcre_reads_it() {
 }
 
 #[test]
+fn each_line_is_a_search_of_its_own() {
+    for syntax in &SYNTAXES[..2] {
+        filter(&[syntax, "-no", r"\Ga"], "b\naa\nba\n").prints("2:a\n2:a\n");
+        filter(&[syntax, "-c", r"\G\w"], ",\na\n,\nb\n").prints("2\n");
+    }
+}
+
+#[test]
 fn back_references_are_matched() {
     let text = "one two\nthe the end\n";
     for [syntax, pattern] in [

@@ -13,7 +13,7 @@ pub struct Searched<'a> {
     pub block: &'a Block<'a>,
     /// Whole lines that end where the block starts.
     pub earlier: &'a [u8],
-    /// Its matches, if they may cross lines and so cannot be found again.
+    /// Its matches, if they are known already. Those that cross lines always are.
     pub matches: Option<&'a Matches>,
 }
 
@@ -32,6 +32,7 @@ pub fn print_block(
         searched,
         printed_to: step.printed_to,
         cursor: 0,
+        next_match: 0,
         number: step.lines_before + 1,
     };
     let mut owed = step.context_owed;
@@ -66,6 +67,8 @@ struct Printer<'a, F> {
     printed_to: Option<u64>,
     /// The same within the block, or 0.
     cursor: usize,
+    /// The block's matches before this one are in lines that have been passed.
+    next_match: usize,
     /// The number of the next line to print.
     number: u64,
 }
@@ -128,10 +131,17 @@ impl<'a, F: Format> Printer<'a, F> {
 
     /// The patterns may match in a line that is selected, or else is context under `-v`.
     #[inline]
-    fn locate(&self, role: Role, start: Option<usize>) -> Located<'a> {
+    fn locate(&mut self, role: Role, start: Option<usize>) -> Located<'a> {
         match (self.searched.matches, start) {
             _ if (role == Role::Selected) == self.options.invert => Located::Nowhere,
-            (Some(matches), Some(start)) => Located::InBlock(matches, start),
+            (Some(all), Some(start)) => {
+                self.next_match = all.first_from(start, self.next_match);
+                Located::InBlock {
+                    all,
+                    first: self.next_match,
+                    start,
+                }
+            }
             (Some(_), None) => Located::Nowhere,
             (None, _) => Located::InLine,
         }

@@ -62,6 +62,20 @@ pub struct Style {
     pub hyperlinks: Option<Hyperlinks>,
 }
 
+impl Style {
+    /// Whether anything that is printed depends on where a line's matches lie.
+    pub fn needs_matches(&self, query: &Query) -> bool {
+        let paints = [&self.colors.selected, &self.colors.context];
+        self.json
+            || self.parts != Parts::Line
+            || self.columns
+            || self.show_pattern
+            || self.window.is_some()
+            || query.replacement.is_some()
+            || paints.iter().any(|paints| !paints.matches.is_plain())
+    }
+}
+
 /// What is printed of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parts {
@@ -105,8 +119,12 @@ pub enum Located<'a> {
     Nowhere,
     /// By searching it again.
     InLine,
-    /// Among those of a block, in which it starts here.
-    InBlock(&'a Matches, usize),
+    /// Among `all` those of a block, from number `first` on. The line is at `start` in the block.
+    InBlock {
+        all: &'a Matches,
+        first: usize,
+        start: usize,
+    },
 }
 
 impl<'a> Line<'a> {
@@ -136,7 +154,9 @@ impl<'a> Line<'a> {
                     .engine
                     .collect(text, query.replacement.as_deref(), matches)?;
             }
-            Located::InBlock(all, start) => matches.copy_part(all, start..start + self.text.len()),
+            Located::InBlock { all, first, start } => {
+                matches.copy_part(all, first, start..start + self.text.len())
+            }
         }
         Ok(())
     }

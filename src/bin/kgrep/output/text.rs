@@ -8,7 +8,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::colors::LinePaints;
 use super::fields::{Fields, Position, paint};
 use super::slot::Slot;
-use super::{Format, Line, Located, Parts, Role, Style, Subject};
+use super::{Format, Line, Parts, Role, Style, Subject};
 use crate::pattern::{Matches, Query, Span, is_inside_character};
 
 /// Stands for the text that `--window` leaves out.
@@ -41,6 +41,7 @@ struct Marked<'t> {
     spans: &'t [Span],
     /// How many matches the lines have, shown or not.
     count: usize,
+    is_multiline: bool,
 }
 
 impl<'a, 'o> Text<'a, 'o> {
@@ -51,12 +52,7 @@ impl<'a, 'o> Text<'a, 'o> {
         out: &'a mut Slot<'o>,
     ) -> Text<'a, 'o> {
         let paints = [&style.colors.selected, &style.colors.context];
-        let needs_matches = style.parts != Parts::Line
-            || style.columns
-            || style.show_pattern
-            || style.window.is_some()
-            || query.replacement.is_some()
-            || paints.iter().any(|paints| !paints.matches.is_plain());
+        let needs_matches = style.needs_matches(query);
         let changes_lines = style.trim
             || style.max_columns.is_some()
             || query.is_multiline
@@ -114,6 +110,7 @@ impl<'a, 'o> Text<'a, 'o> {
             text: line.text,
             spans: &self.matches.spans,
             count: self.matches.spans.len(),
+            is_multiline: self.query.is_multiline,
         };
         if self.query.replacement.is_some() && !marked.spans.is_empty() {
             self.rewrite(line);
@@ -122,6 +119,7 @@ impl<'a, 'o> Text<'a, 'o> {
                 text: &self.rewritten.0,
                 spans: &self.rewritten.1,
                 count: self.matches.spans.len(),
+                is_multiline: self.query.is_multiline,
             };
         }
         match self.printer.style.parts {
@@ -164,11 +162,10 @@ impl Marked<'_> {
     /// The line that starts at `start` or holds it, from there to after its terminator. Unless
     /// matches cross lines there is only one, whatever a replacement has put in it.
     fn rest_of_line(&self, start: usize) -> Range<usize> {
-        let end = match self.line.matches {
-            Located::InBlock(..) => memchr::memchr(self.terminator(), &self.text[start..]),
-            _ => None,
-        };
-        start..end.map_or(self.text.len(), |end| start + end + 1)
+        let end = self
+            .is_multiline
+            .then(|| memchr::memchr(self.terminator(), &self.text[start..]));
+        start..end.flatten().map_or(self.text.len(), |end| start + end + 1)
     }
 
     fn terminator(&self) -> u8 {

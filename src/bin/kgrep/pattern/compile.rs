@@ -101,6 +101,7 @@ impl Compiler {
             compiler: self,
             syntax,
             ignores_case,
+            sees_start: mentions.has(Mentions::SEARCH_START),
             scope,
         };
         if self.joins_groups && list.len() > 1 && syntax != Syntax::Fixed {
@@ -172,6 +173,8 @@ struct Plan<'a> {
     compiler: &'a Compiler,
     syntax: Syntax,
     ignores_case: bool,
+    /// It matters where a search starts, so one must start at each line.
+    sees_start: bool,
     scope: Scope,
 }
 
@@ -242,7 +245,7 @@ impl Plan<'_> {
         }
         Ok(Engine {
             matcher,
-            keeps_within_lines: self.scope == Scope::Line && !one_by_one,
+            keeps_within_lines: self.scope == Scope::Line && !one_by_one && !self.sees_start,
             steps_as_pcre: syntax == Syntax::Pcre,
             whole_characters: compiler.characters != Characters::Bytes,
         })

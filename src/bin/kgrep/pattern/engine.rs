@@ -10,7 +10,7 @@ use kleene::bytes::{BackrefMatcher, Captures, Match, Matcher};
 
 pub struct Engine {
     pub(super) matcher: BackrefMatcher,
-    /// No match crosses a terminator, so many lines can be searched at once.
+    /// Many lines can be searched at once, with the answers that each would give alone.
     pub(super) keeps_within_lines: bool,
     /// An empty match inside a character does not count.
     pub(super) whole_characters: bool,
@@ -43,6 +43,11 @@ impl Engine {
     /// The matcher, if one search of a block finds its first matching line.
     pub fn for_blocks(&self) -> Option<&Matcher> {
         self.linear().filter(|_| self.keeps_within_lines)
+    }
+
+    /// Whether the matches in a block are just those in each of its lines.
+    pub fn collects_by_blocks(&self) -> bool {
+        self.for_blocks().is_some() && !self.steps_as_pcre
     }
 
     /// False if a character is a byte.
@@ -246,9 +251,20 @@ impl Matches {
         index.checked_sub(1).map_or(0, |last| self.ends[last])
     }
 
-    /// Adds those of `all` that start in `part`, cut to it and counted from its start.
-    pub fn copy_part(&mut self, all: &Matches, part: Range<usize>) {
-        let first = all.spans.partition_point(|span| span.start < part.start);
+    /// The number of the first match that starts at `place` or later. It is at least `least`.
+    #[inline]
+    pub fn first_from(&self, place: usize, least: usize) -> usize {
+        least
+            + self.spans[least..]
+                .iter()
+                .take_while(|span| span.start < place)
+                .count()
+    }
+
+    /// Adds those of `all` that start in `part`, cut to it and counted from its start. `first` is
+    /// the number of the first.
+    #[inline]
+    pub fn copy_part(&mut self, all: &Matches, first: usize, part: Range<usize>) {
         let inside = all.spans.iter().enumerate().skip(first);
         for (index, span) in inside.take_while(|(_, span)| span.start < part.end) {
             self.spans.push(Span {

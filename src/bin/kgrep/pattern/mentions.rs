@@ -50,6 +50,8 @@ impl Mentions {
     pub const ESCAPED_N: Mentions = Mentions(1 << 12);
     /// The flag `u`, on or off.
     pub const UNICODE_FLAG: Mentions = Mentions(1 << 13);
+    /// `\G`.
+    pub const SEARCH_START: Mentions = Mentions(1 << 14);
 
     pub fn of(list: &List, syntax: Syntax) -> Mentions {
         let mut mentions = Mentions::default();
@@ -180,6 +182,7 @@ impl<'p> Reading<'p> {
             'n' => self.literal('\n'),
             'r' => self.literal('\r'),
             'R' => self.mentions |= Mentions::CR,
+            'G' => self.mentions |= Mentions::SEARCH_START,
             't' => self.literal('\t'),
             'z' | 'Z' => self.mentions |= Mentions::LINE_END,
             'p' | 'P' => {

@@ -36,7 +36,7 @@ impl<'a> Worker<'a> {
     pub fn new(job: &'a Job<'a>) -> Worker<'a> {
         Worker {
             job,
-            selector: Selector::new(job.query, job.options),
+            selector: Selector::new(job.query, job.options, job.style.needs_matches(job.query)),
             out: Slot::new(job.order),
             stats: Stats::default(),
             buffer: Vec::new(),

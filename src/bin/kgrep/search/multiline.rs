@@ -123,7 +123,11 @@ impl<'a> Multiline<'a> {
             return;
         }
         let mut later = Matches::default();
-        later.copy_part(&self.matches, cut..usize::MAX);
+        later.copy_part(
+            &self.matches,
+            self.matches.first_from(cut, 0),
+            cut..usize::MAX,
+        );
         self.placed = self
             .placed
             .saturating_sub(self.matches.spans.len() - later.spans.len());

@@ -31,6 +31,11 @@ impl Worker<'_> {
         } = *self.job;
         let failure = self.selector.failure.take();
         let hits = &self.selector.hits[..step.taken];
+        let matches = searched.matches.or(self.selector.matches());
+        let searched = Searched {
+            matches,
+            ..searched
+        };
         if (options.keeps_stats || options.report == Report::CountMatches) && !options.invert {
             for hit in hits {
                 let text = &searched.block.text[hit.start..hit.end];

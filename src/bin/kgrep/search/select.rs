@@ -10,7 +10,7 @@ use kleene::bytes::Matcher;
 use super::multiline::Run;
 use super::{Report, SearchOptions};
 use crate::input::block::{self, Block, End};
-use crate::pattern::Query;
+use crate::pattern::{Matches, Query};
 
 /// A selected line, terminator included, as a range of its block. Matches that cross lines make one
 /// of several lines.
@@ -59,17 +59,28 @@ pub struct Selector<'a> {
     pub hits: Vec<Hit>,
     /// Why the search of the last block stopped short.
     pub failure: Option<io::Error>,
+    /// Every match will be printed, so one search can find both them and their lines.
+    collects: bool,
+    /// Those of the last block, if it was searched so.
+    matches: Option<Matches>,
     /// A copy of the block with its CRs hidden.
     masked: Vec<u8>,
 }
 
 impl<'a> Selector<'a> {
-    pub fn new(query: &'a Query, options: &'a SearchOptions) -> Selector<'a> {
+    pub fn new(query: &'a Query, options: &'a SearchOptions, shows_matches: bool) -> Selector<'a> {
+        let prints_all =
+            options.report == Report::Lines && options.max_count.is_none() && !options.invert;
         Selector {
             query,
             options,
             hits: Vec::new(),
             failure: None,
+            collects: shows_matches
+                && prints_all
+                && !query.has_conditions()
+                && query.engine.collects_by_blocks(),
+            matches: None,
             masked: Vec::new(),
         }
     }
@@ -79,8 +90,24 @@ impl<'a> Selector<'a> {
         let framing = options.framing;
         self.hits.clear();
         let masks = self.query.hides_cr && memchr::memchr(b'\r', text).is_some();
+        let mut matches = self.matches.take().unwrap_or_default();
         if masks {
             mask_crs(text, &mut self.masked)?;
+        } else if self.collects
+            && let [lines @ .., _] = text
+        {
+            matches.clear();
+            self.query
+                .engine
+                .collect(lines, self.query.replacement.as_deref(), &mut matches)?;
+            self.list_lines_of(&matches, text);
+            self.matches = Some(matches);
+            return Ok(self.sum_up(
+                block,
+                self.hits.len() as u64,
+                !self.hits.is_empty(),
+                request,
+            ));
         }
         let mut lines = MatchingLines {
             query: self.query,
@@ -114,7 +141,22 @@ impl<'a> Selector<'a> {
         Ok(self.sum_up(block, selected, matched, request))
     }
 
-    /// The same for a block whose matches are known.
+    pub fn matches(&self) -> Option<&Matches> {
+        self.matches.as_ref()
+    }
+
+    fn list_lines_of(&mut self, matches: &Matches, text: &[u8]) {
+        let (framing, mut end) = (self.options.framing, 0);
+        for span in &matches.spans {
+            if span.start >= end {
+                let start = end + framing.last_line_start(&text[end..span.start]).unwrap_or(0);
+                end = framing.line_end(text, span.end);
+                self.hits.push(hit(start..end));
+            }
+        }
+    }
+
+    /// Sums up a block whose matches may cross lines, and are known.
     pub fn summarize_runs(&mut self, block: &Block<'_>, runs: &[Run], request: Request) -> Summary {
         self.hits.clear();
         let lines = runs.iter().map(|run| run.lines.clone());
@@ -193,6 +235,7 @@ impl<'a> Selector<'a> {
 
     pub fn release_memory(&mut self) {
         block::release(&mut self.masked);
+        self.matches = None;
     }
 }
 
