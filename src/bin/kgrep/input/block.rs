@@ -147,11 +147,7 @@ pub fn grow(buffer: &mut Vec<u8>, length: usize) -> io::Result<()> {
     let Some(more) = length.checked_sub(buffer.len()) else {
         return Ok(());
     };
-    if buffer.capacity() == 0 && length <= 2 * WINDOW {
-        // The allocator takes this much straight from the system, whose zeroed pages cost nothing
-        // until a file fills them.
-        *buffer = vec![0; 2 * WINDOW];
-    } else if buffer.try_reserve(more).is_ok() || buffer.try_reserve_exact(more).is_ok() {
+    if buffer.try_reserve(more).is_ok() || buffer.try_reserve_exact(more).is_ok() {
         buffer.resize(length, 0);
     } else {
         let message = format!(
@@ -166,6 +162,11 @@ pub fn grow(buffer: &mut Vec<u8>, length: usize) -> io::Result<()> {
 /// Makes room in `buffer` for one window and a terminator, after at least `lead` bytes.
 /// Returns where the window goes.
 pub fn place_window(buffer: &mut Vec<u8>, lead: usize) -> io::Result<usize> {
+    if buffer.is_empty() {
+        // The allocator takes this much straight from the system, whose zeroed pages cost nothing
+        // until a file fills them.
+        *buffer = vec![0; 2 * WINDOW];
+    }
     grow(buffer, lead + ALIGNMENT + WINDOW + 1)?;
     Ok(lead + buffer[lead..].as_ptr().addr().wrapping_neg() % ALIGNMENT)
 }
