@@ -22,7 +22,7 @@ const TABLES: [(usize, f32); 4] = [
 const SAMPLE_COST: f32 = TABLES[0].1;
 
 /// More entries than this for each chain would refuse little more.
-const MOST_ENTRIES_PER_CHAIN: usize = 16;
+const MOST_ENTRIES_PER_CHAIN: usize = 32;
 
 /// What a sample that passes costs, in cycles.
 const CANDIDATE_COST: f32 = 50.0;

@@ -6,6 +6,11 @@ use crate::scan::{ByteSet, Cell, Cells, Needles};
 /// A window with classes is entered with every word that they allow, up to this many.
 const MOST_VARIANTS: usize = 32;
 
+/// A wider class than this fills its bucket with grams, so it is entered only if the needle has no
+/// window of so many cells without it.
+const WIDEST_CLASS: usize = 4;
+const ENOUGH_WITHOUT: usize = 3;
+
 /// Windows lie within so many bytes of a needle's start.
 const FURTHEST: usize = u16::MAX as usize;
 
@@ -40,9 +45,17 @@ fn masked(cells: &Cells, cell: Cell, byte_mask: u8) -> ByteSet {
 
 /// Calls `visit` with the longest window of at most `most` cells that ends at each place.
 fn for_each_window(cells: &Cells, needle: &[Cell], most: usize, mut visit: impl FnMut(Window)) {
-    let variants = |cell: Cell| cells.caseless_len(cell).max(1);
+    let is_wide = |&cell: &Cell| cells.caseless_len(cell) > WIDEST_CLASS;
+    let needle = &needle[..needle.len().min(FURTHEST)];
+    let avoids_wide = needle
+        .split(is_wide)
+        .any(|narrow| narrow.len() >= ENOUGH_WITHOUT);
+    let variants = |cell: Cell| match avoids_wide && is_wide(&cell) {
+        true => MOST_VARIANTS + 1,
+        false => cells.caseless_len(cell).max(1),
+    };
     let (mut start, mut product) = (0, 1);
-    for (last, &cell) in needle.iter().enumerate().take(FURTHEST) {
+    for (last, &cell) in needle.iter().enumerate() {
         product *= variants(cell);
         while product > MOST_VARIANTS || last + 1 - start > most {
             product /= variants(needle[start]);
