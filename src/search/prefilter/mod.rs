@@ -42,6 +42,9 @@ const CHAIN_HANDICAP: f32 = 2.5;
 /// A first byte that is guessed to be commoner than this would cost more calls than it saves.
 const RARE_OPENER: f32 = 0.002;
 
+/// In a shorter span that call costs as much as the scan.
+const OPENER_SPAN: usize = 256;
+
 /// A hit pays for itself if it lets the DFA skip this many bytes.
 const BREAK_EVEN: isize = 28;
 const MOST_CREDIT: isize = 512;
@@ -257,6 +260,9 @@ impl Prefilter {
     /// The first place in the span where the opener lets a match start.
     #[inline]
     fn first_start(&self, input: &Input<'_>) -> Option<usize> {
+        if input.end - input.start < OPENER_SPAN {
+            return Some(input.start);
+        }
         let gap = self.opener.map_or(Some(0), |byte| {
             memchr::memchr(byte, &input.text()[input.start..])
         });

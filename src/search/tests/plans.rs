@@ -91,7 +91,8 @@ fn skipping_to_a_rare_first_byte_loses_no_match() {
         r"(?:<\d+)? msec",
         r"(?:<\w+ msec|<\d{0,3}QQ)",
     ] {
-        check(pattern, "1 msec <x <22 msec 3 msec <<4 msec<1QQ <5 ms");
+        let sample = "1 msec <x <22 msec 3 msec <<4 msec<1QQ <5 ms";
+        check(pattern, &format!("{sample}\n{sample:>260}"));
     }
 }
 
