@@ -10,7 +10,7 @@ const MOST_RUNS: usize = 2;
 /// Past this many passes over the text, the DFA is faster.
 const MOST_PARTS: usize = 6;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) enum Part {
     Packed(Box<Packed>),
     QGrams(Box<QGrams>),

@@ -23,7 +23,7 @@ const FEW_CANDIDATES: usize = 4;
 /// The scanner gives up when its work exceeds this, plus its tolerance for each byte that it passed.
 const FREE_WORK: usize = 512;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Scanner {
     /// The packed search, if it is the only part.
     lone: Option<Box<Packed>>,
@@ -193,7 +193,7 @@ impl Scanner {
     /// `None` if a quick look shows that no needle starts at or after `at`, as in most short texts.
     /// Otherwise what it saw, for [`Pace::adopt`]. It looks no further than a pace would before it learns.
     #[inline]
-    fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
+    pub(super) fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
         let end = self.starts_end(text);
         match &self.lone {
             Some(packed) if end.wrapping_sub(at) <= Packed::SHORT_TEXT => {
@@ -225,6 +225,7 @@ impl Scanner {
                 if let Some(needle) = packed.suspects(text, at).filter(stands).min() {
                     return Hit::Needle { at, needle };
                 }
+                packed.miss(text, at);
                 (at, glance.mask) = (at + 1, glance.mask & (glance.mask - 1));
                 if glance.mask == 0 {
                     let Some(next) = self.glance(text, at) else {

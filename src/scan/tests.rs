@@ -244,6 +244,21 @@ fn the_probes_follow_the_text() {
 }
 
 #[test]
+fn the_probes_follow_many_short_texts() {
+    let scanner = Scanner::new(&needles_of(&[literal("qzea")]), Simd::detect()).unwrap();
+    let near_miss = b"..qze...";
+    assert!(scanner.glance(near_miss, 0).is_some() || Simd::detect().level() == Level::Portable);
+    for _ in 0..300 {
+        assert_eq!(scanner.first(near_miss, 0), Hit::None);
+        assert_eq!(
+            scanner.first(b"qze qzea", 0),
+            Hit::Needle { at: 4, needle: 0 }
+        );
+    }
+    assert!(scanner.glance(near_miss, 0).is_none());
+}
+
+#[test]
 fn a_chain_ends_where_a_plain_simulation_says() {
     let mut rng = fastrand::Rng::with_seed(8);
     let sets = ["a", "b", "ab", "bc"].map(|members| members.bytes().collect::<ByteSet>());

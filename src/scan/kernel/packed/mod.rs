@@ -8,6 +8,7 @@
 //!
 //! Longer lists crowd the buckets, and are for the [q-gram filter](super::qgram).
 
+mod habit;
 mod loops;
 mod tuner;
 
@@ -17,6 +18,7 @@ pub(in crate::scan) use tuner::Tuner;
 
 use crate::scan::arch::Lookup;
 use crate::scan::{ByteSet, Cell, Level, Needles, Simd, low_bits, rarity};
+use habit::Habit;
 
 /// So many probes are prepared, and at most so many of them are in use.
 const PROBES: usize = 8;
@@ -36,15 +38,16 @@ const LOOKUP_COST: f32 = 0.06;
 /// What a candidate costs, in cycles. Bytes of real text are not independent, so this is generous.
 const CANDIDATE_COST: f32 = 120.0;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(in crate::scan) struct Packed {
     /// The best guess first, and then each that adds most to those before it.
     probes: [Probe; PROBES],
     /// A bit for each probe that exists, and for each that a comparison decides.
     prepared: u8,
     comparable: u8,
-    /// The probes to start with.
+    /// The probes to start a long text with, and those for short ones.
     usual: Selection,
+    habit: Habit,
     /// The needles, bucket by bucket, and for each bucket a bit for each of its places there.
     numbers: Vec<u32>,
     buckets: [u64; 8],
@@ -170,11 +173,13 @@ impl Packed {
         let count = (fewest..=ranked.len().min(MOST_IN_USE))
             .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
             .unwrap_or(1);
+        let usual = Selection::new(first(count), comparable);
         Packed {
             probes,
             prepared: first(ranked.len()),
             comparable,
-            usual: Selection::new(first(count), comparable),
+            usual,
+            habit: Habit::new(usual),
             buckets: std::array::from_fn(|bucket| {
                 low_bits(bound(bucket + 1)) & !low_bits(bound(bucket))
             }),
@@ -189,15 +194,21 @@ impl Packed {
         }
     }
 
-    /// The first candidates in `from..end`, by the usual probes.
+    /// The first candidates in `from..end`, by the probes for short texts.
     #[inline]
     pub fn next(&self, text: &[u8], from: usize, end: usize) -> Option<Candidates> {
-        let found =
-            (from < end).then(|| loops::run(self, self.usual, &text[from..], end - from))?;
+        let found = (from < end)
+            .then(|| loops::run(self, self.habit.selection(), &text[from..], end - from))?;
         (found.mask != 0).then_some(Candidates {
             base: from + found.base,
             ..found
         })
+    }
+
+    /// Notes that a candidate from [`Self::next`] was false.
+    #[inline]
+    pub fn miss(&self, text: &[u8], at: usize) {
+        self.habit.miss(self, text, at);
     }
 
     /// Up to where candidates that were sought before `end` account for every position.

@@ -4,13 +4,19 @@
 //! is added. After a calm stretch one is dropped on trial, a different one after each failure, and
 //! each failure makes the next trial wait longer.
 
-use super::{COMPARE_COST, Candidates, MOST_IN_USE, PROBES, Packed, Selection, loop_cost, loops};
+use super::{
+    COMPARE_COST, Candidates, MOST_IN_USE, PROBES, Packed, Selection, compares, loop_cost, loops,
+};
 
 /// A probe is added after this many false candidates, if they cost more than it would have.
 const PATIENCE: u16 = 8;
 
 /// What a false candidate costs, in cycles.
 const MISS_COST: f32 = 60.0;
+
+/// False candidates come in bursts. One must be so much denser to turn comparisons into look-ups,
+/// which cost several times as much.
+const LEAP_CAUTION: f32 = 6.0;
 
 /// The first trial comes after this many bytes, and the wait grows fourfold so many times.
 pub(super) const FIRST_WAIT: usize = 1 << 12;
@@ -140,7 +146,10 @@ impl Tuner {
                 let more = in_use | 1 << probe;
                 let cost =
                     loop_cost(more, packed.comparable) - loop_cost(in_use, packed.comparable);
-                let gain = refused * MISS_COST - price(cost);
+                let is_leap =
+                    compares(in_use, packed.comparable) && !compares(more, packed.comparable);
+                let gain =
+                    refused * MISS_COST - price(cost) * if is_leap { LEAP_CAUTION } else { 1.0 };
                 if gain > best.0 {
                     best = (gain, more);
                 }
