@@ -41,7 +41,9 @@ fn texts(letters: &[&[u8]], longest: usize) -> Vec<Vec<u8>> {
 fn check_all(atoms: &[&str], largest: usize, letters: &[&[u8]], longest: usize, utf8: bool) {
     let texts = texts(letters, longest);
     for pattern in (1..=largest).flat_map(|size| patterns(atoms, size)) {
-        let bench = Bench::new(&[pattern], utf8, Preference::First).unwrap();
+        let bench = Bench::new(&[pattern], utf8, Preference::First)
+            .unwrap()
+            .at_one_level();
         texts.iter().for_each(|text| bench.check(Input::new(text)));
     }
 }

@@ -110,6 +110,14 @@ impl Bench {
         all.collect()
     }
 
+    /// Leaves out the vector levels below the best, for texts that would fill no vector.
+    fn at_one_level(mut self) -> Bench {
+        let best = Simd::detect().level();
+        self.engines
+            .retain(|(config, _)| config.force.level.is_none_or(|level| level == best));
+        self
+    }
+
     /// Checks every kind of search in every setup against `expected`.
     fn check_against(&self, input: Input<'_>, expected: &[Groups]) {
         let spans: Vec<Found> = expected
@@ -145,7 +153,12 @@ impl Bench {
             }
             if input.anchor == Anchor::None && (input.start, input.end) == (0, input.haystack.len())
             {
-                for piece in [1, 2, 7, 91] {
+                // A stream with an open end never backtracks, and longer pieces would be the whole text.
+                let most = match config.force.engine {
+                    Tier::Backtracker { .. } => 0,
+                    _ => input.haystack.len().max(2),
+                };
+                for piece in [1, 2, 7, 91].into_iter().filter(|&piece| piece <= most) {
                     assert_eq!(
                         streamed(engine, input.haystack, piece),
                         spans,
