@@ -62,6 +62,7 @@ mod scan;
 mod search;
 #[cfg(test)]
 mod seeded;
+mod sort;
 mod syntax;
 mod tuning;
 

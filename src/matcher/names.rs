@@ -49,7 +49,7 @@ impl Names {
                 }));
             }
         }
-        entries.sort_by(|a, b| a.key().cmp(&b.key()));
+        crate::sort::by(&mut entries, |a, b| a.key().cmp(&b.key()));
         Names {
             entries: entries.into(),
         }

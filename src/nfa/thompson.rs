@@ -199,7 +199,7 @@ impl<'a> Builder<'a> {
             .collect();
         if self.direction == Direction::Backward {
             sequences.iter_mut().for_each(Utf8Sequence::reverse);
-            sequences.sort_by(|a, b| a.as_slice().cmp(b.as_slice()));
+            crate::sort::by(&mut sequences, |a, b| a.as_slice().cmp(b.as_slice()));
         }
         self.spell(&sequences, 0, next, &mut HashMap::default())
     }

@@ -337,7 +337,7 @@ impl<'c> Builder<'c> {
                 _ => return None,
             }
         }
-        ids.sort_unstable_by_key(|id| id.0);
+        crate::sort::by_key(&mut ids, |id| id.0);
         ids.dedup();
         for id in ids {
             match self.sets.get(id) {

@@ -87,7 +87,7 @@ impl Compactor {
             .zip(builder.sets.into_vec())
             .filter_map(|(id, set)| Some((id?, set)))
             .collect();
-        used.sort_unstable_by_key(|(id, _)| id.0);
+        crate::sort::by_key(&mut used, |(id, _)| id.0);
         (used.into_iter().map(|(_, set)| set).collect(), self.arounds)
     }
 }

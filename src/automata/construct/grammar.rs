@@ -34,7 +34,7 @@ impl Nfa {
                 continue;
             };
             let mut moves: Vec<_> = nfa.moves(state).collect();
-            moves.sort();
+            crate::sort::by(&mut moves, Ord::cmp);
             for (label, target) in moves {
                 let terminals = label.into_iter().cloned().collect();
                 grammar.push(Rule {

@@ -31,7 +31,7 @@ fn for_each_edge(
     let mut captions = Spellings::new(nfa, caption);
     for state in nfa.states() {
         let mut moves = nfa.moves_from(state).to_vec();
-        moves.sort_by_key(|m| m.target);
+        crate::sort::by_key(&mut moves, |m| m.target);
         for parallel in moves.chunk_by(|a, b| a.target == b.target) {
             let parts: Vec<String> = parallel
                 .iter()

@@ -69,7 +69,7 @@ impl Story {
             .moves(state)
             .filter_map(|(set, to)| Some((set?, to)))
             .collect();
-        moves.sort();
+        crate::sort::by(&mut moves, Ord::cmp);
         let source = nfa.name(state);
         (moves.into_iter())
             .map(|(set, to)| {

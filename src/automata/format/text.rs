@@ -307,7 +307,7 @@ impl fmt::Display for Nfa {
             }
             let name = escaped(self.name(state));
             let mut moves = self.moves_from(state).to_vec();
-            moves.sort_by_key(|m| self.label(m.label));
+            crate::sort::by_key(&mut moves, |m| self.label(m.label));
             for alike in moves.chunk_by(|a, b| a.label == b.label) {
                 write!(
                     f,

@@ -54,7 +54,7 @@ impl Names {
     /// The names in the order that a person would list them: `q2` before `q10`.
     pub fn sorted(&self, states: &[StateId]) -> Vec<Cow<'_, str>> {
         let mut names: Vec<_> = states.iter().map(|&state| self.get(state)).collect();
-        names.sort_by(|left, right| natural_order(left, right));
+        crate::sort::by(&mut names, |left, right| natural_order(left, right));
         names
     }
 

@@ -215,7 +215,9 @@ impl Nfa {
                 .filter_map(Result::ok)
                 .map(Some),
         );
-        candidates.sort_by_key(|nfa| nfa.as_ref().unwrap_or(self).state_count());
+        crate::sort::by_key(&mut candidates, |nfa| {
+            nfa.as_ref().unwrap_or(self).state_count()
+        });
 
         let mut best: Option<(String, Option<Nfa>)> = None;
         let mut failure = None;

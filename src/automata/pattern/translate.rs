@@ -323,7 +323,7 @@ impl<'a> Translation<'a> {
         self.draft.budget.work(16 * symbols.len())?;
         symbols.retain(|&symbol| guard.contains(symbol));
         let context = |&symbol: &usize| self.source.contexts().of(Symbol(symbol as u32));
-        symbols.sort_by_key(|symbol| context(symbol).0);
+        crate::sort::by_key(&mut symbols, |symbol| context(symbol).0);
         let mut labels = Vec::new();
         for alike in symbols.chunk_by(|a, b| context(a) == context(b)) {
             let set = CharSet::union_of(alike.iter().map(|&symbol| &self.members[symbol]));

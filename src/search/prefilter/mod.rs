@@ -196,14 +196,14 @@ impl Prefilter {
                 }
             }
             // A needle that starts with another finds nothing new.
-            list.sort_unstable();
+            crate::sort::by(&mut list, Ord::cmp);
             list.dedup_by(|longer, shorter| {
                 let redundant = longer.0.starts_with(&shorter.0);
                 shorter.1 = shorter.1.max(if redundant { longer.1 } else { 0 });
                 redundant
             });
             // Of the needles at one position the scanner reports the first, whose reach must cover the others'.
-            list.sort_by_key(|&(_, reach)| std::cmp::Reverse(reach));
+            crate::sort::by_key(&mut list, |&(_, reach)| std::cmp::Reverse(reach));
         }
         let rewind = cover.rewind.before(&trimmed, most_trimmed);
         let opener = (lag == 0 && rewind.guessed_length() > 0.0)

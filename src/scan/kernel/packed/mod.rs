@@ -140,7 +140,9 @@ impl Packed {
     pub fn new(needles: &Needles, numbers: &[u32], simd: Simd) -> Packed {
         // Needles that are alike share a bucket, since a bucket passes any mix of its needles' bytes.
         let mut sorted = numbers.to_vec();
-        sorted.sort_by_key(|&number| (needles.get(number).len().min(4), needles.get(number)));
+        crate::sort::by_key(&mut sorted, |&number| {
+            (needles.get(number).len().min(4), needles.get(number))
+        });
         let bound = |bucket: usize| (bucket * numbers.len().max(8) / 8).min(numbers.len());
         let buckets: [&[u32]; 8] =
             std::array::from_fn(|bucket| &sorted[bound(bucket)..bound(bucket + 1)]);
