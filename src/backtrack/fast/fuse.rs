@@ -1,7 +1,7 @@
 //! Operations to steps.
 
 use super::step::{Action, Ending, Link, Prelude, Scan, Step};
-use crate::backtrack::class::{Ascii, Class, Half, WORD, bit};
+use crate::backtrack::class::{Ascii, Class, Half, WORD, bit, span};
 use crate::backtrack::program::{GivesBack, Op, OpId, Program, Run, Skip};
 use crate::syntax::{Look, Side};
 
@@ -107,6 +107,14 @@ impl Fuser<'_> {
         let action = match self.program.ops[id.index()] {
             Op::Literal(_) | Op::Mark { .. } | Op::Jump(_) => return (Action::Nothing, Some(id)),
             Op::Class(class) => Action::One(Ascii::new(ascii(class))),
+            Op::Greedy(run)
+                if (run.min, run.max) == (0, 1) && classes.first_bytes(run.class)[1] == 0 =>
+            {
+                Action::Maybe {
+                    gives_back: run.gives_back != GivesBack::Never,
+                    members: Ascii::new(ascii(run.class)),
+                }
+            }
             Op::Greedy(run) => Action::Greedy(self.scan(&run, run.class.bytes, run.passed)),
             Op::Lazy(run) => Action::Lazy(self.scan(&run, run.passed, run.class.bytes)),
             Op::Split {
@@ -188,7 +196,15 @@ impl Fuser<'_> {
     }
 
     fn scan(&self, run: &Run, table: u32, other: u32) -> Scan {
+        // `\s+` mostly meets one blank, and `\s*` none. Someone who writes ` +` expects more.
+        let members = self.program.classes.halves(run.class)[0];
+        let is_blank = members & bit(b'\t') != 0 && members & !span(b'\t', b' ') == 0;
         Scan {
+            likely_lengths: if run.min == run.max {
+                i32::MAX as u32
+            } else {
+                is_blank.into()
+            },
             table: Ascii(self.program.classes.bytes[table as usize].0[0]),
             min: run.min,
             most: run.most(),

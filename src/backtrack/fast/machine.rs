@@ -207,9 +207,26 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                         go!(step.next);
                     }
                 }
+                Action::Maybe {
+                    gives_back,
+                    ref members,
+                } => {
+                    let takes = at < limit && members.contains(*text.get_unchecked(at));
+                    if gives_back && takes {
+                        leave_choice!(0);
+                    }
+                    at += usize::from(takes);
+                    go!(step.next);
+                }
                 Action::Greedy(ref run) => {
                     let (from, (count, wide)) = (at, scan!(run, run.most));
-                    if count.wrapping_sub(run.min as usize) < run.plain_lengths as usize && !wide {
+                    let spare = count.wrapping_sub(run.min as usize);
+                    // The CPU can guess this branch, and go on without waiting for the scan.
+                    if spare < run.likely_lengths as usize && !wide {
+                        at += run.min as usize;
+                        go!(step.next);
+                    }
+                    if spare < run.plain_lengths as usize && !wide {
                         at += count;
                         go!(step.next);
                     }
@@ -391,6 +408,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
             (step, at) = (frame.step, frame.at);
             match step.action {
                 Action::Split(_, other) | Action::Loop { other, .. } => go!(other),
+                Action::Maybe { .. } => go!(step.next),
                 Action::Switch(_, ref links) => take_lane!(frame.rest, links),
                 Action::Greedy(ref run) => {
                     if retreat(

@@ -189,6 +189,11 @@ pub(super) enum Action {
     /// The prelude was full.
     Nothing,
     One(Ascii),
+    /// A greedy run of at most one ASCII member.
+    Maybe {
+        gives_back: bool,
+        members: Ascii,
+    },
     Greedy(Scan),
     Lazy(Scan),
     /// Tries the next step, and then the other.
@@ -267,4 +272,6 @@ pub(super) struct Scan {
     pub leading: bool,
     /// If it is neither of those, how many lengths it may have. Otherwise zero.
     pub plain_lengths: u32,
+    /// If it is likely to take just `min` members, how many lengths of the scan lead to that.
+    pub likely_lengths: u32,
 }
