@@ -134,7 +134,6 @@ impl Program {
     /// [`Self::search`] without slots. It may offer `take` a match. If that takes it, it goes on with
     /// the later starts that are not inside it. The outcome is that of the last search.
     #[inline]
-    #[allow(dead_code)]
     pub fn search_many(
         &self,
         cache: &mut Cache,

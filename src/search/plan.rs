@@ -41,6 +41,8 @@ pub(super) struct Plan {
     pub origin: Origin,
     /// The patterns have a `\G`.
     pub sees_search_start: bool,
+    /// Some look-around has no bound on its length.
+    pub has_long_lookarounds: bool,
     pub work_limit: Option<usize>,
     tier: Tier,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
@@ -82,6 +84,7 @@ impl Plan {
             offsets: None,
             origin: Origin::Anywhere,
             sees_search_start: false,
+            has_long_lookarounds: false,
             work_limit: config.work_limit,
             tier: config.force.engine,
             longest_span: usize::MAX,
@@ -118,6 +121,8 @@ impl Plan {
         let to_end = distance(Side::Ahead).filter(|&bytes| bytes <= AnchoredEnd::MOST_DISTANCE);
         let is_regular = self.power == Power::Regular;
         self.lengths = Lengths::of_any(roots(), syntax);
+        self.has_long_lookarounds =
+            (syntax.arounds.iter()).any(|around| around.body.lengths(syntax).max.is_none());
         self.offsets = Offsets::new(&self.syntax, self.power);
         let markers = || Markers::new(syntax, settings, is_regular, from_start || to_end.is_some());
         self.is_worth_asking = true;
@@ -153,7 +158,9 @@ impl Plan {
         }
         if self.strategy.fills() {
             self.batches = Batches::Strategy;
-        } else if self.origin == Origin::Anywhere && self.lengths.min > 0 && !self.sees_search_start
+        } else if self.origin == Origin::Anywhere
+            && (self.lengths.min > 0 || self.lengths.max == Some(0))
+            && !self.sees_search_start
         {
             self.batches = Batches::Engines;
         }

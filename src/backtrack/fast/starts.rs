@@ -16,6 +16,9 @@ use crate::backtrack::outlook::{DEPTH, Outlook};
 use crate::backtrack::program::Program;
 use crate::scan::{Kernel, Mask, Vector, low_bits};
 
+/// How many bytes are looked through in the time of one step of the DFA.
+const BYTES_PER_FUEL: usize = 16;
+
 /// From this [`weight`] on, the first place of a search is tried before any is looked for.
 const DENSE: u32 = 100;
 
@@ -130,7 +133,7 @@ impl Places {
     /// The fuel for having looked for these.
     #[inline(always)]
     pub fn cost_from(self, from: usize) -> usize {
-        self.first.saturating_sub(from) / 32
+        self.first.saturating_sub(from) / BYTES_PER_FUEL
     }
 }
 

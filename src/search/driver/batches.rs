@@ -4,12 +4,13 @@
 //! most of those, and gives up the prefilter for its own look at the first bytes. The DFA's dense loop
 //! saves them all, and pays for every byte. Each is kept for as long as it is found to pay.
 
+use super::verifier::{self, Verdict};
 use super::{Searcher, Want};
 use crate::alphabet::utf8;
 use crate::dfa::Ending;
 use crate::search::cache::Role;
 use crate::search::plan::{Batches, Plan};
-use crate::search::{Anchor, Found, Input};
+use crate::search::{Anchor, Found, Input, Slot};
 use crate::syntax::Power;
 use crate::tuning::{Threshold, Tuning};
 
@@ -26,16 +27,28 @@ const MOST_SAVING: usize = 1024;
 /// The loop checks for room once in so many bytes at most.
 const MOST_ENDINGS: usize = 256;
 
-/// The backtracker tries a batch after a match that came within so many bytes, and looks so far.
+/// The backtracker tries a batch after a match that came within so many bytes. It looks as far again
+/// in a trial, and through a window once it is ahead.
 const SPARSEST: usize = 1024;
 const WINDOW: usize = 4096;
 
 /// In steps of the DFA: what a match costs in such a batch beside its fuel, and after a prefilter.
-const COST_IN_BATCH: usize = 10;
+const COST_IN_BATCH: usize = 8;
 const COST_OF_SEARCH: usize = 48;
 
-/// After a batch that did not pay, it makes none for this many bytes.
-const PAUSE: Threshold = Threshold::new(1 << 16, 24);
+/// What a byte may cost in a batch if the dense loop cannot run the patterns.
+const COST_WITHOUT_DFA: usize = 32;
+
+/// A prefilter scans about so many bytes in the time of one step.
+const FILTERED_PER_STEP: usize = 32;
+
+/// The backtracker saves up no more of a lead over the other ways, so a change in the text is noticed.
+const MOST_LEAD: usize = 256;
+
+/// When it has fallen behind it makes no batch for this many bytes, and twice as many each time until
+/// it has its full lead again.
+const FIRST_PAUSE: Threshold = Threshold::new(1 << 15, 24);
+const LONGEST_PAUSE: Threshold = Threshold::new(1 << 21, 48);
 
 /// How dense the matches have lately been. The loop reads no further than it has saved, so what it
 /// reads in vain is within a constant of the number of matches.
@@ -45,8 +58,11 @@ pub(super) struct Density {
     saving: usize,
     /// Where the last search started, if it was in this text.
     pub reckoned_at: Option<usize>,
-    /// For so many more bytes the backtracker makes no batch.
+    /// For so many more bytes the backtracker makes no batch, and how long that pause was.
     pause: usize,
+    last_pause: usize,
+    /// How many steps its batches have saved.
+    lead: usize,
     /// What a match cost in its last one, in bytes of the dense loop.
     backtracked: Option<usize>,
     /// Room for what the dense loop finds.
@@ -54,11 +70,50 @@ pub(super) struct Density {
 }
 
 impl Density {
+    /// Notes that a search starts at `start`, and says whether the backtracker should look for it.
+    #[inline]
+    fn reckon(&mut self, start: usize, tuning: Tuning) -> bool {
+        let Some(gap) = self.reckoned_at.replace(start).map(|last| start - last) else {
+            return false;
+        };
+        let saving = self.saving + self.match_cost(tuning);
+        self.saving = saving.saturating_sub(gap).min(MOST_SAVING);
+        self.pause = self.pause.saturating_sub(gap);
+        self.pause == 0 && gap < SPARSEST
+    }
+
+    /// How far the backtracker looks.
+    fn window(&self) -> usize {
+        if self.lead == MOST_LEAD {
+            WINDOW
+        } else {
+            SPARSEST
+        }
+    }
+
+    /// Notes what the backtracker has spent, and what another way would have. False if it must pause.
+    fn compare(&mut self, cost: usize, other: usize, tuning: Tuning) -> bool {
+        let lead = self.lead.saturating_add(other).checked_sub(cost);
+        self.lead = lead.map_or(0, |lead| lead.min(MOST_LEAD));
+        if lead.is_none() {
+            self.last_pause =
+                (2 * self.last_pause).clamp(FIRST_PAUSE.get(tuning), LONGEST_PAUSE.get(tuning));
+            self.pause = self.last_pause;
+        } else if self.lead == MOST_LEAD {
+            self.last_pause = 0;
+        }
+        lead.is_some()
+    }
+
     fn match_cost(&self, tuning: Tuning) -> usize {
         let searched = BYTES_PER_MATCH.get(tuning);
         self.backtracked
             .map_or(searched, |cost| cost.clamp(searched / 2, 4 * searched))
     }
+}
+
+fn suits_dense_loop(plan: &Plan) -> bool {
+    plan.power == Power::Regular && plan.lengths.min > 0
 }
 
 impl Searcher {
@@ -78,21 +133,14 @@ impl Searcher {
                 &mut self.batch,
             ),
             Batches::Engines => {
-                let (density, tuning) = (&mut self.density, plan.program.settings.tuning);
-                let gap = (density.reckoned_at.replace(input.start)).map(|last| input.start - last);
-                if let Some(gap) = gap {
-                    let saving = density.saving + density.match_cost(tuning);
-                    density.saving = saving.saturating_sub(gap).min(MOST_SAVING);
-                    density.pause = density.pause.saturating_sub(gap);
-                }
-                if density.pause == 0
-                    && gap.is_some_and(|gap| gap < SPARSEST)
+                let tuning = plan.program.settings.tuning;
+                if self.density.reckon(input.start, tuning)
                     && horizon.is_some()
                     && self.verifier.is_ready(Want::Match)
                 {
-                    let end = utf8::floor(input.haystack, end.min(input.start + WINDOW));
-                    self.read_by_backtracking(plan, input, end)
-                } else if density.saving >= LEAST_SAVING.get(tuning) && plan.power == Power::Regular
+                    let end = end.min(input.start + self.density.window());
+                    self.read_by_backtracking(plan, input, utf8::floor(input.haystack, end))
+                } else if self.density.saving >= LEAST_SAVING.get(tuning) && suits_dense_loop(plan)
                 {
                     self.read_dense_matches(plan, input, end)
                 } else {
@@ -102,29 +150,62 @@ impl Searcher {
         }
     }
 
+    /// Where matches are dense, lets the backtracker find the next one and its groups with no prefilter.
+    #[inline]
+    pub(super) fn read_groups(
+        &mut self,
+        plan: &Plan,
+        input: &Input<'_>,
+        slots: &mut [Slot],
+    ) -> Verdict {
+        let (start, tuning) = (input.start, plan.program.settings.tuning);
+        let suits = plan.has_prefilter
+            && plan.batches == Batches::Engines
+            && input.anchor == Anchor::None
+            && self.doomed.is_empty()
+            && self.verifier.is_ready(Want::Match);
+        if !(suits && self.density.reckon(start, tuning)) {
+            return Verdict::Open(start);
+        }
+        let last =
+            utf8::floor(input.haystack, input.end.min(start + self.density.window())).max(start);
+        let query = verifier::query(plan, input, Want::Match, false);
+        let verdict = self.verifier.attempt(plan, &query, start, last, slots);
+        let spent = self.verifier.last_spent;
+        // The match itself costs the same either way: up to a step for each of its bytes.
+        let (matched, until) = match verdict {
+            Verdict::Match(found) => (COST_OF_SEARCH + found.end - found.start, found.end),
+            _ => (0, last),
+        };
+        self.density
+            .compare(spent, matched + (until - start) / FILTERED_PER_STEP, tuning);
+        match verdict {
+            Verdict::Refuted => Verdict::Open(last),
+            verdict => verdict,
+        }
+    }
+
     #[inline(never)]
     fn read_by_backtracking(&mut self, plan: &Plan, input: &Input<'_>, end: usize) -> usize {
         if end <= input.start {
             return input.start;
         }
-        let granted = 2 * (end - input.start) + COST_OF_SEARCH;
+        let granted = (self.verifier.byte_cost + 1) * (end - input.start) + COST_OF_SEARCH;
         let mut fuel = granted;
         let resume = (self.verifier).fill(plan, input, end - 1, &mut self.batch, &mut fuel);
         let (count, bytes) = (self.batch.len(), resume - input.start);
         let cost = granted - fuel + count * COST_IN_BATCH;
-        let dense = if plan.power == Power::Regular {
-            bytes + bytes / 4 + count
-        } else {
-            usize::MAX
+        let dense = match suits_dense_loop(plan) {
+            true => (bytes + bytes / 4) * self.verifier.byte_cost + count,
+            false => bytes * COST_WITHOUT_DFA,
         };
-        let filtered = if plan.has_prefilter {
-            (count + 1) * COST_OF_SEARCH + bytes / 8
-        } else {
-            usize::MAX
+        let filtered = match plan.has_prefilter && !plan.has_long_lookarounds {
+            true => count * COST_OF_SEARCH + bytes / FILTERED_PER_STEP,
+            false => usize::MAX,
         };
         let density = &mut self.density;
-        if cost > dense.min(filtered) || fuel == 0 {
-            density.pause = PAUSE.get(plan.program.settings.tuning);
+        let other = if fuel == 0 { 0 } else { dense.min(filtered) };
+        if !density.compare(cost, other, plan.program.settings.tuning) {
             density.backtracked = cost.checked_div(count).filter(|_| cost <= filtered);
             density.saving = if dense < cost.min(filtered) {
                 MOST_SAVING

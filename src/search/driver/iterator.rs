@@ -6,6 +6,7 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
+use super::verifier::Verdict;
 use super::{Driver, Outcome, Searcher, Succession, Task, Want};
 use crate::alphabet::utf8;
 use crate::search::cache::Loan;
@@ -82,6 +83,15 @@ impl<'e, 'h> Finder<'e, 'h> {
             if !plan.admits(&input) {
                 break;
             }
+            // If every match is empty, a search from the last one could only find that again.
+            if plan.lengths.max == Some(0)
+                && self.succession.ended_at(input.start)
+                && input.anchor == Anchor::None
+                && !plan.sees_search_start
+            {
+                self.succession.skip_to(input.start + 1);
+                continue;
+            }
             // After an empty match, `\G` holds there only for the match that starts there.
             let is_retry =
                 self.succession.not_empty && plan.sees_search_start && input.anchor == Anchor::None;
@@ -108,6 +118,26 @@ impl<'e, 'h> Finder<'e, 'h> {
                         self.succession.skip_to(input.start);
                         if let Some(found) = searcher.batch.pop() {
                             return Bounds::of(found, pattern);
+                        }
+                    }
+                    if matches!(step, Step::Undecided)
+                        && !slots.is_empty()
+                        && !self.succession.not_empty
+                    {
+                        match searcher.read_groups(plan, &input, slots) {
+                            Verdict::Match(found)
+                                if self.succession.keep(plan, haystack, found) =>
+                            {
+                                return Bounds::of(found, pattern);
+                            }
+                            Verdict::Open(from) => {
+                                input.start = from;
+                                self.succession.skip_to(from);
+                            }
+                            _ => {
+                                slots.fill(Slot::NONE);
+                                continue;
+                            }
                         }
                     }
                     let task = &mut Task {

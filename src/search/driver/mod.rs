@@ -1,6 +1,7 @@
 //! Drives a search by its plan. `searcher` has the loop; this has the searches that need it once.
 
 mod batches;
+mod bypass;
 mod doomed;
 mod iterator;
 mod searcher;
@@ -21,21 +22,30 @@ use super::prefilter::Candidate;
 use super::strategy::Step;
 use super::{Found, Input, Slot};
 use crate::syntax::PatternId;
+use bypass::Bypass;
 use verifier::Verdict;
 
 /// On a span of up to so many bytes, a lone search asks the strategy afresh for each candidate.
 const SHORT_SPAN: usize = 256;
 
+/// On a longer span than this, the prefilter is never left out.
+const LONGEST_LINE: usize = 1024;
+
 /// A plan, and a searcher for each thread that follows it.
 pub(super) struct Driver {
     pub plan: Plan,
     pub pool: Pool<Searcher>,
+    bypass: Bypass,
 }
 
 impl Driver {
     pub fn new(plan: Plan) -> Driver {
         let pool = Pool::default();
-        Driver { plan, pool }
+        Driver {
+            plan,
+            pool,
+            bypass: Bypass::default(),
+        }
     }
 
     /// This thread's searcher, ready for a new haystack.
@@ -50,7 +60,12 @@ impl Driver {
     #[inline(always)]
     pub fn first(&self, input: &Input<'_>, want: Want, slots: &mut [Slot]) -> Option<Found> {
         self.plan.admits(input).then_some(())?;
-        let Candidate { floor, until } = match self.plan.first_step(input, want) {
+        let is_bypassed = !slots.is_empty() && self.bypass.is_on() && Driver::is_short(input);
+        let step = match is_bypassed {
+            true => Step::Candidate(Candidate::all_from(input.start)),
+            false => self.plan.first_step(input, want),
+        };
+        let Candidate { floor, until } = match step {
             Step::Nothing => return None,
             Step::Match(found) if slots.is_empty() => return Some(found),
             Step::Match(Found { start, .. }) => Candidate::all_from(start),
@@ -58,6 +73,11 @@ impl Driver {
             Step::Undecided => Candidate::all_from(Driver::UNDECIDED),
         };
         Bounds::found(|pattern| self.attempt(input, (floor, until), want, slots, pattern))
+    }
+
+    #[inline]
+    fn is_short(input: &Input<'_>) -> bool {
+        input.end - input.start <= LONGEST_LINE
     }
 
     /// In place of a floor.
@@ -80,7 +100,21 @@ impl Driver {
         while searcher.verifier.is_ready(want) && floor != Driver::UNDECIDED {
             let (last, is_final) = plan.last_start(input, Candidate { floor, until });
             let query = verifier::query(plan, input, want, false);
-            match searcher.verifier.attempt(plan, &query, floor, last, slots) {
+            let verdict = searcher.verifier.attempt(plan, &query, floor, last, slots);
+            if !slots.is_empty() && plan.has_prefilter && Driver::is_short(input) {
+                let matched = matches!(verdict, Verdict::Match(_));
+                let (account, spent) = (&mut searcher.account, searcher.verifier.last_spent);
+                match self.bypass.is_on() {
+                    true => account.note_bypassed(&self.bypass, matched, spent),
+                    false => account.note_filtered(
+                        &self.bypass,
+                        matched,
+                        spent,
+                        plan.program.settings.tuning,
+                    ),
+                }
+            }
+            match verdict {
                 Verdict::Match(found) => return Bounds::of(found, pattern),
                 Verdict::Refuted if is_final => return None,
                 Verdict::Refuted => floor = plan.after(input.haystack, last).min(input.end),
@@ -130,6 +164,7 @@ impl Driver {
             slots,
             ..Task::new(*input, want)
         };
+        self.bypass.stop();
         searcher.reset(&self.plan);
         let Outcome::Match(found) = searcher.search(&self.plan, task, step) else {
             return None;

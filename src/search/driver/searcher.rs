@@ -4,6 +4,7 @@
 //! who keeps the searcher, and for how long.
 
 use super::batches::Density;
+use super::bypass::Account;
 use super::doomed::{self, Doomed};
 use super::task::{Outcome, Task};
 use super::verifier::{Verdict, Verifier};
@@ -35,6 +36,7 @@ pub(in crate::search) struct Searcher {
     pub(super) doomed: Doomed,
     pub(super) density: Density,
     pub verifier: Verifier,
+    pub(super) account: Account,
 }
 
 impl Searcher {
@@ -55,6 +57,7 @@ impl Searcher {
             doomed: Doomed::default(),
             density: Density::default(),
             verifier: Verifier::new(plan),
+            account: Account::default(),
         })
     }
 
@@ -183,7 +186,8 @@ impl Searcher {
             let (run, (dfa, mut text)) = (&mut self.run, self.cache.dfa(role, haystack));
             let from = run.at;
             let stop = dfa.forward(goal, run, &mut text, end, self.until.min(pause));
-            self.verifier.note_run(run.at - from, dfa.is_thrashing());
+            self.verifier
+                .note_run(plan, run.at - from, dfa.is_thrashing());
             step = Step::Undecided;
             match stop {
                 Stop::Idle => {

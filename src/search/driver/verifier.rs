@@ -39,7 +39,7 @@ const COST_OF_RUN: usize = 16;
 /// What a byte of a match is worth if the DFA could not finish the job alone.
 const COST_OF_SECOND_PASS: usize = 4;
 
-/// What a byte costs a DFA that thrashes.
+/// What a byte costs a DFA that thrashes, or that must run others to decide look-arounds.
 const COST_OF_SIMULATION: usize = 8;
 
 /// The default work limit with back-references is this, and so much for each byte of the span.
@@ -62,7 +62,9 @@ pub(in crate::search) struct Verifier {
     resting: usize,
     rest: usize,
     /// What a byte costs the DFA.
-    byte_cost: usize,
+    pub byte_cost: usize,
+    /// The fuel that the last attempt took.
+    pub last_spent: usize,
     /// What is left of the work limit in this haystack, once it is in use.
     work: Option<usize>,
     /// All the fuel that was spent on credit.
@@ -82,7 +84,12 @@ impl Verifier {
                 0
             },
             rest: 0,
-            byte_cost: 1,
+            byte_cost: if plan.has_long_lookarounds {
+                COST_OF_SIMULATION
+            } else {
+                1
+            },
+            last_spent: 0,
             work: None,
             #[cfg(test)]
             spent: 0,
@@ -105,8 +112,12 @@ impl Verifier {
 
     /// Notes that the DFA has read so many bytes in one run.
     #[inline]
-    pub fn note_run(&mut self, bytes: usize, is_thrashing: bool) {
-        self.byte_cost = if is_thrashing { COST_OF_SIMULATION } else { 1 };
+    pub fn note_run(&mut self, plan: &Plan, bytes: usize, is_thrashing: bool) {
+        self.byte_cost = if is_thrashing || plan.has_long_lookarounds {
+            COST_OF_SIMULATION
+        } else {
+            1
+        };
         self.resting =
             (self.resting).saturating_sub(COST_OF_RUN + bytes.saturating_mul(self.byte_cost));
     }
@@ -174,6 +185,7 @@ impl Verifier {
     fn settle(&mut self, plan: &Plan, settled: usize, spent: usize) {
         #[cfg(test)]
         (self.spent += spent);
+        self.last_spent = spent;
         let most = MOST_CREDIT.get(plan.program.settings.tuning);
         let earned = settled.saturating_mul(self.byte_cost);
         match earned
@@ -204,7 +216,8 @@ impl Verifier {
     }
 
     /// Adds to the batch the matches that start in `input.start..=last`, as far as `fuel` lasts.
-    /// Returns where to search on. No match may be empty, or depend on where its search starts.
+    /// Returns where to search on. All matches or none must be empty, and none may depend on where
+    /// its search starts.
     pub fn fill(
         &mut self,
         plan: &Plan,
@@ -219,18 +232,25 @@ impl Verifier {
         };
         #[cfg(test)]
         (self.spent += *fuel);
-        while at <= last {
-            at = match program.search(&mut self.cache, &query, at..=last, &mut [], fuel) {
-                // A `\K` has moved the start, and the iterator must know.
-                Outcome::Matched(found) if found.start == found.end => break,
-                Outcome::Matched(found) if batch.push(found.into()) => found.end,
-                Outcome::Matched(found) => {
-                    at = found.end;
-                    break;
+        let is_always_empty = plan.lengths.max == Some(0);
+        let after = |found: Found| found.end + usize::from(is_always_empty);
+        while at <= last && batch.len() < Batch::CAPACITY {
+            let starts = at..=last;
+            let mut take = |found: backtrack::Found| {
+                // If a `\K` has made a match empty, the iterator must know.
+                let fits =
+                    batch.len() < Batch::CAPACITY && (found.start < found.end || is_always_empty);
+                if fits {
+                    batch.push(found.into());
+                    at = after(found.into());
                 }
-                Outcome::Failed => last + 1,
-                Outcome::OutOfFuel { .. } => break,
+                fits
             };
+            match program.search_many(&mut self.cache, &query, starts, &mut take, fuel) {
+                Outcome::Matched(found) if take(found) => {}
+                Outcome::Failed => at = at.max(last + 1),
+                _ => break,
+            }
         }
         #[cfg(test)]
         (self.spent -= *fuel);
