@@ -4,11 +4,10 @@
 
 use std::io::Read;
 
-use kleene::bytes::{
-    ChunkMatch, Matcher, MatcherBuilder, MatcherSetBuilder, StreamError, StreamMatch,
-};
+use kleene::bytes::{ChunkMatch, Matcher, StreamError, StreamMatch};
 use kleene_fuzz::case::Case;
 use kleene_fuzz::dice::Dice;
+use kleene_fuzz::{EAGER, LEVELS, PLANNED};
 
 /// Hands out its pieces one at a time.
 struct Pieces<'a>(std::slice::Iter<'a, &'a [u8]>, &'a [u8]);
@@ -62,20 +61,9 @@ fn check_stream(matcher: &Matcher, case: &Case, lengths: &[usize], context: &str
     );
 }
 
-fn check_set(case: &Case) {
-    let set = MatcherSetBuilder::new(&case.patterns)
-        .case_insensitive(case.case_insensitive)
-        .line_terminator(case.line_terminator)
-        .build()
-        .unwrap();
-    let members = case.patterns.iter().map(|pattern| {
-        let mut builder = MatcherBuilder::new(pattern);
-        builder
-            .case_insensitive(case.case_insensitive)
-            .line_terminator(case.line_terminator);
-        builder.build().unwrap()
-    });
-    let members: Vec<Matcher> = members.collect();
+fn check_set(case: &Case, engine: u8, level: u8) {
+    let set = case.set_builder().force(engine, level).build().unwrap();
+    let members = case.members();
     let lines = case.haystack.split(|&byte| byte == b'\n').take(8);
     for text in lines.chain([&case.haystack[..]]) {
         let context = format!("in b\"{}\": {case}", text.escape_ascii());
@@ -99,15 +87,23 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut dice = Dice(data);
     let options @ [longest, word, tiny_cache] = [4, 8, 8].map(|times| dice.one_in(times));
     let lengths = [(); 3].map(|()| dice.pick(&[1, 0, 2, 3, 5, 7, 31, 64, 100, 257, 700]));
+    let (engine, level) = (
+        dice.pick(&[PLANNED | EAGER, PLANNED]),
+        dice.roll(LEVELS.into()) as u8,
+    );
     let case = Case::random(&mut dice);
     let mut builder = case.builder();
-    builder.leftmost_longest(longest).whole_word(word);
+    builder
+        .leftmost_longest(longest)
+        .whole_word(word)
+        .force(engine, level);
     if tiny_cache {
         builder.dfa_size_limit(0);
     }
     if let Ok(matcher) = builder.build() {
-        let context = format!("[longest, word, tiny cache] {options:?}");
+        let context =
+            format!("engine {engine}, level {level}, [longest, word, tiny cache] {options:?}");
         check_stream(&matcher, &case, &lengths, &context);
-        check_set(&case);
+        check_set(&case, engine, level);
     }
 });

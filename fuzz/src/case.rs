@@ -9,6 +9,11 @@ use crate::pattern::Generator;
 
 const MAX_HAYSTACK: usize = 3000;
 
+/// A few haystacks are then grown past the shipped thresholds, to about this length if the patterns
+/// are short. The oracle's time is the product of the two.
+const LONG_HAYSTACK: usize = 80_000;
+const LONG_WORK: usize = 30 * LONG_HAYSTACK;
+
 const NOISE: &[&str] = &[
     "a",
     " ",
@@ -46,20 +51,28 @@ impl Case {
         let utf8 = !dice.one_in(3);
         let case_insensitive = dice.one_in(8);
         let line_terminator = dice.pick(b"\n\n\n\n\n\n\0a");
-        let count = dice.pick(&[1, 1, 1, 1, 1, 2, 3, 6]);
+        let count = dice.pick(&[1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 3, 6, 20]);
+        let is_long = dice.one_in(32);
         let mut generator = Generator {
             dice,
             raw_bytes: !utf8,
             samples: Vec::new(),
         };
-        let patterns = (0..count).map(|_| generator.pattern()).collect();
+        let patterns: Vec<String> = (0..count).map(|_| generator.pattern()).collect();
         let samples = generator.samples;
+        let mut haystack = haystack(dice, &samples, utf8);
+        if is_long {
+            let size = patterns.iter().map(String::len).sum::<usize>().max(1);
+            haystack = lengthened(&haystack, LONG_HAYSTACK.min(LONG_WORK / size));
+        }
+        // A read past the end is then outside the allocation, where the sanitizer sees it.
+        haystack.shrink_to_fit();
         Case {
             patterns,
             case_insensitive,
             line_terminator,
             utf8,
-            haystack: haystack(dice, &samples, utf8),
+            haystack,
         }
     }
 
@@ -70,6 +83,38 @@ impl Case {
             .line_terminator(self.line_terminator);
         builder
     }
+
+    pub fn set_builder(&self) -> bytes::MatcherSetBuilder {
+        let mut builder = bytes::MatcherSetBuilder::new(&self.patterns);
+        builder
+            .case_insensitive(self.case_insensitive)
+            .line_terminator(self.line_terminator);
+        builder
+    }
+
+    /// Each pattern on its own.
+    pub fn members(&self) -> Vec<bytes::Matcher> {
+        let build = |pattern: &String| {
+            bytes::MatcherBuilder::new(pattern)
+                .case_insensitive(self.case_insensitive)
+                .line_terminator(self.line_terminator)
+                .build()
+                .unwrap()
+        };
+        self.patterns.iter().map(build).collect()
+    }
+}
+
+/// Stretches of copies of `text` and of filler, so that matches are dense here and sparse there.
+fn lengthened(text: &[u8], len: usize) -> Vec<u8> {
+    let mut rng = fastrand::Rng::with_seed(text.len() as u64);
+    let mut long = Vec::new();
+    while long.len() < len {
+        let stretch = 1 << rng.usize(..14);
+        long.extend(text.repeat(stretch / (text.len() + 1) + 1));
+        long.extend(NOISE[rng.usize(..NOISE.len())].repeat(stretch / 4).bytes());
+    }
+    long
 }
 
 fn haystack(dice: &mut Dice, samples: &[Vec<u8>], utf8: bool) -> Vec<u8> {

@@ -15,14 +15,23 @@ pub struct Oracle {
 impl Oracle {
     /// `None` if regex refuses the patterns, or if this is a case where we mean to differ.
     pub fn new(case: &Case) -> Option<Oracle> {
+        Oracle::build(case, case.utf8)
+    }
+
+    /// The same for the bytes face, even if the case would suit `str`.
+    pub fn on_bytes(case: &Case) -> Option<Oracle> {
+        Oracle::build(case, false)
+    }
+
+    fn build(case: &Case, utf8: bool) -> Option<Oracle> {
         let syntax = syntax::Config::new()
-            .utf8(case.utf8)
+            .utf8(utf8)
             .case_insensitive(case.case_insensitive)
             .line_terminator(case.line_terminator);
         let mut looks = regex_automata::util::look::LookMatcher::new();
         looks.set_line_terminator(case.line_terminator);
         let nfa = thompson::Config::new()
-            .utf8(case.utf8)
+            .utf8(utf8)
             .look_matcher(looks)
             .nfa_size_limit(Some(1 << 20));
         let vm = pikevm::Builder::new()

@@ -10,6 +10,7 @@ use super::options::Options;
 use crate::Error;
 use crate::search::{Engine, Slot};
 use crate::syntax::{self, Pattern, PatternId, Power};
+use crate::tuning::Tuning;
 
 /// Slots for the whole match and seven groups need no allocation. More would slow every move.
 const INLINE_SLOTS: usize = 16;
@@ -50,6 +51,7 @@ pub(super) struct Compiled {
     pub engine: Engine,
     pub patterns: Arc<[String]>,
     pub stream_limit: usize,
+    pub tuning: Tuning,
     names: NameCopies,
     /// A list of patterns as one text, which few callers ask for.
     joined: OnceLock<String>,
@@ -71,6 +73,7 @@ impl Compiled {
             engine,
             patterns: Arc::clone(&options.patterns),
             stream_limit: options.stream_limit,
+            tuning: options.config.force.tuning,
             joined: OnceLock::new(),
         })
     }

@@ -117,6 +117,28 @@ macro_rules! setters {
             self
         }
 
+        /// Makes searches use only a part of the machinery, so that a fuzzer can compare the parts.
+        ///
+        /// The lowest two bits of `engine` choose the part, the next lowers the thresholds, and the rest
+        /// are the root of the backtracker's fuel.
+        #[cfg(fuzzing)]
+        pub fn force(&mut self, engine: u8, level: u8) -> &mut Self {
+            use $crate::{scan::Level, search::Tier, tuning::Tuning};
+            let force = &mut self.options.config.force;
+            let fuel = usize::from(engine / 8).pow(2);
+            force.engine = [
+                Tier::Planned,
+                Tier::Dfa,
+                Tier::Simulation,
+                Tier::Backtracker { fuel },
+            ][usize::from(engine % 4)];
+            force.tuning = [Tuning::Shipped, Tuning::Eager][usize::from(engine / 4 % 2)];
+            force.level = Some(
+                [Level::Portable, Level::Narrow, Level::Avx2, Level::Avx512][usize::from(level % 4)],
+            );
+            self
+        }
+
         /// Sets about how many bytes of DFA states each searching thread may cache.
         ///
         /// It changes the speed of a search, never its answer.

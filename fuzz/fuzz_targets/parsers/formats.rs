@@ -1,7 +1,31 @@
 //! The automaton, grammar, JSON and JFLAP readers: any bytes give an error, or an automaton that
 //! survives being written in every format.
 
+use std::collections::BTreeSet;
+
 use kleene::automata::{Error, Format, Limits, Nfa};
+
+/// Names and labels stay inside their quotes, where only `is_inert` characters stand. So outside them
+/// there is one `arrow` for each start and each pair of joined states, and nothing but ASCII.
+fn check_picture(nfa: &Nfa, picture: &str, arrow: &str, is_inert: fn(char) -> bool) {
+    let (mut outside, mut quoted, mut chars) = (String::new(), false, picture.chars());
+    while let Some(c) = chars.next() {
+        assert!(!quoted || is_inert(c), "{c:?} in\n{picture}");
+        match c {
+            '"' => quoted = !quoted,
+            '\\' if quoted => assert!(matches!(chars.next(), Some('"' | '\\')), "{picture}"),
+            _ if quoted => {}
+            _ => outside.push(c),
+        }
+    }
+    let pairs = nfa.states().flat_map(|from| {
+        nfa.moves(from)
+            .map(move |(_, to)| (from.index(), to.index()))
+    });
+    let arrows = BTreeSet::from_iter(pairs).len() + nfa.starts().len();
+    assert!(!quoted && outside.is_ascii(), "{picture}");
+    assert_eq!(outside.matches(arrow).count(), arrows, "{picture}");
+}
 
 pub fn check(bytes: &[u8]) {
     let limits = Limits::new().max_states(500).max_memory(1 << 20);
@@ -11,9 +35,11 @@ pub fn check(bytes: &[u8]) {
         Err(_) => return,
     };
     let written = |format| nfa.display(format).map(|text| text.to_string());
-    for format in [Format::Table, Format::Dot, Format::Mermaid] {
-        assert_ne!(written(format).as_deref(), Ok(""));
-    }
+    assert_ne!(written(Format::Table).as_deref(), Ok(""));
+    check_picture(&nfa, &written(Format::Dot).unwrap(), "->", |_| true);
+    check_picture(&nfa, &written(Format::Mermaid).unwrap(), "-->", |c| {
+        !"<>`*_&\\".contains(c)
+    });
     let grammar = nfa.to_grammar().map(|grammar| grammar.to_string());
     let files = [Format::Text, Format::Json, Format::Jflap].map(written);
     for file in files.into_iter().chain([grammar]).flatten() {

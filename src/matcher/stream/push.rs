@@ -12,9 +12,10 @@ use super::window::{Thrift, Window};
 use super::{ChunkMatch, StreamError};
 use crate::matcher::bytes::Matcher;
 use crate::search::{Cursor, More};
+use crate::tuning::Threshold;
 
 /// The least of a chunk that is copied to settle what is pending. Less means more rounds.
-const SEAM: usize = if cfg!(fuzzing) { 16 } else { 192 };
+const SEAM: Threshold = Threshold::new(192, 16);
 
 impl Matcher {
     /// Starts a search of input that the caller hands over chunk by chunk, as async code does.
@@ -189,7 +190,9 @@ impl<'s, 'c> ChunkMatches<'s, 'c> {
                     held.clear();
                     (self.chunk, self.place) = (&self.chunk[start..], Place::Chunk);
                 } else {
-                    let len = rest.len().min(SEAM.max(*trim_at - held.len()));
+                    let len = rest
+                        .len()
+                        .min(SEAM.get(window.compiled.tuning).max(*trim_at - held.len()));
                     held.extend_from_slice(&rest[..len]);
                     self.place = Place::Held {
                         copied: copied + len,

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::StreamError;
 use crate::matcher::compiled::Compiled;
 use crate::search::{Cursor, Found, More};
+use crate::tuning::Threshold;
 
 pub(super) struct Window {
     pub compiled: Arc<Compiled>,
@@ -34,7 +35,7 @@ pub(super) enum Thrift {
 }
 
 /// How much that is.
-const SLACK: usize = if cfg!(fuzzing) { 4 } else { 256 };
+const SLACK: Threshold = Threshold::new(256, 4);
 
 impl Window {
     pub fn new(compiled: &Arc<Compiled>, thrift: Thrift) -> Result<Window, StreamError> {
@@ -44,7 +45,9 @@ impl Window {
         let slack = match thrift {
             Thrift::Exact => 0,
             // Half a character may come on top.
-            Thrift::Rough => SLACK.min(compiled.stream_limit.saturating_sub(char::MAX.len_utf8())),
+            Thrift::Rough => SLACK
+                .get(compiled.tuning)
+                .min(compiled.stream_limit.saturating_sub(char::MAX.len_utf8())),
         };
         let cursor =
             Cursor::new(&compiled.engine, slack).map_err(|_| StreamError::LongLookAround)?;
