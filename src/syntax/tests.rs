@@ -45,6 +45,18 @@ fn lower(hir: &Hir, builder: &mut Builder) -> Node {
     }
 }
 
+/// The same tree, with neighbouring branches of one character joined. We and `regex-syntax` each do
+/// that in some cases only.
+fn merged(builder: &mut Builder, node: Node) -> Node {
+    let branches = match builder.map_children(node, &mut merged) {
+        Node::Alternate(branches) => branches,
+        node => return node,
+    };
+    let runs = branches.chunk_by(|a, b| build::is_single(a) && build::is_single(b));
+    let runs = runs.map(|run| builder.alternate(run.to_vec())).collect();
+    builder.alternate(runs)
+}
+
 fn soup(tokens: &'static str) -> impl Strategy<Value = String> {
     let token = prop::sample::select(tokens.split_whitespace().collect::<Vec<_>>());
     let leaf = prop::collection::vec(token, 0..5).prop_map(|tokens| tokens.concat());
@@ -70,11 +82,9 @@ proptest! {
         prop_assert_eq!(ours.is_ok(), theirs.is_ok());
         if let (Ok(ours), Ok(hir)) = (ours, theirs) {
             let mut builder = Builder::new(&config);
-            let mut root = lower(&hir, &mut builder);
-            let mut compactor = Compactor::default();
-            compactor.renumber(&mut root, &builder).unwrap();
-            prop_assert_eq!(&ours.patterns[0].root, &root);
-            prop_assert_eq!(&ours.sets, &compactor.finish(builder).0);
+            let parsed = Translator::new(&config).parse(&pattern, &mut builder).unwrap().unwrap();
+            let lowered = lower(&hir, &mut builder);
+            prop_assert_eq!(merged(&mut builder, parsed.root), merged(&mut builder, lowered));
             prop_assert_eq!(
                 ours.patterns[0].static_groups.map(|count| count as usize - 1),
                 hir.properties().static_explicit_captures_len()

@@ -18,11 +18,8 @@ struct Set {
     texts: Vec<String>,
 }
 
-fn sets() -> Option<Vec<Set>> {
-    let Some(folder) = std::env::var_os("KLEENE_FIELD").map(PathBuf::from) else {
-        println!("skipped: KLEENE_FIELD is not set");
-        return None;
-    };
+fn sets() -> Vec<Set> {
+    let folder = PathBuf::from(std::env::var_os("KLEENE_FIELD").expect("KLEENE_FIELD is not set"));
     let read = |path: PathBuf| {
         let json = std::fs::read_to_string(&path).unwrap();
         let json = RawJson::parse(&json).unwrap();
@@ -40,14 +37,14 @@ fn sets() -> Option<Vec<Set>> {
         }
     };
     let files = folder.join("sets").read_dir().unwrap();
-    Some(files.map(|file| read(file.unwrap().path())).collect())
+    files.map(|file| read(file.unwrap().path())).collect()
 }
 
 #[test]
+#[ignore = "needs KLEENE_FIELD"]
 fn pcre_patterns_give_pcre2s_matches() {
-    let Some(sets) = sets() else { return };
     let mut tally = Tally::default();
-    for set in sets.iter().filter(|set| set.dialect == "pcre") {
+    for set in sets().iter().filter(|set| set.dialect == "pcre") {
         for pattern in &set.patterns {
             pcre::compare(&mut tally, pattern.as_bytes(), true, &set.texts);
         }
@@ -57,12 +54,11 @@ fn pcre_patterns_give_pcre2s_matches() {
 }
 
 #[test]
+#[ignore = "needs KLEENE_FIELD"]
 fn python_patterns_give_pythons_matches() {
-    let Some((sets, mut python)) = sets().zip(Python::start()) else {
-        return;
-    };
+    let mut python = Python::start().expect("this needs Python");
     let mut tally = Tally::default();
-    for set in sets.into_iter().filter(|set| set.dialect == "python") {
+    for set in sets().into_iter().filter(|set| set.dialect == "python") {
         python.set_texts(set.texts);
         for pattern in &set.patterns {
             python.compare(&mut tally, pattern, true);
@@ -73,14 +69,16 @@ fn python_patterns_give_pythons_matches() {
 }
 
 #[test]
+#[ignore = "needs KLEENE_FIELD"]
 fn grok_patterns_give_pcre2s_matches_in_the_default_syntax() {
-    let Some(sets) = sets() else { return };
     let mut tally = Tally::default();
-    for set in sets.iter().filter(|set| set.name.starts_with("grok-")) {
+    for set in sets().iter().filter(|set| set.name.starts_with("grok-")) {
         for pattern in &set.patterns {
             let builder = MatcherBuilder::new(pattern);
             assert!(builder.build().is_ok(), "{pattern}");
-            let theirs = pcre::theirs(pattern.as_bytes(), true, &set.texts);
+            // Oniguruma's classes nest as ours do, and PCRE's do not.
+            let flat = pattern.replace("[[[:alnum:]]", "[a-zA-Z0-9");
+            let theirs = pcre::theirs(flat.as_bytes(), true, &set.texts);
             tally.add(pattern, &set.texts, ours(&builder, &set.texts), theirs);
         }
     }
@@ -89,10 +87,13 @@ fn grok_patterns_give_pcre2s_matches_in_the_default_syntax() {
 
 /// Editors' grammars are written for Oniguruma, which is close to PCRE, and use all its constructs.
 #[test]
+#[ignore = "needs KLEENE_FIELD"]
 fn grammar_patterns_give_pcre2s_matches() {
-    let Some(sets) = sets() else { return };
     let mut tally = Tally::default();
-    for set in sets.iter().filter(|set| set.name.starts_with("textmate-")) {
+    for set in sets()
+        .iter()
+        .filter(|set| set.name.starts_with("textmate-"))
+    {
         let texts: Vec<_> = set.texts.iter().step_by(16).collect();
         for pattern in &set.patterns {
             pcre::compare(&mut tally, pattern.as_bytes(), true, &texts);

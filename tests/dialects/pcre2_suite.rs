@@ -93,10 +93,9 @@ fn subject(mut line: &[u8], utf: bool) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "needs KLEENE_PCRE2_TESTS"]
 fn pcre2s_perl_compatible_tests() {
-    let Some(path) = std::env::var_os("KLEENE_PCRE2_TESTS") else {
-        return println!("skipped: KLEENE_PCRE2_TESTS is not set");
-    };
+    let path = std::env::var_os("KLEENE_PCRE2_TESTS").expect("KLEENE_PCRE2_TESTS is not set");
     let file = std::fs::read(path).unwrap();
     let (mut rest, mut tally) = (&file[..], Tally::default());
     while !rest.is_empty() {

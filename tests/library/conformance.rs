@@ -157,10 +157,9 @@ fn cases_that_other_engines_got_wrong() {
 }
 
 #[test]
+#[ignore = "needs KLEENE_CONFORMANCE"]
 fn the_test_data_of_regex() {
-    let Some(folder) = std::env::var_os("KLEENE_CONFORMANCE") else {
-        return println!("skipped: KLEENE_CONFORMANCE is not set");
-    };
+    let folder = std::env::var_os("KLEENE_CONFORMANCE").expect("KLEENE_CONFORMANCE is not set");
     let mut cases = RegexTests::new();
     load_folder(Path::new(&folder), &mut cases);
     run(&cases);

@@ -64,7 +64,8 @@ pub fn against_definition(expression: &Expression, text: &str) {
 /// Whether the oracle could answer. It refuses some look-behind, and may run out of steps.
 pub fn against_backtracking(expression: &Expression, text: &str) -> bool {
     let pattern = expression.to_string();
-    let Some(expected) = backtrack(&pattern, text).filter(|_| !expression.has_empty_loop()) else {
+    let is_trusted = !expression.has_empty_loop() && !expression.repeats_a_lazy_repeat();
+    let Some(expected) = backtrack(&pattern, text).filter(|_| is_trusted) else {
         return false;
     };
     let found = all_groups(&Matcher::new(&pattern).unwrap(), text);

@@ -124,6 +124,27 @@ impl Expression {
         }
     }
 
+    /// Whether a lazy repeat is all of another repeat's body. fancy-regex merges the two wrongly.
+    pub fn repeats_a_lazy_repeat(&self) -> bool {
+        match self {
+            Expression::Concat(parts) | Expression::Alternate(parts) => {
+                parts.iter().any(Expression::repeats_a_lazy_repeat)
+            }
+            Expression::Repeat { body, .. } if body.is_lazy_repeat() => true,
+            Expression::Group(_, body) | Expression::Repeat { body, .. } => {
+                body.repeats_a_lazy_repeat()
+            }
+            _ => false,
+        }
+    }
+
+    fn is_lazy_repeat(&self) -> bool {
+        match self {
+            Expression::Group(_, body) => body.is_lazy_repeat(),
+            other => matches!(other, Expression::Repeat { greedy: false, .. }),
+        }
+    }
+
     /// Whether an iteration of some loop can be empty. Engines differ on which match that prefers.
     pub fn has_empty_loop(&self) -> bool {
         match self {

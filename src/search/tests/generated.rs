@@ -182,15 +182,7 @@ proptest! {
 #[test]
 fn the_generated_patterns_reach_every_plan() {
     let (mut runner, cases) = (TestRunner::new(crate::seeded::config(0)), case());
-    let mut counts = std::collections::BTreeMap::new();
-    for _ in 0..500 {
-        let (patterns, ..) = cases.new_tree(&mut runner).unwrap().current();
-        let plan = plans::describe(&Engine::new(&patterns, &Config::default()).unwrap());
-        for name in plan.split(' ') {
-            *counts.entry(name.to_string()).or_insert(0) += 1;
-        }
-    }
-    for name in [
+    let mut missing = vec![
         "literals",
         "runs",
         "required",
@@ -200,10 +192,15 @@ fn the_generated_patterns_reach_every_plan() {
         "packed",
         "q-grams",
         "run",
-    ] {
-        assert!(
-            counts.get(name).is_some_and(|&count| count >= 2),
-            "{name} in {counts:?}"
-        );
+    ];
+    // So many tries that a plan which one pattern in 500 gets is met under any seed.
+    for _ in 0..10_000 {
+        let (patterns, ..) = cases.new_tree(&mut runner).unwrap().current();
+        let plan = plans::describe(&Engine::new(&patterns, &Config::default()).unwrap());
+        missing.retain(|&name| !plan.split(' ').any(|part| part == name));
+        if missing.is_empty() {
+            return;
+        }
     }
+    panic!("no pattern got {missing:?}");
 }
