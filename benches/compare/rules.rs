@@ -12,7 +12,7 @@ use hyperscan::prelude::{BlockDatabase, Builder, Matching, Pattern, Patterns, Sc
 use hyperscan::{HsError, PatternFlags, SerializedDatabase};
 use kleene::{MatcherSet, MatcherSetBuilder, Syntax};
 
-use crate::contest::{Contest, Entry, Runner, Tally};
+use crate::contest::{Contest, Entry, LeftOut, Runner, Tally};
 use crate::field::{PatternSet, Use};
 use crate::{Result, heap, rebar, sets};
 
@@ -164,6 +164,9 @@ fn agreed(patterns: Vec<String>, syntax: Syntax, blocks: Blocks) -> Result<(Vec<
     rules.retain(|rule| build(std::slice::from_ref(rule)).is_ok());
     loop {
         rules.retain(|rule| rule.for_hyperscan(0).is_ok_and(|rule| rule.info().is_ok()));
+        if rules.is_empty() {
+            return Err(LeftOut("the engines agree on no rule".into()).into());
+        }
         let Ok(database) = compile_once(&rules) else {
             // Some faults show only in a full compilation.
             let before = rules.len();

@@ -132,7 +132,9 @@ struct Wide {
     /// The bytes that they start with.
     leads: Half,
     /// A bit for each character of the basic plane, made when the text first has one.
-    plane: OnceLock<Box<[u64]>>,
+    plane: OnceLock<Cow<'static, [u64]>>,
+    /// Whose `\w` it is, if anyone's. The thousands of programs of a set then share one plane.
+    word: Option<Word>,
 }
 
 /// Up to this many ranges are searched, which is as quick as a table and takes no memory.
@@ -141,11 +143,19 @@ const FEW_RANGES: usize = 16;
 impl Wide {
     fn contains(&self, c: u32) -> bool {
         if self.ranges.len() > FEW_RANGES && c < 0x1_0000 {
-            let plane = self.plane.get_or_init(|| self.basic_plane());
+            let plane = self.plane.get_or_init(|| self.shared_plane());
             return plane[c as usize / 64] >> (c % 64) & 1 != 0;
         }
         let place = (self.ranges).partition_point(|range| u32::from(range.end()) < c);
         (self.ranges.get(place)).is_some_and(|range| u32::from(range.start()) <= c)
+    }
+
+    fn shared_plane(&self) -> Cow<'static, [u64]> {
+        static WORDS: [OnceLock<Box<[u64]>>; 4] = [const { OnceLock::new() }; _];
+        match self.word.and_then(|word| WORDS.get(word as usize)) {
+            Some(plane) => Cow::Borrowed(plane.get_or_init(|| self.basic_plane())),
+            None => Cow::Owned(self.basic_plane().into()),
+        }
     }
 
     fn basic_plane(&self) -> Box<[u64]> {
@@ -235,6 +245,7 @@ impl Classes {
                     },
                     leads: leads(class.ranges()),
                     plane: OnceLock::new(),
+                    word: is_word.then_some(word),
                 });
             }
             Set::Chars(_) => {}

@@ -36,6 +36,12 @@ impl Dfa {
         self.read_at_flush
     }
 
+    /// The bytes of its transitions.
+    #[inline]
+    pub fn table_size(&self) -> usize {
+        size_of_val(&*self.table.cells)
+    }
+
     /// Sets the bit of each pattern that a state accepts. Every call must bring as many words.
     #[inline]
     pub fn note_accepted(&mut self, state: State, patterns: &mut [u64]) {

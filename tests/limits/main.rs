@@ -6,6 +6,7 @@ mod automata;
 mod heap;
 mod patterns;
 mod searches;
+mod sets;
 
 fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
     let thread = std::thread::Builder::new().stack_size(2_000_000);

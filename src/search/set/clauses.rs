@@ -9,30 +9,20 @@
 
 use std::mem::take;
 
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
-
-use super::atom::{Atom, Letter, Letters, minimize};
+use super::atom::{Atom, Letters, minimize};
 use super::cost::{Census, Gram};
+use super::spelling::{MOST_PREFIXES, Reach, Spelling, shorten};
 use crate::scan::{ByteSet, rarity};
-use crate::search::prefilter::bytes;
-use crate::syntax::{
-    Assertion, Irregular, Node, PatternId, Repeat, Set, SetId, Side, Syntax, Test,
-};
+use crate::syntax::{Assertion, Irregular, Node, PatternId, Repeat, SetId, Side, Syntax, Test};
 
 /// More clauses rule out more patterns, and make the automaton of the atoms larger.
 pub(super) const MOST_CLAUSES: usize = 4;
-
-/// Alternatives are multiplied out up to this many prefixes.
-const MOST_PREFIXES: usize = 64;
 
 /// A clause that costs more than this says too little to keep.
 const MOST_COST: f32 = 0.05;
 
 /// A letter with fewer bits than this, such as `\w`, is not worth more prefixes where it is optional.
 const FEWEST_BITS: f32 = 1.3;
-
-/// A class with fewer bits than this, such as `.`, is taken to be common beyond ASCII too.
-const NEARLY_ANY: f32 = 0.4;
 
 /// A repeat with up to this many optional copies of a letter is multiplied out.
 const MOST_OPTIONAL: u32 = 3;
@@ -43,55 +33,11 @@ const APART: usize = 6;
 /// Trying this many starts doubles what a confirmation costs.
 const STARTS_PER_CONFIRMATION: f32 = 64.0;
 
+/// Nodes that lie deeper are taken to match anything, which spares the stack.
+const MOST_DEPTH: usize = 100;
+
 /// How many look-aheads of a pattern are read. Nested ones can be shared many times over.
 const MOST_LOOKAHEADS: usize = 8;
-
-/// What some part of a pattern can consume.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Reach {
-    pub min: usize,
-    /// `usize::MAX` if there is no bound.
-    pub max: usize,
-    pub bytes: ByteSet,
-}
-
-impl Reach {
-    pub const NOTHING: Reach = Reach {
-        min: 0,
-        max: 0,
-        bytes: ByteSet::EMPTY,
-    };
-
-    const ANYTHING: Reach = Reach {
-        min: 0,
-        max: usize::MAX,
-        bytes: ByteSet::FULL,
-    };
-
-    fn and(self, other: Reach) -> Reach {
-        Reach {
-            min: self.min.saturating_add(other.min),
-            max: self.max.saturating_add(other.max),
-            bytes: self.bytes.union(&other.bytes),
-        }
-    }
-
-    fn or(self, other: Reach) -> Reach {
-        Reach {
-            min: self.min.min(other.min),
-            max: self.max.max(other.max),
-            bytes: self.bytes.union(&other.bytes),
-        }
-    }
-
-    fn times(self, min: u32, max: Option<u32>) -> Reach {
-        Reach {
-            min: self.min.saturating_mul(min as usize),
-            max: (self.max).saturating_mul(max.map_or(usize::MAX, |max| max as usize)),
-            bytes: self.bytes,
-        }
-    }
-}
 
 /// Every match has one of the atoms, at or after its start.
 #[derive(Clone, Debug)]
@@ -170,24 +116,13 @@ impl Suffix {
     }
 }
 
-/// The ways to spell a member of a set.
-#[derive(Clone, Copy)]
-struct Spelling {
-    /// The common members.
-    usual: Option<Atom>,
-    /// All of those are as long as their atom, so a prefix may go on after it.
-    is_whole: bool,
-    /// How the others start, such as the Kelvin sign in `(?i)k`.
-    outliers: Option<Atom>,
-    reach: Reach,
-}
-
 pub(super) struct Extractor<'s> {
     syntax: &'s Syntax,
     pub letters: Letters,
     census: Census,
     spellings: Vec<Spelling>,
     lookaheads_left: usize,
+    depth: usize,
     spare: Vec<Atom>,
 }
 
@@ -196,10 +131,15 @@ impl<'s> Extractor<'s> {
         let mut letters = Letters::default();
         let mut extractor = Extractor {
             syntax,
-            spellings: (syntax.sets.iter().map(|set| spell(set, &mut letters))).collect(),
+            spellings: (syntax
+                .sets
+                .iter()
+                .map(|set| Spelling::of_set(set, &mut letters)))
+            .collect(),
             letters,
             census: Census::new(syntax.patterns.len()),
             lookaheads_left: 0,
+            depth: 0,
             spare: Vec::new(),
         };
         for (number, pattern) in syntax.patterns.iter().enumerate() {
@@ -223,8 +163,13 @@ impl<'s> Extractor<'s> {
                 let usual = self.spellings[id.0 as usize].usual.unwrap_or_default();
                 (usual.letters()).fold(gram, |gram, one| note(gram, self.letters.get(one).folded))
             }
-            Node::Concat(_) | Node::Group(..) | Node::Assert(_) => (node.children().iter())
-                .fold(gram, |gram, child| self.count_grams(child, gram, pattern)),
+            Node::Concat(_) | Node::Group(..) | Node::Assert(_) => {
+                let mut gram = gram;
+                for child in node.children() {
+                    gram = self.count_grams(child, gram, pattern);
+                }
+                gram
+            }
             _ => {
                 for child in node.children() {
                     self.count_grams(child, gram, pattern);
@@ -269,6 +214,15 @@ impl<'s> Extractor<'s> {
     }
 
     fn prepend(&mut self, node: &Node, suffix: &mut Suffix) {
+        self.depth += 1;
+        match self.depth {
+            ..MOST_DEPTH => self.prepend_by_kind(node, suffix),
+            _ => self.prepend_unknown(Reach::ANYTHING, suffix),
+        }
+        self.depth -= 1;
+    }
+
+    fn prepend_by_kind(&mut self, node: &Node, suffix: &mut Suffix) {
         match node {
             Node::Empty => {}
             Node::Literal(bytes) => {
@@ -430,86 +384,4 @@ impl<'s> Extractor<'s> {
             suffix.offer(costs.sum(), union.before, || union.atoms);
         }
     }
-}
-
-/// Cuts prefixes short until at most `most` remain.
-fn shorten(prefixes: &mut Vec<Atom>, most: usize) {
-    minimize(prefixes);
-    let mut len = Atom::LONGEST;
-    while prefixes.len() > most {
-        len -= 1;
-        prefixes.iter_mut().for_each(|atom| *atom = atom.cut(len));
-        prefixes.dedup();
-    }
-}
-
-impl Spelling {
-    fn of_byte(byte: u8) -> Spelling {
-        Spelling {
-            usual: Some(Atom::EMPTY.after(byte.into())),
-            is_whole: true,
-            outliers: None,
-            reach: Reach {
-                min: 1,
-                max: 1,
-                bytes: ByteSet::from_iter([byte]),
-            },
-        }
-    }
-
-    fn prepend_to(&self, prefixes: &mut Vec<Atom>) {
-        match self.usual {
-            Some(usual) if self.is_whole => {
-                for letter in (0..usual.len()).rev().map(|place| usual.letter(place)) {
-                    prefixes
-                        .iter_mut()
-                        .for_each(|atom| *atom = atom.after(letter));
-                }
-            }
-            usual => {
-                prefixes.clear();
-                prefixes.extend(usual);
-            }
-        }
-        prefixes.extend(self.outliers);
-        shorten(prefixes, MOST_PREFIXES);
-    }
-}
-
-fn spell(set: &Set, letters: &mut Letters) -> Spelling {
-    let (min, max) = set.widths();
-    let (bytes, first_bytes) = (bytes::all_bytes(set), bytes::first_bytes(set));
-    let atom = |letters: &[Letter]| (letters.iter().rev()).fold(Atom::EMPTY, |a, &b| a.after(b));
-    let mut spelling = Spelling {
-        usual: None,
-        is_whole: min == max,
-        outliers: None,
-        reach: Reach { min, max, bytes },
-    };
-    match set {
-        _ if first_bytes == ByteSet::EMPTY => {}
-        Set::Chars(_) if min > 1 => {
-            let places = bytes::by_place(set).0.into_iter();
-            spelling.usual = Some(atom(&Vec::from_iter(places.map(|set| letters.of(set)))));
-        }
-        Set::Chars(class) if max > 1 => {
-            let ascii = letters.of(first_bytes.minus(&ByteSet::HIGH));
-            if letters.get(ascii).bits < NEARLY_ANY {
-                spelling.usual = Some(atom(&[letters.of(first_bytes)]));
-            } else {
-                let mut wide = ClassUnicode::new([ClassUnicodeRange::new('\u{80}', char::MAX)]);
-                wide.intersect(class);
-                let mut places = bytes::by_place(&Set::Chars(wide)).0;
-                // Many outliers say little beyond their first byte.
-                let is_lone = places.iter().all(|set| set.len() == 1);
-                places.truncate(if is_lone { places.len() } else { 1 });
-                let places = Vec::from_iter(places.into_iter().map(|set| letters.of_outliers(set)));
-                spelling.usual = Some(atom(&[ascii]));
-                spelling.is_whole = true;
-                spelling.outliers = Some(atom(&places));
-            }
-        }
-        _ => spelling.usual = Some(atom(&[letters.of(first_bytes)])),
-    }
-    spelling
 }

@@ -9,8 +9,9 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::OnceLock;
 
 use super::atom::Letters;
-use super::clauses::{Clause, Extractor, Reach};
+use super::clauses::{Clause, Extractor};
 use super::member::{Confirmation, MemberCache, Members};
+use super::spelling::Reach;
 use super::triggers::{Occurrence, Triggers};
 use super::trim::trimmed;
 use super::watches::{Conditions, Watches};

@@ -1,28 +1,32 @@
 //! The patterns that no literal tells of: they share one DFA for as long as that fits.
 //!
 //! The states of a shared DFA can be as many as the product of its patterns' own. So a thread whose
-//! table fills too fast splits the patterns into halves with a DFA each, which takes far fewer
-//! states, and in the end runs them one by one. Irregular patterns are run one by one from the start.
+//! table grows large splits the patterns into halves with a DFA each, which takes far fewer states.
+//! Where even a small part's table overflows, it runs them one by one, as it does irregular patterns.
 
 use std::sync::OnceLock;
 
 use super::PatternList;
-use super::joint::{Joint, JointCache};
+use super::joint::{Fit, Joint, JointCache};
 use super::member::{MemberCache, Members};
+use super::trim::trimmed;
 use crate::dfa::Budget;
 use crate::search::Input;
-use crate::syntax::PatternId;
+use crate::syntax::{Node, PatternId};
 
 /// Each DFA is a pass over the text, and has class tables of its own.
 const MOST_SPLITS: u32 = 3;
 
-/// So few patterns are not split, but run one by one.
-const FEW: usize = 4;
+/// So few patterns are not split.
+const FEW: usize = 3;
+
+/// Each pattern that is run by itself costs a call for each haystack.
+const MOST_CLASSES_APART: usize = 8;
 
 pub(super) struct Group {
     /// In increasing order.
-    pub patterns: Vec<PatternId>,
-    /// None for irregular patterns.
+    patterns: Vec<PatternId>,
+    /// None if they are always run one by one.
     joint: Option<Joint>,
     splits_left: u32,
     halves: OnceLock<Box<[Group; 2]>>,
@@ -43,13 +47,37 @@ pub(super) struct Context<'a> {
 }
 
 impl Group {
-    /// The patterns must be all regular or all irregular.
-    pub fn new(patterns: Vec<PatternId>, members: &Members) -> Group {
-        let is_regular = !members.is_irregular(patterns[0]);
+    /// At most two groups: the patterns that share a DFA, and those that are run one by one.
+    pub fn all(patterns: Vec<PatternId>, members: &Members, is_large: bool) -> Vec<Group> {
+        // A pattern such as `\S` matches at once by itself, but would have a DFA accept at every byte.
+        let is_one_class = |&pattern: &PatternId| {
+            matches!(
+                trimmed(members.root(pattern), &members.syntax),
+                Node::Set(_)
+            )
+        };
+        let classes = patterns.iter().copied().filter(is_one_class);
+        let classes: Vec<_> = classes
+            .take(if is_large { MOST_CLASSES_APART } else { 0 })
+            .collect();
+        let (apart, together): (Vec<_>, Vec<_>) = (patterns.into_iter())
+            .partition(|&pattern| members.is_irregular(pattern) || classes.contains(&pattern));
+        let together =
+            (!together.is_empty()).then(|| Group::shared(together, members, MOST_SPLITS));
+        let apart = (!apart.is_empty()).then(|| Group {
+            patterns: apart,
+            joint: None,
+            splits_left: 0,
+            halves: OnceLock::new(),
+        });
+        apart.into_iter().chain(together).collect()
+    }
+
+    fn shared(patterns: Vec<PatternId>, members: &Members, splits_left: u32) -> Group {
         Group {
-            joint: is_regular.then(|| Joint::new(members.least(&patterns), &members.config)),
+            joint: Some(Joint::new(members.least(&patterns), &members.config)),
             patterns,
-            splits_left: MOST_SPLITS,
+            splits_left,
             halves: OnceLock::new(),
         }
     }
@@ -62,10 +90,8 @@ impl Group {
     fn halves(&self, members: &Members) -> &[Group; 2] {
         self.halves.get_or_init(|| {
             let (left, right) = self.patterns.split_at(self.patterns.len() / 2);
-            Box::new([left, right].map(|half| Group {
-                splits_left: self.splits_left - 1,
-                ..Group::new(half.to_vec(), members)
-            }))
+            let group = |half: &[_]| Group::shared(half.to_vec(), members, self.splits_left - 1);
+            Box::new([left, right].map(group))
         })
     }
 
@@ -79,13 +105,20 @@ impl Group {
         list: &mut PatternList,
     ) {
         match (&mut *own, &self.joint) {
-            (GroupCache::Together(cache), Some(joint)) if ANY || self.patterns.len() == 1 => {
-                list.extend(joint.is_match(cache, input).then_some(self.patterns[0]));
-            }
             (GroupCache::Together(cache), Some(joint)) => {
-                joint.for_each_match(cache, input, |place| list.push(self.patterns[place]));
-                if joint.has_overflowed(cache) {
-                    self.split(own, context);
+                let asks_any = ANY || self.patterns.len() == 1;
+                if !asks_any {
+                    joint.for_each_match(cache, input, |place| list.push(self.patterns[place]));
+                } else if joint.is_match(cache, input) {
+                    list.push(self.patterns[0]);
+                }
+                match joint.fit(cache, asks_any) {
+                    Fit::Good => {}
+                    _ if self.splits_left > 0 && self.patterns.len() > FEW => {
+                        self.split(own, context)
+                    }
+                    Fit::Overflowing if self.patterns.len() > 1 => *own = GroupCache::Apart,
+                    _ => {}
                 }
             }
             (GroupCache::Split(caches), _) => {
@@ -104,10 +137,7 @@ impl Group {
 
     #[cold]
     fn split(&self, own: &mut GroupCache, context: &Context<'_>) {
-        *own = GroupCache::Apart;
-        if self.splits_left > 0 && self.patterns.len() > FEW {
-            let halves = self.halves(context.members).each_ref();
-            *own = GroupCache::Split(Box::new(halves.map(|half| half.cache(context.budget))));
-        }
+        let halves = self.halves(context.members).each_ref();
+        *own = GroupCache::Split(Box::new(halves.map(|half| half.cache(context.budget))));
     }
 }

@@ -8,6 +8,18 @@ use crate::search::strategy::Step;
 use crate::search::{Config, Engine, Input};
 use crate::syntax::{PatternId, Syntax};
 
+/// Steps in a table of more bytes than this mostly miss the CPU's second cache, and take longer than
+/// those of two small tables together.
+const LARGE_TABLE: usize = 3 << 19;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fit {
+    Good,
+    Large,
+    /// It has just been emptied, after less text than the cache has bytes.
+    Overflowing,
+}
+
 pub(super) struct Joint {
     engine: Engine,
     len: usize,
@@ -17,8 +29,8 @@ pub(super) struct Joint {
 pub(super) struct JointCache {
     searcher: Box<Searcher>,
     is_over: bool,
-    /// How much the DFA had read when its table was last seen to be emptied.
-    read_at_flush: u64,
+    /// How much each DFA had read when its table was last seen to be emptied.
+    read_at_flush: [u64; 2],
     /// A bit for each pattern.
     matched: Box<[u64]>,
 }
@@ -28,7 +40,7 @@ impl JointCache {
         JointCache {
             searcher: Searcher::with_budget(joint.plan(), budget.share()),
             is_over: true,
-            read_at_flush: 0,
+            read_at_flush: [0; 2],
             matched: vec![0; joint.len.div_ceil(64)].into(),
         }
     }
@@ -74,15 +86,26 @@ impl Joint {
         }
     }
 
-    /// Whether the table has just been emptied, after less text than the cache has bytes.
+    /// How the table of [`Self::is_match`] fares, or else that of the other searches.
     #[inline]
-    pub fn has_overflowed(&self, cache: &mut JointCache) -> bool {
-        let Some(dfa) = cache.searcher.cache.built(Role::EveryEnd) else {
-            return false;
+    pub fn fit(&self, cache: &mut JointCache, of_is_match: bool) -> Fit {
+        let role = if of_is_match {
+            Role::Search
+        } else {
+            Role::EveryEnd
         };
-        let read =
-            dfa.read_at_flush() - std::mem::replace(&mut cache.read_at_flush, dfa.read_at_flush());
-        read != 0 && read < self.plan().program.settings.cache_limit as u64
+        let Some(dfa) = cache.searcher.cache.built(role) else {
+            return Fit::Good;
+        };
+        let last = &mut cache.read_at_flush[usize::from(of_is_match)];
+        let read = dfa.read_at_flush() - std::mem::replace(last, dfa.read_at_flush());
+        if read != 0 && read < self.plan().program.settings.cache_limit as u64 {
+            Fit::Overflowing
+        } else if dfa.table_size() > LARGE_TABLE {
+            Fit::Large
+        } else {
+            Fit::Good
+        }
     }
 
     /// Calls `visit` with the place of each pattern that matches, in increasing order.

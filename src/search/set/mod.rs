@@ -7,7 +7,7 @@
 //! | file | job |
 //! |---|---|
 //! | `trim`, `select` | the part of a pattern that decides whether it matches, and a list of such parts |
-//! | `atom`, `cost`, `clauses` | the literals that a pattern requires |
+//! | `atom`, `spelling`, `cost`, `clauses` | the literals that a pattern requires |
 //! | `triggers` | finds each pattern's best literals, with the vector scanner |
 //! | `atom_dfa`, `watches` | finds all the literals in a short text, and the patterns that have theirs |
 //! | `member` | runs one pattern |
@@ -27,6 +27,7 @@ mod lists;
 mod member;
 mod overlapping;
 mod select;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod triggers;
@@ -59,7 +60,7 @@ pub(crate) type PatternList = SmallVec<[PatternId; 6]>;
 pub(crate) struct SetEngine {
     members: Members,
     filter: Option<Filter>,
-    /// The regular patterns that the filter does not serve, and the irregular ones.
+    /// The patterns that the filter does not serve.
     groups: Vec<Group>,
     /// All the patterns as they were written, for overlapping matches.
     all: OnceLock<Joint>,
@@ -79,18 +80,22 @@ struct SetCache {
 
 impl SetEngine {
     pub fn new(patterns: &[String], config: &Config) -> Result<SetEngine, Error> {
+        // A fuzzer's sets are small, and would never reach the filter.
+        #[cfg(fuzzing)]
+        let config = &{
+            let mut config = config.clone();
+            if patterns.len() > 2 {
+                config.force.tuning = crate::tuning::Tuning::Eager;
+            }
+            config
+        };
         let syntax = syntax::parse(patterns, &config.syntax)?;
         let members = Members::new(syntax, config, config.size_limit_for(patterns))?;
         let (filter, others) = match patterns.len() > SMALL_SET.get(config.force.tuning) {
             true => Filter::new(&members),
             false => (None, members.numbers().collect()),
         };
-        let (irregular, regular): (Vec<_>, Vec<_>) =
-            (others.into_iter()).partition(|&pattern| members.is_irregular(pattern));
-        let kinds = [regular, irregular]
-            .into_iter()
-            .filter(|kind| !kind.is_empty());
-        let groups = kinds.map(|kind| Group::new(kind, &members)).collect();
+        let groups = Group::all(others, &members, filter.is_some());
         Ok(SetEngine {
             members,
             filter,
@@ -124,13 +129,11 @@ impl SetEngine {
         loan
     }
 
-    /// The patterns that match, or with `ANY` at least one pattern if any does. The input must be
+    /// Lists the patterns that match, or with `ANY` at least one pattern if any does. The input must be
     /// unanchored, and run to the end of its haystack.
-    #[inline]
-    fn search<const ANY: bool>(&self, input: &Input<'_>) -> PatternList {
-        let mut list = PatternList::new();
+    fn search<const ANY: bool>(&self, input: &Input<'_>, list: &mut PatternList) {
         if input.start > input.end {
-            return list;
+            return;
         }
         let (mut loan, members) = (self.lend(), &self.members);
         let cache = loan.get();
@@ -147,20 +150,24 @@ impl SetEngine {
         };
         for (group, own) in self.groups.iter().zip(&mut cache.groups) {
             if !ANY || list.is_empty() {
-                group.add_matches::<ANY>(own, context, input, &mut list);
+                group.add_matches::<ANY>(own, context, input, list);
             }
         }
-        list
     }
 
+    #[inline]
     pub fn is_match(&self, input: Input<'_>) -> bool {
-        !self.search::<true>(&input).is_empty()
+        let mut list = PatternList::new();
+        self.search::<true>(&input, &mut list);
+        !list.is_empty()
     }
 
+    #[inline]
     pub fn matches(&self, input: Input<'_>) -> PatternList {
-        let mut list = self.search::<false>(&input);
+        let mut list = PatternList::new();
+        self.search::<false>(&input, &mut list);
         if list.len() > 1 {
-            list.sort();
+            list.sort_unstable();
         }
         list
     }

@@ -126,6 +126,7 @@ fn only_what_decides_a_match_is_kept() {
         (r"[\w.-]{0,50}?(key)=\d+", r"key=\d"),
         (r"a{3,}b*c(\.\d+|)", "a{3}b*c"),
         (r"^a*b(?:c+|d?e)", "^a*b(?:c|d?e)"),
+        ("(?:a[^a]*){3,}", "(?:a[^a]*){2}a"),
         (r"\b(a+)\b", r"\ba+\b"),
     ] {
         let whole = parse(&[pattern]);

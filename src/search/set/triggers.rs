@@ -79,9 +79,11 @@ impl Triggers {
             }
         };
         scan(&self.plain, 0..window);
-        let (high, mut from) = (&self.atoms[self.first_high..], 0);
+        let high = &self.atoms[self.first_high..];
+        // On a line, this is quicker than calling a kernel.
+        let is_plain = high.is_empty() || (text.len() < HIGH_STRETCH && text.is_ascii());
+        let mut from = if is_plain { window } else { 0 };
         while from < window.min(text.len())
-            && !high.is_empty()
             && let Some(distance) = self.simd.find(&ByteSet::HIGH, &text[from..])
         {
             let scanners =

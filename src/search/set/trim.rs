@@ -34,28 +34,54 @@ pub(super) fn trimmed(root: &Node, syntax: &Syntax) -> Node {
     }
 }
 
+// The recursion goes through plain loops, whose frames are small enough for the deepest trees.
 fn trim(node: &Node, free: Free) -> Node {
-    let is_free = free.start || free.end;
     match node {
         Node::Group(_, body) => trim(body, free),
-        Node::Repeat(repeat) => match repeat.min {
-            0 if is_free => Node::Empty,
-            1 if is_free => trim(&repeat.body, free),
-            min => Node::Repeat(Box::new(Repeat {
-                max: if is_free { Some(min) } else { repeat.max },
-                body: trim(&repeat.body, Free::NEITHER),
-                ..**repeat
-            })),
-        },
-        Node::Alternate(branches) => {
-            let branches: Box<[Node]> = branches.iter().map(|branch| trim(branch, free)).collect();
-            match is_free && branches.contains(&Node::Empty) {
-                true => Node::Empty,
-                false => Node::Alternate(branches),
-            }
-        }
+        Node::Repeat(repeat) => repetition(repeat, free),
+        Node::Alternate(branches) => union(branches, free),
         Node::Concat(nodes) => concatenation(nodes, free),
         leaf => leaf.clone(),
+    }
+}
+
+fn repetition(repeat: &Repeat, free: Free) -> Node {
+    let copies = |min, max| {
+        let (body, greedy) = (trim(&repeat.body, Free::NEITHER), repeat.greedy);
+        Node::Repeat(Box::new(Repeat {
+            min,
+            max,
+            greedy,
+            body,
+        }))
+    };
+    match repeat.min {
+        min if !free.start && !free.end => copies(min, repeat.max),
+        0 => Node::Empty,
+        1 => trim(&repeat.body, free),
+        // A DFA would otherwise accept at every byte of the last copy's tail.
+        min if free.end && ends_in_optional(&repeat.body) => {
+            let last = trim(
+                &repeat.body,
+                Free {
+                    start: false,
+                    ..free
+                },
+            );
+            Node::Concat([copies(min - 1, Some(min - 1)), last].into())
+        }
+        min => copies(min, Some(min)),
+    }
+}
+
+fn union(branches: &[Node], free: Free) -> Node {
+    let mut kept = Vec::with_capacity(branches.len());
+    for branch in branches {
+        kept.push(trim(branch, free));
+    }
+    match (free.start || free.end) && kept.contains(&Node::Empty) {
+        true => Node::Empty,
+        false => Node::Alternate(kept.into()),
     }
 }
 
@@ -72,17 +98,31 @@ fn concatenation(mut nodes: &[Node], free: Free) -> Node {
     {
         nodes = rest;
     }
-    let part = |(place, node)| {
+    let mut kept = Vec::with_capacity(nodes.len());
+    for (place, node) in nodes.iter().enumerate() {
         let free = Free {
             start: free.start && place == 0,
             end: free.end && place + 1 == nodes.len(),
         };
-        trim(node, free)
+        kept.push(trim(node, free));
+    }
+    match kept.len() {
+        ..=1 => kept.pop().unwrap_or(Node::Empty),
+        _ => Node::Concat(kept.into()),
+    }
+}
+
+/// Whether a node is a few leaves and repeats of leaves, of which the last is optional.
+fn ends_in_optional(node: &Node) -> bool {
+    let is_flat = |node: &Node| {
+        node.children()
+            .iter()
+            .all(|child| child.children().is_empty())
     };
-    match nodes {
-        [] => Node::Empty,
-        [only] => trim(only, free),
-        _ => Node::Concat(nodes.iter().enumerate().map(part).collect()),
+    match node {
+        Node::Group(_, body) => ends_in_optional(body),
+        Node::Concat(nodes) => nodes.last().is_some_and(is_optional) && nodes.iter().all(is_flat),
+        _ => false,
     }
 }
 
