@@ -20,7 +20,6 @@ mod trace;
 use std::sync::Arc;
 
 pub(crate) use budget::Budget;
-pub(crate) use dense::Ending;
 pub(crate) use program::{Program, Reader, Settings};
 pub(crate) use table::State;
 

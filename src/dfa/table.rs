@@ -44,14 +44,12 @@ pub(super) const ACCELERATOR: usize = 2;
 const VERDICT: usize = 3;
 const HEADER: usize = 3;
 
-/// Cells keep their top three bits for tags.
+/// Cells keep their top two bits for tags.
 pub(super) const MOST_BYTES: usize = 1 << 30;
 
 const SPECIAL: u32 = 1 << 31;
-/// Set in every special cell but that of a dead state that accepts.
-const BARREN: u32 = 1 << 30;
-const ASK: u32 = 1 << 29;
-const TAGS: u32 = SPECIAL | BARREN | ASK;
+const ASK: u32 = 1 << 30;
+const TAGS: u32 = SPECIAL | ASK;
 const UNKNOWN: u32 = u32::MAX;
 
 /// What a cell of a row says.
@@ -84,27 +82,16 @@ impl Transition {
         }
     }
 
-    /// Where the step in `cell` leads if a search starts again with the step in `restart` as soon as
-    /// a match is over, and whether one is. `None` unless that match ends just here.
+    /// The state of a transition that is live or dead, and whether it is dead.
     #[inline]
-    pub fn fold(cell: u32, restart: u32) -> (Option<State>, bool) {
-        let ends = cell & SPECIAL != 0;
-        let next = std::hint::select_unpredictable(ends, restart, cell);
-        // A search that has just started is neither dead nor accepts.
-        (((cell | next) & BARREN == 0).then_some(State(next)), ends)
-    }
-
-    /// The state of a transition that is live, or dead and accepts.
-    #[inline]
-    pub fn target(cell: u32) -> State {
-        State(cell & !SPECIAL)
+    pub fn target(cell: u32) -> (State, bool) {
+        (State(cell & !SPECIAL), cell & SPECIAL != 0)
     }
 
     fn encode(self) -> u32 {
         match self {
             Transition::Live(state) => state.0,
-            Transition::Dead(state) if state.accepts() => state.0 | SPECIAL,
-            Transition::Dead(state) => state.0 | SPECIAL | BARREN,
+            Transition::Dead(state) => state.0 | SPECIAL,
             Transition::Ask(place) => place as u32 | TAGS,
             Transition::Unknown => UNKNOWN,
         }
@@ -125,8 +112,10 @@ struct Info {
 
 #[derive(Debug)]
 pub(super) struct Table {
-    /// The row of [`State::NONE`] comes first, and knows no transition.
     pub cells: Vec<u32>,
+    /// For the dense loop: the same transitions, as far as it has met them, but one that ends a match
+    /// leads to where the next search would go. Every live one is a row.
+    pub folded: Vec<u32>,
     pub columns: usize,
     infos: Vec<Info>,
     threads: Vec<Thread>,
@@ -141,7 +130,8 @@ pub(super) struct Table {
 impl Table {
     pub fn new(columns: usize, contexts: usize) -> Table {
         Table {
-            cells: vec![UNKNOWN; columns],
+            cells: Vec::new(),
+            folded: Vec::new(),
             columns,
             infos: Vec::new(),
             threads: Vec::new(),
@@ -157,7 +147,7 @@ impl Table {
     }
 
     pub fn heap_size(&self) -> usize {
-        let arenas = allocated(&self.threads) + allocated(&self.accepted);
+        let arenas = allocated(&self.folded) + allocated(&self.threads) + allocated(&self.accepted);
         allocated(&self.cells) + allocated(&self.infos) + arenas + self.index.allocation_size()
     }
 
@@ -167,9 +157,11 @@ impl Table {
         &mut self.starts[origin as usize * contexts + context.0 as usize]
     }
 
-    /// The start state of an unanchored search in each context.
-    pub fn open_starts(&self) -> &[State] {
-        &self.starts[..self.starts.len() / Origin::COUNT]
+    /// Makes the folded table as long as the other.
+    pub fn extend_folded(&mut self) {
+        let more = self.cells.len() - self.folded.len();
+        reserve(&mut self.folded, more);
+        self.folded.resize(self.cells.len(), UNKNOWN);
     }
 
     #[inline]

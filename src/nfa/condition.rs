@@ -239,10 +239,6 @@ impl Contexts {
         self.of_symbol[symbol.index()]
     }
 
-    pub fn of_symbols(&self) -> &[Context] {
-        &self.of_symbol
-    }
-
     pub fn example(&self, context: Context) -> Symbol {
         self.examples[context.0 as usize]
     }

@@ -119,12 +119,8 @@ impl Batch {
         self.matches.len()
     }
 
-    pub fn extend(&mut self, matches: impl Iterator<Item = Found>) {
-        self.matches.extend(matches);
-    }
-
-    pub fn set_start(&mut self, index: usize, start: usize) {
-        self.matches[index].start = start;
+    pub fn get_mut(&mut self, index: usize) -> &mut Found {
+        &mut self.matches[index]
     }
 
     #[inline]

@@ -7,7 +7,6 @@
 use super::verifier::{self, Verdict};
 use super::{Searcher, Want};
 use crate::alphabet::utf8;
-use crate::dfa::Ending;
 use crate::search::cache::Role;
 use crate::search::plan::{Batches, Plan};
 use crate::search::{Anchor, Found, Input, Slot};
@@ -23,9 +22,6 @@ const COST_OF_BATCH: Threshold = Threshold::new(24, 0);
 /// The loop is entered when it would have saved the first of these, and reads at most the second.
 const LEAST_SAVING: Threshold = Threshold::new(64, 1);
 const MOST_SAVING: usize = 1024;
-
-/// The loop checks for room once in so many bytes at most.
-const MOST_ENDINGS: usize = 256;
 
 /// The backtracker tries a batch after a match that came within so many bytes. It looks as far again
 /// in a trial, and through a window once it is ahead.
@@ -65,8 +61,6 @@ pub(super) struct Density {
     lead: usize,
     /// What a match cost in its last one, in bytes of the dense loop.
     backtracked: Option<usize>,
-    /// Room for what the dense loop finds.
-    endings: Vec<Ending>,
 }
 
 impl Density {
@@ -227,37 +221,24 @@ impl Searcher {
         if end <= start || utf8::split_char(haystack, start).is_some() {
             return start;
         }
-        let mut endings = std::mem::take(&mut self.density.endings);
-        endings.resize(MOST_ENDINGS, Ending::NONE);
+        let (batch, mut lates, mut resume) = (&mut self.batch, Vec::new(), start);
         let (dfa, mut text) = self.cache.dfa(Role::Search, haystack);
-        let (count, reached) = dfa.dense_matches(&mut text, start..end, &mut endings);
-        let mut is_any_late = false;
-        self.batch.extend(endings[..count].iter().map(|ending| {
-            let (pattern, late) = dfa.verdict(ending.accept);
-            is_any_late |= late;
-            Found {
-                start: ending.fresh,
-                end: ending.end,
+        let reached = dfa.dense_matches(&mut text, start..end, |start, end, (pattern, late)| {
+            if late {
+                lates.push(batch.len());
+            }
+            batch.push(Found {
+                start,
+                end,
                 pattern,
-            }
-        }));
-        for (index, ending) in endings[..if is_any_late { count } else { 0 }]
-            .iter()
-            .enumerate()
-        {
-            if self
-                .cache
-                .dfa(Role::Search, haystack)
-                .0
-                .verdict(ending.accept)
-                .1
-            {
-                let start = self.start_of_match(plan, haystack, ending.fresh, ending.end);
-                self.batch.set_start(index, start);
-            }
+            });
+            resume = end;
+        });
+        for index in lates {
+            let Found { start, end, .. } = *self.batch.get_mut(index);
+            self.batch.get_mut(index).start = self.start_of_match(plan, haystack, start, end);
         }
-        let resume = endings[..count].last().map_or(start, |last| last.end);
-        self.density.endings = endings;
+        let count = self.batch.len();
         let tuning = plan.program.settings.tuning;
         let saving = self.density.saving + count * self.density.match_cost(tuning);
         let cost = COST_OF_BATCH.get(tuning) + (reached - start) + (reached - resume);
