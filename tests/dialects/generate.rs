@@ -43,22 +43,22 @@ pub fn texts(rng: &mut Rng, letters: &str) -> Vec<String> {
         .into()
 }
 
-/// Whether a conditional lies inside a group whose text passes the test.
-pub fn has_conditional_in(pattern: &str, is_outer: impl Fn(&str) -> bool) -> bool {
+/// Whether `inner` lies inside a group whose text passes the test.
+pub fn has_inside(pattern: &str, inner: &str, is_outer: impl Fn(&str) -> bool) -> bool {
     let mut open = Vec::new();
-    pattern.match_indices(['(', ')']).any(|(at, bracket)| {
-        let found = pattern[at..].starts_with("(?(") && open.contains(&true);
-        if bracket == "(" {
-            open.push(is_outer(&pattern[at..]))
-        } else {
-            open.pop();
+    pattern.char_indices().any(|(at, c)| {
+        let found = pattern[at..].starts_with(inner) && open.contains(&true);
+        match c {
+            '(' => open.push(is_outer(&pattern[at..])),
+            ')' => drop(open.pop()),
+            _ => {}
         }
         found
     })
 }
 
 impl Grammar {
-    /// A pattern that avoids the known faults of an oracle.
+    /// A pattern that avoids the known differences from an oracle.
     pub fn pattern_without(&self, rng: &mut Rng, fault: impl Fn(&str) -> bool) -> String {
         std::iter::repeat_with(|| self.pattern(rng))
             .find(|pattern| !fault(pattern))

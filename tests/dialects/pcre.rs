@@ -12,7 +12,7 @@ use kleene::Syntax;
 use kleene::bytes::{MatcherBuilder, MatcherSetBuilder};
 use pcre2_sys::*;
 
-use crate::generate::{Grammar, has_conditional_in, pick, seeded, soup, texts};
+use crate::generate::{Grammar, has_inside, pick, seeded, soup, texts};
 use crate::verdict::{Tally, Verdict, ours, write_match};
 
 struct Code {
@@ -148,11 +148,13 @@ fn check(cases: u32, share: usize, letters: &str, pattern: impl Fn(&mut Rng) -> 
     tally.assert_agreed(cases / share);
 }
 
-/// PCRE2 measures a look-behind as if a conditional with one branch always took it.
-fn misleads_pcre2(pattern: &str) -> bool {
-    has_conditional_in(pattern, |group| {
-        group.starts_with("(?<=") || group.starts_with("(?<!")
-    })
+/// Look-behind differs in two known ways. PCRE2 measures one as if a conditional with one branch
+/// always took it, and we read one with a back-reference from right to left.
+fn is_known_to_differ(pattern: &str) -> bool {
+    let looks_behind = |group: &str| group.starts_with("(?<=") || group.starts_with("(?<!");
+    ["(?(", r"\1", r"\2", r"\g", r"\k"]
+        .iter()
+        .any(|inner| has_inside(pattern, inner, looks_behind))
 }
 
 const LOOPS: Grammar = Grammar {
@@ -180,7 +182,7 @@ fn every_construct_agrees_with_pcre2() {
         ..LOOPS
     };
     check(4000, 4, "a a a b b A B é É 1 ␣ ⏎", |rng| {
-        grammar.pattern_without(rng, misleads_pcre2)
+        grammar.pattern_without(rng, is_known_to_differ)
     });
 }
 
@@ -316,7 +318,10 @@ fn the_defaults_additions_give_pcre2s_first_match() {
     let mut tally = Tally::default();
     for _ in 0..cases {
         // The comment makes it a pattern that the regex crate refuses.
-        let pattern = format!("(?#){}", grammar.pattern_without(&mut rng, misleads_pcre2));
+        let pattern = format!(
+            "(?#){}",
+            grammar.pattern_without(&mut rng, is_known_to_differ)
+        );
         let texts = texts(&mut rng, "a a a b b . ␣ ⏎");
         let (ours, theirs) = (
             ours(&MatcherBuilder::new(&pattern), &texts),

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use kleene::Syntax;
 use kleene::bytes::MatcherBuilder;
 
-use crate::generate::{Grammar, has_conditional_in, pick, seeded, soup, texts};
+use crate::generate::{Grammar, has_inside, pick, seeded, soup, texts};
 use crate::verdict::{Tally, Verdict, ours};
 
 pub struct Python {
@@ -108,7 +108,7 @@ fn misleads_python(pattern: &str) -> bool {
         .match_indices('(')
         .any(|(at, _)| captures(&pattern[at..]));
     has_groups && regex::regex!(r"\)([*+?]|\{[\d,]+\})\+").is_match(pattern)
-        || has_conditional_in(pattern, captures)
+        || has_inside(pattern, "(?(", captures)
 }
 
 const LOOPS: Grammar = Grammar {
