@@ -90,7 +90,6 @@ impl Word {
         }
     }
 
-    #[allow(dead_code)]
     pub fn contains(self, c: char) -> bool {
         contains(self.class(), c)
     }

@@ -9,7 +9,6 @@
 
 mod expand;
 mod follow;
-#[allow(dead_code)]
 mod relax;
 mod simplify;
 
