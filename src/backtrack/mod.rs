@@ -6,7 +6,7 @@
 //!
 //! Backtracking can take exponential time, so it is offered in two forms:
 //!
-//! - [`Program::search`] and [`Program::attempt`] spend the caller's fuel and stop when it is gone.
+//! - [`Program::search`] and its variants spend the caller's fuel and stop when it is gone.
 //!   The caller then turns to the DFA or, with back-references, reports its work limit.
 //! - [`Program::search_exactly`] never gives up. When its own fuel is gone it goes on with a memo,
 //!   which keeps a whole iteration linear. It serves what no automaton can run.

@@ -262,12 +262,14 @@ pub(super) enum ScopeKind {
 }
 
 impl Program {
-    /// `None` for a graph, or if the program would take more than `size_limit` bytes.
-    #[allow(dead_code)]
+    /// `None` for a graph, if the program would take more than `size_limit` bytes, or if its loops and
+    /// conditionals need more bits than a row of the memo has.
+
     pub fn new(syntax: &Syntax, size_limit: usize) -> Option<Program> {
         Program::with_simd(syntax, size_limit, Simd::detect())
     }
 
+    /// [`Self::new`] at a given level.
     pub fn with_simd(syntax: &Syntax, size_limit: usize, simd: Simd) -> Option<Program> {
         // Most runs are shorter than 32 bytes, so wider vectors would only add latency.
         let simd = Simd::at_most(simd.level().min(Level::Avx2));

@@ -3,6 +3,7 @@
 mod repeat;
 mod scope;
 
+use foldhash::HashMap;
 use regex_syntax::hir::{ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange};
 
 use super::class::Class;
@@ -36,7 +37,7 @@ pub(super) struct Compiler<'a> {
     /// No literal grows across this place, since something jumps to it.
     label: usize,
     /// The groups of this pattern that are referred to, each with the first of its three registers.
-    referred: Vec<(u32, Register)>,
+    referred: HashMap<u32, Register>,
     place: Place,
     /// The two registers of the loops at each depth.
     loop_registers: Vec<[Register; 2]>,
@@ -69,7 +70,7 @@ impl<'a> Compiler<'a> {
             room: 2 * (size_limit / BYTES_PER_OP).min(MOST_OPS),
             classes: vec![None; syntax.sets.len()],
             label: 0,
-            referred: Vec::new(),
+            referred: HashMap::default(),
             place: Place {
                 certain: true,
                 side: Side::Ahead,
@@ -106,15 +107,14 @@ impl<'a> Compiler<'a> {
                 && self.registers_of(group).is_none()
             {
                 let first = self.new_registers(3);
-                self.referred.push((group, first));
+                self.referred.insert(group, first);
             }
         });
         self.spend(self.referred.len())
     }
 
     fn registers_of(&self, group: u32) -> Option<Register> {
-        let entry = self.referred.iter().find(|entry| entry.0 == group);
-        entry.map(|entry| entry.1)
+        self.referred.get(&group).copied()
     }
 
     /// The first of `count` registers. Those with fixed numbers exist from then on too.

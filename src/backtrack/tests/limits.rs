@@ -73,3 +73,42 @@ fn a_program_over_the_size_limit_is_refused() {
     let program = Program::with_simd(&syntax, 1_000_000, Simd::detect()).unwrap();
     assert!(size_of_val(&*program.ops) + size_of_val(&*program.steps) <= 1_000_000);
 }
+
+#[test]
+fn a_program_whose_memo_would_need_too_many_bits_is_refused() {
+    let is_built = |pattern: String| Subject::new(&[pattern], &config(true)).is_some();
+    let loops = |depth| format!("{}a?{}", "(".repeat(depth), ")*".repeat(depth));
+    assert!(is_built(loops(19)) && !is_built(loops(20)));
+    let choices = |count| format!("(?:{})*", "a*?b*".repeat(count));
+    assert!(is_built(choices(12)) && !is_built(choices(13)));
+    let tests = |count| (1..=count).map(|n| format!("(a)?(?({n})b)")).collect();
+    assert!(is_built(tests(12)) && !is_built(tests(13)));
+}
+
+#[test]
+#[cfg(not(target_family = "wasm"))]
+fn the_deepest_irregular_trees_fit_a_small_stack() {
+    let config = Config {
+        nest_limit: u32::MAX,
+        dialect: syntax::Dialect::Pcre,
+        ..config(true)
+    };
+    let search = move || {
+        for (open, close, depth) in [
+            ("(?=(", "))", 490),
+            ("(?>b|", "c?)", 320),
+            ("(?<=(", "))", 490),
+        ] {
+            let pattern = format!("{}a{}", open.repeat(depth), close.repeat(depth));
+            let subject = Subject::new(&[pattern], &config).unwrap();
+            let (query, cache) = (Query::new(b"-a", 0, 2), &mut Cache::default());
+            let found = subject.budgeted(subject.program(), cache, &query, 0..=2, AMPLE_FUEL);
+            assert!(matches!(found, Ok(Some(_))), "{open}");
+            subject.check(&query, 2, &found.unwrap());
+        }
+    };
+    let thread = std::thread::Builder::new()
+        .stack_size(2 << 20)
+        .spawn(search);
+    thread.unwrap().join().unwrap();
+}
