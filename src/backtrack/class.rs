@@ -54,6 +54,14 @@ pub(super) const fn bit(byte: u8) -> Half {
     1 << ((byte & 15) * 8 + (byte >> 4 & 7))
 }
 
+/// The byte of a half of ASCII bytes, if it has just one.
+pub(super) fn only_byte(ascii: Half) -> Option<u8> {
+    let place = ascii.trailing_zeros() as u8;
+    ascii
+        .is_power_of_two()
+        .then_some((place % 8) << 4 | (place / 8))
+}
+
 /// The bytes of a half whose high nibble is zero.
 pub(super) const ROW: Half = Half::from_le_bytes([1; 16]);
 

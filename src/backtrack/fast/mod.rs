@@ -94,7 +94,7 @@ pub(super) fn search(
             return Outcome::Failed;
         }
         places = program.next_places(text, first, last);
-        *fuel = fuel.saturating_sub(places.cost_from(first));
+        *fuel = fuel.saturating_sub(places.cost_from(first, &program.starts));
         if places.is_empty() {
             return Outcome::Failed;
         }
@@ -176,7 +176,7 @@ impl Search<'_> {
         let from = self.places.first;
         if self.places.is_empty() && from <= self.last {
             self.places = (self.program).next_places(self.query.haystack, from, self.last);
-            self.fuel -= self.places.cost_from(from) as isize;
+            self.fuel -= self.places.cost_from(from, &self.program.starts) as isize;
         }
         !self.places.is_empty()
     }

@@ -10,14 +10,19 @@ use std::ops::RangeInclusive;
 
 use super::lanes::Vectors;
 use crate::backtrack::Query;
-use crate::backtrack::class::{Ascii, CONTINUATIONS, Half, Table, bit, span};
+use crate::backtrack::class::{Ascii, CONTINUATIONS, Half, Table, bit, only_byte, span};
 use crate::backtrack::guard::Guard;
 use crate::backtrack::outlook::{DEPTH, Outlook};
 use crate::backtrack::program::Program;
 use crate::scan::{Kernel, Mask, Vector, low_bits};
 
-/// How many bytes are looked through in the time of one step of the DFA.
-const BYTES_PER_FUEL: usize = 16;
+/// So many bytes, as a power of two, are looked through in the time of one step of the DFA: with
+/// tables, and with a [`Pair`].
+const TABLES_PACE: u32 = 4;
+const PAIR_PACE: u32 = 5;
+
+/// A probe of this [`weight`] rules out too little to be worth a table.
+const WEAK: u32 = 200;
 
 /// From this [`weight`] on, the first place of a search is tried before any is looked for.
 const DENSE: u32 = 100;
@@ -28,6 +33,8 @@ pub(in crate::backtrack) struct Starts {
     pub first: Table,
     /// The most telling comes first.
     probes: [Probe; DEPTH + 1],
+    pair: Option<Pair>,
+    pace: u32,
     pub anchored: bool,
     /// No match starts after this.
     latest: usize,
@@ -42,6 +49,47 @@ struct Probe {
     bytes: Ascii,
     /// How far that lies before the last byte that is known.
     shift: u32,
+}
+
+/// Two probes of one byte each, perhaps the same, with their shifts. They need no table.
+#[derive(Clone, Copy, Debug)]
+struct Pair([(u8, u8); 2]);
+
+impl Pair {
+    /// The first place from `from` on, which is not zero, that it does not rule out, or an earlier one.
+    ///
+    /// # Safety
+    ///
+    /// The CPU has `V`'s instructions, and `last` is within the text.
+    #[inline(always)]
+    unsafe fn skip<V: Vector>(&self, text: &[u8], mut from: usize, last: usize) -> usize {
+        let [(a, a_shift), (b, b_shift)] = self.0;
+        // SAFETY: the caller has the instructions, and no load ends after `last`.
+        unsafe {
+            let (a, b, top) = (V::splat(a), V::splat(b), V::splat(0x80));
+            while from + 2 * V::LANES + DEPTH <= last {
+                let deepest = from + DEPTH - 1;
+                let (a_at, b_at) = (
+                    deepest - usize::from(a_shift),
+                    deepest - usize::from(b_shift),
+                );
+                let near = (V::load(text, a_at).equals(a)).and(V::load(text, b_at).equals(b));
+                let far = (V::load(text, a_at + V::LANES).equals(a))
+                    .and(V::load(text, b_at + V::LANES).equals(b));
+                let all = (V::load(text, from - 1).or(V::load(text, from - 1 + V::LANES)))
+                    .or(V::load(text, deepest + V::LANES));
+                if near.or(far).or(all).and(top).nonzeros().any() {
+                    if all.and(top).nonzeros().any() {
+                        break;
+                    }
+                    let hits = near.nonzeros().bits() | far.nonzeros().bits() << V::LANES;
+                    return from + hits.trailing_zeros() as usize;
+                }
+                from += 2 * V::LANES;
+            }
+        }
+        from
+    }
 }
 
 /// A rough guess at how many of 256 bytes of text are among these.
@@ -59,6 +107,8 @@ impl Starts {
             bytes: Ascii([0xFF; 16]),
             shift: 0,
         }; DEPTH + 1],
+        pair: None,
+        pace: TABLES_PACE,
         anchored: false,
         latest: usize::MAX,
         least: 0,
@@ -73,6 +123,11 @@ impl Starts {
         let sets = [fourth, third, second, first, outlook.before];
         let mut order: [_; DEPTH + 1] = std::array::from_fn(|shift| (weight(sets[shift]), shift));
         order.sort_unstable();
+        let [best, next, ..] =
+            order.map(|(_, shift)| only_byte(sets[shift]).map(|byte| (byte, shift as u8)));
+        let pair = best
+            .zip(next.or(best.filter(|_| order[1].0 >= WEAK)))
+            .map(|(a, b)| Pair([a, b]));
         Starts {
             guard: program.guards.add([&outlook].into_iter()),
             first: Table::from_halves([first, outlook.high]),
@@ -80,6 +135,12 @@ impl Starts {
                 bytes: Ascii::new(sets[shift]),
                 shift: shift as u32,
             }),
+            pair,
+            pace: if pair.is_some() {
+                PAIR_PACE
+            } else {
+                TABLES_PACE
+            },
             anchored: outlook.anchored,
             latest: if program.starts_with_anchor() {
                 0
@@ -132,8 +193,8 @@ impl Places {
 
     /// The fuel for having looked for these.
     #[inline(always)]
-    pub fn cost_from(self, from: usize) -> usize {
-        self.first.saturating_sub(from) / BYTES_PER_FUEL
+    pub fn cost_from(self, from: usize, starts: &Starts) -> usize {
+        self.first.saturating_sub(from) >> starts.pace
     }
 }
 
@@ -241,7 +302,10 @@ impl Kernel for Finder<'_> {
                 if open != 0 || from > last {
                     return Places::among(base, open & lanes(0, stride.min(last - base)));
                 }
-                (base, wanted) = (base + stride, lanes(1, stride));
+                if let Some(pair) = &starts.pair {
+                    from = pair.skip::<V>(text, from, last);
+                }
+                (base, wanted) = (from - 1, lanes(1, stride));
             }
             let wanted = lanes(from - final_base, last - final_base);
             Places::among(

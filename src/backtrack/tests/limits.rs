@@ -81,7 +81,7 @@ fn a_program_whose_memo_would_need_too_many_bits_is_refused() {
     assert!(is_built(loops(19)) && !is_built(loops(20)));
     let choices = |count| format!("(?:{})*", "a*?b*".repeat(count));
     assert!(is_built(choices(12)) && !is_built(choices(13)));
-    let tests = |count| (1..=count).map(|n| format!("(a)?(?({n})b)")).collect();
+    let tests = |count| (1..=count).map(|n| format!("(a+)?(?({n})b)")).collect();
     assert!(is_built(tests(12)) && !is_built(tests(13)));
 }
 

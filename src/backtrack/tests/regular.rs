@@ -268,6 +268,31 @@ fn skipped_turns_of_a_loop_leave_the_same_groups() {
 }
 
 #[test]
+fn a_lone_match_is_found_at_every_distance() {
+    let cases = [
+        ("ab", "", "ab"),
+        (r"\d=-", "", "٣=-"),
+        ("(?<==)a", "=", "a"),
+        ("..=-", "", "éé=-"),
+        (r#"(?<!\\)""#, "", "\""),
+        ("(?<![a-z])=", "é", "="),
+    ];
+    for (pattern, before, found) in cases {
+        let subject = Subject::new(&[pattern], &config(true)).unwrap();
+        for distance in 0..170 {
+            let text = format!("{}{before}{found}{}", "b".repeat(distance), "b".repeat(100));
+            let start = distance + before.len();
+            let expected = Some((0, vec![Some(start), Some(start + found.len())]));
+            subject.check(
+                &Query::new(text.as_bytes(), 0, text.len()),
+                text.len(),
+                &expected,
+            );
+        }
+    }
+}
+
+#[test]
 fn a_batch_has_the_matches_of_single_searches() {
     for mut rng in cases(200) {
         let (subject, pieces) = subject(&mut rng, &["({})"]);

@@ -194,7 +194,8 @@ impl Searcher {
             false => bytes * COST_WITHOUT_DFA,
         };
         let filtered = match plan.has_prefilter && !plan.has_long_lookarounds {
-            true => count * COST_OF_SEARCH + bytes / FILTERED_PER_STEP,
+            // Some of the attempts would be made after a prefilter too.
+            true => count * COST_OF_SEARCH + bytes / FILTERED_PER_STEP + cost / 4,
             false => usize::MAX,
         };
         let density = &mut self.density;
