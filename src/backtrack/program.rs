@@ -264,7 +264,6 @@ pub(super) enum ScopeKind {
 impl Program {
     /// `None` for a graph, if the program would take more than `size_limit` bytes, or if its loops and
     /// conditionals need more bits than a row of the memo has.
-
     pub fn new(syntax: &Syntax, size_limit: usize) -> Option<Program> {
         Program::with_simd(syntax, size_limit, Simd::detect())
     }
