@@ -4,6 +4,19 @@
 //! the CPU has an instruction set, and runs the copy of a kernel that was compiled for it.
 
 #![allow(unsafe_code)]
+#![cfg_attr(
+    any(
+        kleene_portable,
+        target_endian = "big",
+        not(any(
+            target_arch = "x86",
+            target_arch = "x86_64",
+            all(target_arch = "aarch64", target_feature = "neon"),
+            target_feature = "simd128"
+        ))
+    ),
+    allow(dead_code, reason = "this target has no vector type to use the trait")
+)]
 
 #[cfg(all(target_arch = "x86_64", not(kleene_portable)))]
 mod avx2;
@@ -55,7 +68,6 @@ pub(crate) trait Kernel<Form = ()>: Sized {
     /// # Safety
     ///
     /// The CPU has `V`'s instructions.
-    #[allow(dead_code, reason = "some targets have no vectors")]
     unsafe fn vector<V: Vector>(self, text: &[u8], count: usize) -> Self::Output;
 
     fn portable(self, text: &[u8], count: usize) -> Self::Output;

@@ -1,6 +1,5 @@
 //! The vector operations that kernels are written over.
 
-#![allow(dead_code, reason = "each instruction set uses a part of this")]
 // Each method's whole body rests on the one contract that `Vector` states.
 #![allow(unsafe_op_in_unsafe_fn)]
 
