@@ -273,3 +273,12 @@ fn patterns_that_do_not_fit_one_dfa_are_still_all_found() {
         assert!(set.matches(&String::from_iter(&line)).iter().eq(expected));
     }
 }
+
+/// The second pattern keeps a run alive past each match of the first, until it gives way.
+#[test]
+fn an_overlapping_match_is_reported_once_when_the_prefilter_takes_over_again() {
+    let text = "bacacbc ".repeat(100);
+    let set = MatcherSet::new(["b", "b[a-z]{9}Q"]).unwrap();
+    let starts = set.find_overlapping_iter(&text).map(|found| found.start());
+    assert!(starts.eq(text.match_indices('b').map(|(at, _)| at)));
+}

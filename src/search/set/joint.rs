@@ -29,6 +29,9 @@ pub(super) struct Joint {
 pub(super) struct JointCache {
     searcher: Box<Searcher>,
     is_over: bool,
+    /// The last end that was given. A run that gives way to the strategy goes back to where its
+    /// threads started, and may pass such ends again.
+    last_end: Option<usize>,
     /// How much each DFA had read when its table was last seen to be emptied.
     read_at_flush: [u64; 2],
     /// A bit for each pattern.
@@ -40,6 +43,7 @@ impl JointCache {
         JointCache {
             searcher: Searcher::with_budget(joint.plan(), budget.share()),
             is_over: true,
+            last_end: None,
             read_at_flush: [0; 2],
             matched: vec![0; joint.len.div_ceil(64)].into(),
         }
@@ -151,6 +155,7 @@ impl Joint {
     pub fn begin(&self, cache: &mut JointCache, input: &Input<'_>) {
         cache.searcher.reset(self.plan());
         cache.is_over = !self.plan().admits(input);
+        cache.last_end = None;
     }
 
     /// The next position at which some match ends.
@@ -162,8 +167,10 @@ impl Joint {
             cache.is_over = !cache.searcher.is_suspended;
             if let Outcome::Match(found) = outcome
                 && !self.plan().splits_character(input.haystack, found.end)
+                && Some(found.end) > cache.last_end
             {
-                return Some(found.end);
+                cache.last_end = Some(found.end);
+                return cache.last_end;
             }
         }
         None
