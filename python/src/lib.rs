@@ -16,6 +16,7 @@
 //! What happens once for each pattern or template is written in Python, in `kleene/`.
 
 mod automata;
+mod columns;
 mod failure;
 mod found;
 mod gil;
@@ -35,6 +36,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         automata::find_witness,
+        columns::{Chunks, Job, apply},
         found::Match,
         pattern::{Pattern, build},
         scanner::Scanner,

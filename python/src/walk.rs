@@ -12,7 +12,7 @@ use crate::offsets::ABSENT;
 use crate::text::Text;
 
 /// The start and the end of each group in turn, from group 0 on.
-pub type Spans = SmallVec<[usize; 8]>;
+pub type Spans = SmallVec<[usize; 6]>;
 
 /// A batch ends once it has this many offsets.
 const LARGEST_BATCH: usize = 4096;

@@ -9,6 +9,7 @@ mod backward;
 mod budget;
 mod dense;
 mod forward;
+mod lanes;
 mod miss;
 mod program;
 mod sets;
@@ -20,6 +21,7 @@ mod trace;
 use std::sync::Arc;
 
 pub(crate) use budget::Budget;
+pub(crate) use lanes::{Answer, Lane, Lanes};
 pub(crate) use program::{Program, Reader, Settings};
 pub(crate) use table::State;
 

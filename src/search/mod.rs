@@ -10,10 +10,11 @@
 //! | `strategy` | what the shape of the patterns tells without an automaton |
 //! | `plan` | chooses the strategy |
 //! | `driver` | the one search loop, and the iterator |
-//! | `stream`, `set` | texts in pieces, and which of many patterns match |
+//! | `stream`, `set`, `batch` | texts in pieces, which of many patterns match, and which of many texts |
 //!
 //! Each part imports only those above it.
 
+mod batch;
 mod cache;
 mod captures;
 mod driver;
@@ -28,6 +29,8 @@ mod stream;
 mod tests;
 
 use std::fmt;
+use std::ops::Range;
+use std::sync::OnceLock;
 
 pub(crate) use crate::nfa::{Preference, Slot};
 pub(crate) use driver::Finder;
@@ -92,6 +95,7 @@ pub(crate) enum Tier {
 pub(crate) struct Engine {
     driver: Driver,
     slot_count: usize,
+    sieves: OnceLock<Box<batch::Sieves>>,
 }
 
 impl fmt::Debug for Engine {
@@ -148,6 +152,7 @@ impl Engine {
         let groups = syntax.patterns.iter().map(|pattern| pattern.groups.len());
         Ok(Engine {
             slot_count: 2 * (1 + groups.max().unwrap_or(0)),
+            sieves: OnceLock::new(),
             driver: Driver::new(Plan::new(syntax, config, size_limit)?),
         })
     }
@@ -168,6 +173,12 @@ impl Engine {
         self.driver
             .first(&input, Want::Existence, &mut [])
             .is_some()
+    }
+
+    /// [`Self::is_match`] for each of the rows, which lie in the buffer.
+    pub fn is_match_batch(&self, buffer: &[u8], rows: &[Range<usize>], answers: &mut [bool]) {
+        let new = || Box::new(batch::Sieves::new(&self.driver.plan));
+        (self.sieves.get_or_init(new)).run(&self.driver, buffer, rows, answers);
     }
 
     /// The end of some match, found with as little reading as possible.

@@ -46,9 +46,9 @@ pub(super) struct Plan {
     pub work_limit: Option<usize>,
     tier: Tier,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
-    longest_span: usize,
+    pub longest_span: usize,
     /// The bytes that the haystack can start and end with, if every match lies at an end of it.
-    ends: Option<[ByteSet; 2]>,
+    pub ends: Option<[ByteSet; 2]>,
 }
 
 /// Who can find several matches at once.

@@ -1,6 +1,7 @@
 //! The types that a face offers, for the `Text` and `Buffer` of the module that includes this one.
 
 mod backref;
+mod batch;
 mod builder;
 mod captures;
 mod found;

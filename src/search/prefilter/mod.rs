@@ -235,6 +235,12 @@ impl Prefilter {
         })
     }
 
+    /// The scanner, if every match has a needle inside its own haystack: none takes a line terminator
+    /// for an edge.
+    pub fn into_row_scanner(self) -> Option<Scanner> {
+        (self.lag == 0 && !self.ends_line).then_some(self.scanner)
+    }
+
     /// [`Self::next`] for a search that has learnt nothing yet.
     #[inline]
     pub fn first(&self, input: &Input<'_>) -> Option<Candidate> {

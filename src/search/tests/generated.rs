@@ -160,6 +160,7 @@ proptest! {
         for text in &texts {
             bench.check(Input::new(text));
         }
+        bench.check_batch(&texts[0]);
         if !utf8 {
             let haystack = &texts[0];
             bench.check(Input { haystack, start: haystack.len() / 4, end: haystack.len() * 3 / 4, anchor: Anchor::None });

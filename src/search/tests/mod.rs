@@ -1,6 +1,7 @@
 //! The engine against `regex-automata`'s `PikeVM`, with each tier, each vector level and a tiny
 //! cache forced in turn.
 
+mod batch;
 mod exhaustive;
 mod generated;
 mod lists;

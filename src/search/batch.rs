@@ -1,0 +1,240 @@
+//! Which of many short haystacks, lying in one buffer, have a match.
+//!
+//! A search of a short haystack is mostly fixed cost. So the rows go through sieves, a few hundred at
+//! a time, and each sieve is one tight loop:
+//!
+//! 1. The prefilter scans the buffer straight across the rows' edges. A literal that every match
+//!    needs lies inside its row, so a row in which none starts has no match.
+//! 2. A row's length and its outer bytes must allow a match.
+//! 3. The DFA walks the rest together, each from its own start to its own end: see [`Lanes`].
+//!
+//! What is still open then gets an ordinary search. A sieve that does not pay on these rows rests.
+
+use std::ops::Range;
+
+use super::Input;
+use super::cache::Pool;
+use super::driver::{Driver, Want};
+use super::plan::Plan;
+use super::prefilter::Prefilter;
+use crate::dfa::{Answer, Lane, Lanes};
+use crate::nfa::Origin;
+use crate::scan::{Hit, Pace, Scanner};
+use crate::syntax::{Power, Side};
+use crate::tuning::Threshold;
+
+/// So many rows' lanes stay in the first-level cache.
+const CHUNK: Threshold = Threshold::new(512, 5);
+
+/// Fewer rows than this cannot hide each other's loads.
+const FEWEST_LANES: Threshold = Threshold::new(6, 1);
+
+/// Costs are guessed in steps of a lane, which take about a cycle.
+const BYTES_SCANNED_PER_STEP: usize = 6;
+const COST_OF_HIT: usize = 60;
+const COST_OF_ROW: usize = 5;
+const COST_OF_SEARCH: usize = 100;
+
+/// The way that seems slower is tried again when that adds about one part in so many.
+const PARTS_PER_TRIAL: usize = 32;
+
+/// For so many chunks the lanes rest after they have left most rows open.
+const LANES_REST: usize = 32;
+
+/// A pattern that is anchored only at its end reads a longer row faster backwards.
+const LONGEST_FROM_WRONG_END: usize = 64;
+
+/// What a batch needs besides the plan.
+pub(super) struct Sieves {
+    scanner: Option<Scanner>,
+    /// Whether a row can start, and end, with each byte.
+    ends: Option<Box<[[bool; 256]; 2]>>,
+    longest_lane: usize,
+    pool: Pool<Scratch>,
+}
+
+/// One thread's lanes, and what it has learnt of the rows.
+#[derive(Default)]
+struct Scratch {
+    lanes: Option<Lanes>,
+    lanes_rest: usize,
+    /// What the last chunk cost without the scan and with it, for each 16 bytes.
+    rates: [usize; 2],
+    spent_since_trial: usize,
+    open: Vec<Lane>,
+    passed: Vec<Lane>,
+    /// The rows for an ordinary search.
+    undecided: Vec<usize>,
+}
+
+impl Sieves {
+    pub fn new(plan: &Plan) -> Sieves {
+        let (syntax, settings) = (&plan.program.syntax, &plan.program.settings);
+        let is_at_end = |pattern: &crate::syntax::Pattern| {
+            pattern.root.distance_from(Side::Ahead, syntax).is_some()
+        };
+        let from_wrong_end = plan.origin != Origin::Here && syntax.patterns.iter().all(is_at_end);
+        Sieves {
+            scanner: Prefilter::new(syntax, settings).and_then(Prefilter::into_row_scanner),
+            ends: (plan.ends).map(|ends| {
+                Box::new(ends.map(|set| std::array::from_fn(|byte| set.contains(byte as u8))))
+            }),
+            longest_lane: if from_wrong_end {
+                LONGEST_FROM_WRONG_END
+            } else {
+                Lane::LONGEST
+            },
+            pool: Pool::default(),
+        }
+    }
+
+    /// Sets each row's answer. The rows lie in the buffer, and there are as many answers.
+    pub fn run(&self, driver: &Driver, buffer: &[u8], rows: &[Range<usize>], answers: &mut [bool]) {
+        let chunk = CHUNK.get(driver.plan.program.settings.tuning);
+        let mut loan = self.pool.lend(|| {
+            Box::new(Scratch {
+                // An anchored pattern mostly fails within a few bytes.
+                rates: if driver.plan.origin == Origin::Here {
+                    [0, 4]
+                } else {
+                    [16, 0]
+                },
+                open: vec![Lane::default(); chunk],
+                passed: vec![Lane::default(); chunk],
+                ..Scratch::default()
+            })
+        });
+        let scratch = loan.get();
+        answers.fill(false);
+        for (rows, answers) in rows.chunks(chunk).zip(answers.chunks_mut(chunk)) {
+            let span = rows[rows.len() - 1].end.saturating_sub(rows[0].start);
+            let scanner =
+                (self.scanner.as_ref()).filter(|_| scratch.wants_scan(span) && ascend(rows));
+            scratch.undecided.clear();
+            let (count, mut cost) = match scanner {
+                Some(scanner) => {
+                    let mut hits = 0;
+                    let found = scan(scanner, buffer, rows).inspect(|_| hits += 1);
+                    let count = self.admit(&driver.plan, buffer, found, scratch);
+                    (count, span / BYTES_SCANNED_PER_STEP + hits * COST_OF_HIT)
+                }
+                None => {
+                    let count = self.admit(&driver.plan, buffer, rows.iter().enumerate(), scratch);
+                    (count, rows.len() * COST_OF_ROW)
+                }
+            };
+            cost += scratch.walk(&driver.plan, buffer, count, answers);
+            for &row in &scratch.undecided {
+                let input = Input::new(&buffer[rows[row].clone()]);
+                answers[row] = driver.first(&input, Want::Existence, &mut []).is_some();
+                cost += COST_OF_SEARCH + input.end / 2;
+            }
+            scratch.rates[usize::from(scanner.is_some())] = cost / (span / 16 + 1);
+            scratch.spent_since_trial = scratch.spent_since_trial.saturating_add(cost);
+        }
+    }
+
+    /// Gives a lane to each row that the plan admits, and returns their number.
+    #[inline]
+    fn admit<'r>(
+        &self,
+        plan: &Plan,
+        buffer: &[u8],
+        rows: impl Iterator<Item = (usize, &'r Range<usize>)>,
+        scratch: &mut Scratch,
+    ) -> usize {
+        let (shortest, longest, ends) = (plan.lengths.min, plan.longest_span, self.ends.as_deref());
+        let (open, mut count) = (&mut scratch.open[..], 0);
+        for (id, row) in rows {
+            let text = &buffer[row.clone()];
+            let mut is_admitted = (shortest <= text.len()) & (text.len() <= longest);
+            if let (Some([firsts, lasts]), [first, .., last]) = (ends, text) {
+                is_admitted &= firsts[usize::from(*first)] & lasts[usize::from(*last)];
+            }
+            if text.len() > self.longest_lane {
+                scratch.undecided.extend(is_admitted.then_some(id));
+                continue;
+            }
+            open[count] = Lane::new(id, row.start, text.len());
+            count += usize::from(is_admitted);
+        }
+        count
+    }
+}
+
+impl Scratch {
+    fn wants_scan(&mut self, span: usize) -> bool {
+        let [without, with] = self.rates;
+        let trial = without.max(with).saturating_mul(span / 16 + 1);
+        let is_trial = self.spent_since_trial / PARTS_PER_TRIAL > trial;
+        if is_trial {
+            self.spent_since_trial = 0;
+        }
+        (with < without) != is_trial
+    }
+
+    /// Answers for the first `count` lanes, or notes them as undecided. Returns the cost.
+    fn walk(&mut self, plan: &Plan, buffer: &[u8], count: usize, answers: &mut [bool]) -> usize {
+        let open = &mut self.open[..count];
+        if self.lanes_rest > 0 || count < FEWEST_LANES.get(plan.program.settings.tuning) {
+            self.lanes_rest = self.lanes_rest.saturating_sub(1);
+            self.undecided.extend(open.iter().map(|lane| lane.id()));
+            return 0;
+        }
+        let new = || Lanes::new(&plan.program, plan.origin, plan.power == Power::Regular);
+        let lanes = self.lanes.get_or_insert_with(new);
+        let (passed, read) = lanes.run(buffer, open, &mut self.passed);
+        let before = self.undecided.len();
+        for lane in &self.passed[..passed] {
+            match lane.answer() {
+                Answer::Perhaps => self.undecided.push(lane.id()),
+                answer => answers[lane.id()] = answer == Answer::Yes,
+            }
+        }
+        if 2 * (self.undecided.len() - before) > count {
+            self.lanes_rest = LANES_REST;
+            // Its states may be those of earlier rows.
+            self.lanes.take_if(|lanes| lanes.is_full());
+        }
+        read
+    }
+}
+
+/// Whether the rows follow each other closely enough to be scanned as one text.
+fn ascend(rows: &[Range<usize>]) -> bool {
+    /// A short string in Arrow's views has up to 16 bytes to itself.
+    const GAP: usize = 32;
+    let (mut end, mut filled, mut in_order) = (0, 0usize, true);
+    for row in rows {
+        in_order &= (end <= row.start) & (row.start <= row.end);
+        (end, filled) = (
+            row.end,
+            filled.wrapping_add(row.end.wrapping_sub(row.start)),
+        );
+    }
+    in_order && (end - rows[0].start) / 4 <= filled + GAP * rows.len()
+}
+
+/// The rows in which a needle may start, with their numbers. The rows ascend.
+fn scan<'r>(
+    scanner: &Scanner,
+    buffer: &[u8],
+    rows: &'r [Range<usize>],
+) -> impl Iterator<Item = (usize, &'r Range<usize>)> {
+    let text = &buffer[..rows[rows.len() - 1].end];
+    let (mut pace, mut next) = (Pace::default(), 0);
+    std::iter::from_fn(move || {
+        loop {
+            let hit = scanner.find(text, rows.get(next)?.start, &mut pace);
+            let (Hit::Needle { at, .. } | Hit::GaveUp { at }) = hit else {
+                return None;
+            };
+            next += rows[next..].iter().position(|row| at < row.end)?;
+            // Otherwise the hit lies between two rows.
+            if rows[next].start <= at {
+                next += 1;
+                return Some((next - 1, &rows[next - 1]));
+            }
+        }
+    })
+}
