@@ -50,7 +50,7 @@ def _past(text: str, closer: str, at: int) -> int:
     return text.find(closer, at) + 1 or len(text)
 
 
-def _past_comment(text: str, closer: str, at: int) -> int:
+def past_unescaped(text: str, closer: str, at: int) -> int:
     while at < len(text) and text[at] != closer:
         at += 2 if text[at] == "\\" else 1
     return at + 1
@@ -61,7 +61,7 @@ def _opener(text: str, at: int) -> tuple[Kind, int]:
     if not text.startswith("(?", at):
         return Kind.CAPTURE, at + 1
     if text.startswith("(?#", at):
-        return Kind.IGNORED, _past_comment(text, ")", at)
+        return Kind.IGNORED, past_unescaped(text, ")", at)
     if text.startswith("(?P<", at):
         return Kind.CAPTURE, _past(text, ">", at)
     if text.startswith("(?P=", at):
@@ -103,7 +103,7 @@ def _tokens(text: str, flags: int) -> Iterator[tuple[Kind, str]]:
             verbose.pop()
         elif verbose[-1] and char in " \t\n\r\v\f#":
             kind = Kind.IGNORED
-            end = _past_comment(text, "\n", at) if char == "#" else end
+            end = past_unescaped(text, "\n", at) if char == "#" else end
         yield kind, text[at:end]
         at = end
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ._errors import error
 from ._native import Pattern, Template
+from ._source import past_unescaped
 
 _CONTROLS = dict(zip("abfnrtv\\", "\a\b\f\n\r\t\v\\", strict=True))
 _DIGITS = "0123456789"
@@ -47,12 +48,12 @@ class _Parser:
         if not self.text.startswith("<", at):
             raise error("missing <", self.template, at)
         at += 1
-        name, closer, _ = self.text[at:].partition(">")
+        end = past_unescaped(self.text, ">", at)
+        name = self.text[at : end - 1]
         if not name:
             raise error("missing group name", self.template, at)
-        if not closer:
+        if end > len(self.text):
             raise error("missing >, unterminated name", self.template, at)
-        end = at + len(name) + 1
         if name.isidentifier():
             if not name.isascii() and isinstance(self.template, bytes):
                 self.odd_name(name, at, is_tolerable=True)

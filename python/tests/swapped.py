@@ -17,6 +17,7 @@ def main(tests: str, *users: str) -> None:
     # What the harness needs goes on using `re`.
     for name in ("re._constants", "test.support", "unittest.mock", "pickle"):
         importlib.import_module(name)
+    sys.modules["test.support"].use_resources = []  # as in a plain run of CPython's tests
     sys.modules["re"] = kleene
     for name in users:
         sys.modules.pop(name, None)
