@@ -49,7 +49,10 @@ def best(works: list[Work], rounds: int) -> list[float]:
     for turn in range(rounds):
         for n, work in enumerate(works):
             if turn == 0 or n == 0 or times[n] < min(2 * min(times[1:]), 0.2):
-                times[n] = min(times[n], timeit.timeit(work, timer=time.process_time, number=1))
+                # A short job is repeated, so that it does not run on cold caches alone.
+                number = 1 + int(0.002 / (times[n] + 1e-5))
+                took = timeit.timeit(work, timer=time.process_time, number=number)
+                times[n] = min(times[n], took / number)
     return times
 
 
@@ -112,7 +115,7 @@ def time_columns(options: argparse.Namespace) -> Iterator[tuple[str, str, str, l
     db = duckdb.connect(config={"threads": 1})
 
     def query(aggregate: str, pattern: str) -> int:
-        return db.execute(f"SELECT {aggregate} FROM lines", [pattern]).fetchone()[0] or 0
+        return db.execute(f"SELECT {aggregate} FROM lines", [pattern]).fetchall()[0][0] or 0
 
     for name, use, text, patterns in cases(options):
         if use in ("scan", "tokenize") or not patterns:

@@ -1,6 +1,6 @@
 //! `kleene.Pattern`.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use kleene::bytes::BackrefMatcher;
 use pyo3::prelude::*;
@@ -12,7 +12,7 @@ use crate::gil::Pace;
 use crate::offsets::ABSENT;
 use crate::scanner::Scanner;
 use crate::source::{Matchers, Source};
-use crate::template;
+use crate::template::{self, Template};
 use crate::text::{Text, slice};
 use crate::walk::{Route, Spans, Walk, push_groups};
 
@@ -33,6 +33,8 @@ pub struct Pattern {
     /// By group number.
     pub names: Vec<Option<Py<PyString>>>,
     closings: OnceLock<Vec<Closing>>,
+    /// The last template, which is mostly the next one too.
+    pub template: Mutex<Option<(Py<PyAny>, Py<Template>)>>,
     hash: isize,
     pace: Pace,
 }
@@ -59,6 +61,7 @@ pub fn build(pattern: Bound<'_, PyAny>, flags: i32, source: Source) -> PyResult<
         numbers: numbers.unbind(),
         names,
         closings: OnceLock::new(),
+        template: Mutex::default(),
         pace: Pace::default(),
     })
 }

@@ -1,5 +1,7 @@
 //! Replacement templates, and `sub`.
 
+use std::sync::PoisonError;
+
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -62,10 +64,19 @@ impl Template {
     ) -> PyResult<Bound<'py, Template>> {
         static PARSE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         let py = pattern.py();
+        let last = || (pattern.get().template.lock()).unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, parsed)) = last().as_ref().filter(|(text, _)| text.is(template)) {
+            return Ok(parsed.bind(py).clone());
+        }
+        // Both caches need a plain key that cannot change. For a plain `str` it is the same object.
+        let text = match template.is_exact_instance_of::<PyBytes>() {
+            true => template.clone(),
+            false => slice(template, 0, isize::MAX as usize)?,
+        };
         let parse = PARSE.import(py, "kleene._template", "parse")?;
-        // The parser's cache needs a plain key that cannot change.
-        let template = slice(template, 0, isize::MAX as usize)?;
-        Ok(parse.call1((pattern, template))?.cast_into()?)
+        let parsed = parse.call1((pattern, &text))?.cast_into::<Template>()?;
+        *last() = Some((text.unbind(), parsed.clone().unbind()));
+        Ok(parsed)
     }
 
     /// `spans` are in Python's offsets.

@@ -102,7 +102,7 @@ pub struct Window {
 }
 
 impl<'a> Text<'a> {
-    #[inline]
+    #[inline(always)] // Returning it through memory is 4% of a trivial match.
     pub fn new(object: &'a Bound<'_, PyAny>) -> PyResult<Text<'a>> {
         if let Ok(string) = object.cast::<PyString>() {
             return Text::of_str(string);
@@ -140,6 +140,11 @@ impl<'a> Text<'a> {
                 storage: Storage::Str,
             });
         }
+        Text::recode(string, len)
+    }
+
+    #[cold]
+    fn recode(string: &'a Bound<'_, PyString>, len: usize) -> PyResult<Text<'a>> {
         let notes = Notes::new(string, Some(Recoded::new(string)?));
         let notes = if len > SHORT { notes.remember() } else { notes };
         Ok(Text::of_recoded(notes, len).expect("it has just been recoded"))

@@ -157,9 +157,7 @@ impl Lanes {
         const ONES: u64 = u64::MAX / 0xFF;
         let (mut count, mut read) = (0, 0);
         while !lanes.is_empty() {
-            let mut open = 0;
-            for index in 0..lanes.len() {
-                let lane = lanes[index];
+            for lane in &mut *lanes {
                 let word = match buffer.get(lane.at..lane.at + 8) {
                     Some(bytes) => u64::from_le_bytes(bytes.try_into().expect("eight bytes")),
                     None => last_word(&buffer[lane.at..]),
@@ -184,12 +182,12 @@ impl Lanes {
                     place = self.learn(from, bytes);
                 }
                 // A text of fewer than eight bytes has met its edge, and so has its answer.
-                let lane = Lane {
-                    at: lane.at + 8,
-                    left: lane.left.wrapping_sub(8),
-                    place,
-                    ..lane
-                };
+                (lane.at, lane.left, lane.place) = (lane.at + 8, lane.left.wrapping_sub(8), place);
+            }
+            // In a pass of its own, no lane's loads wait to learn where an earlier lane is stored.
+            let mut open = 0;
+            for index in 0..lanes.len() {
+                let lane @ Lane { place, .. } = lanes[index];
                 (lanes[open], passed[count]) = (lane, lane);
                 open += usize::from(place >= FIRST_OPEN);
                 count += usize::from((place < FIRST_OPEN) & (place != Answer::No.place()));

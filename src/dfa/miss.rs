@@ -98,7 +98,7 @@ impl Dfa {
     }
 
     /// The transition that is cached at `place` for a step at `at`, once its questions are answered.
-    fn answer(&self, mut place: usize, text: &mut Text<'_>, at: usize) -> usize {
+    pub(super) fn answer(&self, mut place: usize, text: &mut Text<'_>, at: usize) -> usize {
         while let Transition::Ask(question) = self.table.transition(place) {
             let assertion = self.nfa.condition(self.table.question(question)).assertion;
             place = question + 1 + usize::from(text.oracle.holds(assertion, text.bytes, at));
@@ -157,7 +157,12 @@ impl Dfa {
     }
 
     /// Computes the step and returns the place of its transition.
-    fn add_transition(&mut self, run: &Run, symbol: Symbol, text: &mut Text<'_>) -> usize {
+    pub(super) fn add_transition(
+        &mut self,
+        run: &Run,
+        symbol: Symbol,
+        text: &mut Text<'_>,
+    ) -> usize {
         let mut answers = SmallVec::<[(ConditionId, bool); 4]>::new();
         let ask = &mut |id| match answers.iter().find(|&&(asked, _)| asked == id) {
             Some(&(_, answer)) => answer,

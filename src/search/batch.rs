@@ -148,8 +148,11 @@ impl Sieves {
         for (id, row) in rows {
             let text = &buffer[row.clone()];
             let mut is_admitted = (shortest <= text.len()) & (text.len() <= longest);
-            if let (Some([firsts, lasts]), [first, .., last]) = (ends, text) {
-                is_admitted &= firsts[usize::from(*first)] & lasts[usize::from(*last)];
+            if let Some([firsts, lasts]) = ends {
+                // Rows too short to have two ends are common, so they get no branch of their own.
+                let byte = |at: usize| usize::from(buffer.get(at).copied().unwrap_or(0));
+                let ends_fit = firsts[byte(row.start)] & lasts[byte(row.end.wrapping_sub(1))];
+                is_admitted &= ends_fit | (text.len() < 2);
             }
             if text.len() > self.longest_lane {
                 scratch.undecided.extend(is_admitted.then_some(id));

@@ -17,7 +17,7 @@ use crate::failure::gave_up;
 const BLOCK: usize = 2048;
 
 /// A view is a length, and then either the string or a prefix, a buffer's number and an offset.
-pub const VIEW: usize = 16;
+const VIEW: usize = 16;
 pub const LONGEST_INLINE: usize = 12;
 
 /// Arrow's three layouts of strings.
@@ -41,18 +41,13 @@ enum Strings<'a> {
 }
 
 /// Room for sifting a block.
+#[derive(Default)]
 struct Sieve {
     answers: Vec<bool>,
     bits: Vec<u8>,
-    /// Of views, those that hold their strings and those that point into one buffer.
-    lists: [List; 2],
-}
-
-#[derive(Default)]
-struct List {
+    /// The rows of one call of the library, and its answers if those rows do not fill the block.
     ranges: Vec<Range<usize>>,
-    rows: Vec<u16>,
-    answers: Vec<bool>,
+    some_answers: Vec<bool>,
 }
 
 impl<'a> Rows<'a> {
@@ -131,7 +126,7 @@ impl<'a> Rows<'a> {
                 .map(|row| is_match(row).map_err(gave_up))
                 .collect();
         };
-        let (mut sieve, mut bits) = (Sieve::new(self), Vec::with_capacity(self.len().div_ceil(8)));
+        let (mut sieve, mut bits) = (Sieve::default(), Vec::with_capacity(self.len().div_ceil(8)));
         for block in self.blocks() {
             bits.extend_from_slice(sieve.sift(self, matcher, block));
         }
@@ -145,7 +140,7 @@ impl<'a> Rows<'a> {
         matcher: &BackrefMatcher,
         mut visit: impl FnMut(usize, &'a [u8]) -> PyResult<bool>,
     ) -> PyResult<()> {
-        let (mut sieve, mut sifts) = (Sieve::new(self), true);
+        let (mut sieve, mut sifts) = (Sieve::default(), true);
         let all = [u8::MAX; BLOCK / 8];
         // A short first block tells soon whether sifting pays.
         let probe = self.len().min(BLOCK / 16);
@@ -168,23 +163,6 @@ impl<'a> Rows<'a> {
 }
 
 impl Sieve {
-    fn new(rows: &Rows<'_>) -> Sieve {
-        let len = BLOCK.min(rows.len());
-        let list = |_| match rows.layout() {
-            Layout::Views => List {
-                ranges: vec![0..0; len],
-                rows: vec![0; len],
-                answers: vec![false; len],
-            },
-            _ => List::default(),
-        };
-        Sieve {
-            answers: Vec::new(),
-            bits: Vec::new(),
-            lists: std::array::from_fn(list),
-        }
-    }
-
     /// A bit for each row of the block.
     fn sift(&mut self, rows: &Rows<'_>, matcher: &Matcher, block: Range<usize>) -> &[u8] {
         self.answers.clear();
@@ -210,7 +188,7 @@ impl Sieve {
     }
 
     fn sift_packed<O: OffsetSizeTrait>(&mut self, matcher: &Matcher, ends: &[O], data: &[u8]) {
-        let ranges = &mut self.lists[0].ranges;
+        let ranges = &mut self.ranges;
         ranges.clear();
         ranges.extend(
             ends.iter()
@@ -220,6 +198,9 @@ impl Sieve {
         matcher.is_match_batch(data, ranges, &mut self.answers[..ranges.len()]);
     }
 
+    /// Searches the strings that lie in the views themselves, and then each run of those that lie
+    /// in one buffer.
+    #[inline(never)]
     fn sift_views(
         &mut self,
         matcher: &Matcher,
@@ -227,48 +208,57 @@ impl Sieve {
         array: &StringViewArray,
         block: Range<usize>,
     ) {
-        let views = array.views().inner().as_slice();
-        let views = &views[VIEW * block.start..VIEW * block.end];
-        let buffer = |number: u32| {
-            array
-                .data_buffers()
-                .get(number as usize)
-                .map_or(&[][..], |it| it)
+        let bytes = &array.views().inner().as_slice()[VIEW * block.start..VIEW * block.end];
+        let views = &array.views()[block.clone()];
+        let field =
+            |row: u16, field: u32| (views[usize::from(row)] >> (32 * field)) as u32 as usize;
+        let (mut inline, mut outer, mut inlines, mut outers) = ([0; BLOCK], [0; BLOCK], 0, 0);
+        // Both lists are written and one grows, since the lengths follow no pattern.
+        let mut sort = |row: usize| {
+            (inline[inlines % BLOCK], outer[outers % BLOCK]) = (row as u16, row as u16);
+            let is_outer = usize::from(views[row] as u32 as usize > LONGEST_INLINE);
+            (inlines, outers) = (inlines + 1 - is_outer, outers + is_outer);
         };
-        let [inline, outer] = &mut self.lists;
-        let (mut inlines, mut outers, mut current) = (0, 0, 0);
-        for (row, view) in views.as_chunks::<VIEW>().0.iter().enumerate() {
-            if !rows.is_valid(block.start + row) {
-                continue;
-            }
-            let [len, _, number, offset] =
-                std::array::from_fn(|i| u32::from_le_bytes(view.as_chunks().0[i]));
-            let (len, offset) = (len as usize, offset as usize);
-            let is_outer = len > LONGEST_INLINE;
-            if std::hint::select_unpredictable(is_outer, number, current) != current {
-                outer.search(matcher, buffer(current), outers, &mut self.answers);
-                (outers, current) = (0, number);
-            }
-            // Both lists are written and one grows, since the lengths follow no pattern.
-            let start = VIEW * row + VIEW - LONGEST_INLINE;
-            (inline.ranges[inlines], inline.rows[inlines]) = (start..start + len, row as u16);
-            (outer.ranges[outers], outer.rows[outers]) = (offset..offset + len, row as u16);
-            inlines += usize::from(!is_outer);
-            outers += usize::from(is_outer);
+        match &rows.nulls {
+            None => (0..views.len()).for_each(&mut sort),
+            Some(nulls) => nulls
+                .slice(block.start, block.len())
+                .valid_indices()
+                .for_each(&mut sort),
         }
-        outer.search(matcher, buffer(current), outers, &mut self.answers);
-        inline.search(matcher, views, inlines, &mut self.answers);
+        self.sift_some(matcher, bytes, &inline[..inlines], |row| {
+            (
+                VIEW * usize::from(row) + VIEW - LONGEST_INLINE,
+                field(row, 0),
+            )
+        });
+        for run in outer[..outers].chunk_by(|&row, &next| field(row, 2) == field(next, 2)) {
+            let buffer = &array.data_buffers()[field(run[0], 2)];
+            self.sift_some(matcher, buffer, run, |row| (field(row, 3), field(row, 0)));
+        }
     }
-}
 
-impl List {
-    /// Answers for the first `count` rows.
-    fn search(&mut self, matcher: &Matcher, buffer: &[u8], count: usize, answers: &mut [bool]) {
-        let own = &mut self.answers[..count];
-        matcher.is_match_batch(buffer, &self.ranges[..count], own);
-        if own.iter().fold(false, |any, answer| any | answer) {
-            for (&row, &answer) in self.rows.iter().zip(&*own) {
-                answers[usize::from(row)] = answer;
+    /// `place` gives a row's start and length in the buffer.
+    #[inline]
+    fn sift_some(
+        &mut self,
+        matcher: &Matcher,
+        buffer: &[u8],
+        rows: &[u16],
+        place: impl Fn(u16) -> (usize, usize),
+    ) {
+        self.ranges.clear();
+        (self.ranges).extend(
+            rows.iter()
+                .map(|&row| place(row))
+                .map(|(start, len)| start..start + len),
+        );
+        self.some_answers.resize(rows.len(), false);
+        matcher.is_match_batch(buffer, &self.ranges, &mut self.some_answers);
+        let (some, all) = (&self.some_answers[..], &mut self.answers[..]);
+        if some.iter().fold(false, |any, answer| any | answer) {
+            for (&row, &answer) in rows.iter().zip(some) {
+                all[usize::from(row)] = answer;
             }
         }
     }
