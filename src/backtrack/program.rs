@@ -5,6 +5,7 @@ use super::compile::Compiler;
 use super::fast::{self, Starts, Step};
 use super::guard::{Guard, Guards};
 use super::prune::prune;
+use crate::Error;
 use crate::scan::{Level, Simd};
 use crate::syntax::{Case, Look, PatternId, Side, Syntax, Word};
 
@@ -262,14 +263,13 @@ pub(super) enum ScopeKind {
 }
 
 impl Program {
-    /// `None` for a graph, if the program would take more than `size_limit` bytes, or if its loops and
-    /// conditionals need more bits than a row of the memo has.
-    pub fn new(syntax: &Syntax, size_limit: usize) -> Option<Program> {
+    /// The program may take `size_limit` bytes.
+    pub fn new(syntax: &Syntax, size_limit: usize) -> Result<Program, Error> {
         Program::with_simd(syntax, size_limit, Simd::detect())
     }
 
     /// [`Self::new`] at a given level.
-    pub fn with_simd(syntax: &Syntax, size_limit: usize, simd: Simd) -> Option<Program> {
+    pub fn with_simd(syntax: &Syntax, size_limit: usize, simd: Simd) -> Result<Program, Error> {
         // Most runs are shorter than 32 bytes, so wider vectors would only add latency.
         let simd = Simd::at_most(simd.level().min(Level::Avx2));
         let mut program = Program {
@@ -291,10 +291,10 @@ impl Program {
 
             simd,
         };
-        Compiler::new(syntax, &mut program, size_limit).patterns()?;
+        Compiler::new(syntax, &mut program, size_limit).compile(size_limit)?;
         prune(&mut program);
         program.steps = fast::fuse(&program);
-        Some(program)
+        Ok(program)
     }
 
     /// Whether a match can start only where the haystack or the search does.

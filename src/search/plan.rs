@@ -91,8 +91,7 @@ impl Plan {
             ends: None,
         };
         if power != Power::Regular {
-            let program = plan.compile_backtracker(size_limit);
-            let program = program.ok_or(Error::CompiledTooBig(size_limit))?;
+            let program = plan.compile_backtracker(size_limit)?;
             if program.is_anchored() {
                 plan.origin = Origin::Here;
             }
@@ -182,7 +181,7 @@ impl Plan {
     /// The backtracker's program, unless the patterns are regular and do not suit it.
     #[inline]
     pub fn backtracker(&self) -> Option<&backtrack::Program> {
-        let compile = || self.compile_backtracker(LARGEST_BACKTRACKER);
+        let compile = || self.compile_backtracker(LARGEST_BACKTRACKER).ok();
         self.backtracker.get_or_init(compile).as_ref()
     }
 
@@ -211,7 +210,7 @@ impl Plan {
         }
     }
 
-    fn compile_backtracker(&self, size_limit: usize) -> Option<backtrack::Program> {
+    fn compile_backtracker(&self, size_limit: usize) -> Result<backtrack::Program, Error> {
         backtrack::Program::with_simd(&self.syntax, size_limit, self.program.settings.simd)
     }
 

@@ -45,6 +45,12 @@ fn what_no_linear_search_can_run_is_refused_by_name() {
 }
 
 #[test]
+fn too_many_conditionals_are_refused_for_that_and_not_for_their_size() {
+    let pattern: String = (1..=13).map(|n| format!("(a+)?(?({n})b)")).collect();
+    assert_says(Pcre, &pattern, "12 groups in conditionals");
+}
+
+#[test]
 fn a_general_back_reference_points_to_the_other_face() {
     for (syntax, pattern) in [
         (Rust, r"(\w+)\1"),

@@ -9,12 +9,17 @@ use regex_syntax::hir::{ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeR
 use super::class::Class;
 use super::guard::Guard;
 use super::program::{Literal, Op, OpId, Program, Register};
+use crate::Error;
 use crate::syntax::{
     Assertion, Irregular, Lengths, Node, PatternId, Set, SetId, Side, Syntax, Test,
 };
 
 /// An operation, with its share of the steps and the guards.
 const BYTES_PER_OP: usize = 256;
+
+const TOO_TANGLED: &str = "a pattern that needs the backtracker may nest 19 loops that can match \
+    nothing, have 12 choices that prefer to match nothing in one such loop, and test 12 groups in \
+    conditionals; simplify it, or split it into several patterns";
 
 /// Operations are numbered in 32 bits, and so are the bytes of their guards.
 const MOST_OPS: usize = 1 << 22;
@@ -84,7 +89,16 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub fn patterns(mut self) -> Option<()> {
+    /// The error is for a graph, for a program over `size_limit`, or for one whose loops and
+    /// conditionals need more bits than a row of the memo has.
+    pub fn compile(mut self, size_limit: usize) -> Result<(), Error> {
+        self.patterns().ok_or_else(|| match self.room {
+            0 => Error::CompiledTooBig(size_limit),
+            _ => Error::Syntax(TOO_TANGLED.into()),
+        })
+    }
+
+    fn patterns(&mut self) -> Option<()> {
         let patterns = &self.syntax.patterns;
         self.choose(patterns.len(), &mut |this, number| {
             this.note_references(&patterns[number].root)?;
@@ -126,8 +140,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn spend(&mut self, work: usize) -> Option<()> {
-        self.room = self.room.checked_sub(work)?;
-        Some(())
+        let has_room = work <= self.room;
+        self.room = self.room.saturating_sub(work);
+        has_room.then_some(())
     }
 
     fn push(&mut self, op: Op) -> Option<OpId> {

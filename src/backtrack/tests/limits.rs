@@ -69,7 +69,8 @@ fn exponential_patterns_stop_when_the_fuel_is_gone() {
 #[test]
 fn a_program_over_the_size_limit_is_refused() {
     let syntax = syntax::parse(&["(?:ab?){1000}"], &config(true)).unwrap();
-    assert!(Program::with_simd(&syntax, 100_000, Simd::detect()).is_none());
+    let refusal = Program::with_simd(&syntax, 100_000, Simd::detect()).err();
+    assert_eq!(refusal, Some(crate::Error::CompiledTooBig(100_000)));
     let program = Program::with_simd(&syntax, 1_000_000, Simd::detect()).unwrap();
     assert!(size_of_val(&*program.ops) + size_of_val(&*program.steps) <= 1_000_000);
 }

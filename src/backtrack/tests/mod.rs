@@ -48,7 +48,7 @@ impl Subject {
     fn new(patterns: &[impl AsRef<str>], config: &Config) -> Option<Subject> {
         let syntax = syntax::parse(patterns, config).ok()?;
         let levels = (Simd::all().into_iter()).filter(|simd| simd.level() <= Level::Avx2);
-        let programs = levels.map(|simd| Program::with_simd(&syntax, SIZE_LIMIT, simd));
+        let programs = levels.map(|simd| Program::with_simd(&syntax, SIZE_LIMIT, simd).ok());
         Some(Subject {
             patterns: patterns.iter().map(|text| text.as_ref().into()).collect(),
             programs: programs.collect::<Option<_>>()?,

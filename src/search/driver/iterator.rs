@@ -165,6 +165,9 @@ impl<'e, 'h> Finder<'e, 'h> {
                 break;
             }
         }
+        if let Some(searcher) = &mut self.searcher {
+            searcher.get().verifier.release();
+        }
         self.succession.skip_to(Succession::OVER);
         None
     }

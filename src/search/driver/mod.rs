@@ -166,7 +166,9 @@ impl Driver {
         };
         self.bypass.stop();
         searcher.reset(&self.plan);
-        let Outcome::Match(found) = searcher.search(&self.plan, task, step) else {
+        let outcome = searcher.search(&self.plan, task, step);
+        searcher.verifier.release();
+        let Outcome::Match(found) = outcome else {
             return None;
         };
         if self.plan.splits_character(input.haystack, found.end) {

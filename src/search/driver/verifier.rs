@@ -105,6 +105,11 @@ impl Verifier {
         }
     }
 
+    /// Frees the memo, which may be large, once the haystack is done with.
+    pub fn release(&mut self) {
+        self.cache.forget();
+    }
+
     /// Whether a search has stopped at the work limit.
     pub fn is_exhausted(&self) -> bool {
         self.work == Some(0)

@@ -131,8 +131,7 @@ impl Members {
             if pattern.root.irregularity().is_some() {
                 let alone = select(&syntax, [pattern.clone()]);
                 let program = backtrack::Program::new(&alone, size_limit);
-                member.whole =
-                    Some(Box::new(program.ok_or(Error::CompiledTooBig(size_limit))?)).into();
+                member.whole = Some(Box::new(program?)).into();
                 member.is_irregular = true;
             }
             Ok(member)
@@ -189,7 +188,7 @@ impl Members {
         let limit = crate::search::BASE_SIZE_LIMIT;
         let is_allowed = self.config.force.engine == Tier::Planned;
         Some(Box::new(
-            is_allowed.then(|| backtrack::Program::new(syntax, limit))??,
+            is_allowed.then(|| backtrack::Program::new(syntax, limit).ok())??,
         ))
     }
 

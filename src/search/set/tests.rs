@@ -68,7 +68,7 @@ fn oracle(pattern: &str, config: &Config) -> Option<Oracle> {
             engine.find(input).map(|found| (found.start, found.end))
         }));
     }
-    let program = backtrack::Program::new(&syntax, 1 << 18)?;
+    let program = backtrack::Program::new(&syntax, 1 << 18).ok()?;
     Some(Box::new(move |input| {
         let query = Query::new(input.haystack, input.start, input.end);
         let starts = input.start..=input.end;
