@@ -20,7 +20,7 @@ pub(crate) use unit::Unit;
 
 use crate::syntax::{Look, Syntax, Word};
 use partition::{Partition, Ranges};
-use unit::Survey;
+use unit::Usage;
 
 /// A class of characters or bytes, or one of the two symbols that no move takes: invalid UTF-8 and
 /// the edge of the text.
@@ -74,10 +74,10 @@ pub(crate) fn word_ranges(look: Look, words: Word) -> &'static [(u32, u32)] {
 impl Alphabet {
     /// With [`Unit::Char`], the patterns must not name raw bytes.
     pub fn new(syntax: &Syntax, unit: Unit) -> Alphabet {
-        let survey = Survey::new(syntax);
-        let (looks, words) = (survey.looks, syntax.conventions.word);
+        let usage = Usage::new(syntax);
+        let (looks, words) = (usage.looks, syntax.conventions.word);
         let mut sets: Vec<Ranges> = Vec::new();
-        let mut singles = survey.literal_members(unit);
+        let mut singles = usage.literal_members(unit);
         for set in &syntax.sets {
             if unit == Unit::Byte && set.is_wide() {
                 // Its other members are spelled out in UTF-8, which may use any range of high bytes.
@@ -86,7 +86,7 @@ impl Alphabet {
                 sets.push(set.ranges().collect());
             }
         }
-        if unit == Unit::Byte && survey.wide_sets > 0 {
+        if unit == Unit::Byte && usage.wide_sets > 0 {
             singles.extend(0x80..=0xFF);
         }
         if looks.contains_anchor_lf() {

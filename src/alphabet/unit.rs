@@ -19,14 +19,13 @@ const MOST_CHARACTERS: usize = 1024;
 impl Unit {
     /// The unit that is right for these patterns and, where both are, the faster.
     pub fn choose(syntax: &Syntax) -> Unit {
-        let survey = Survey::new(syntax);
-        let decodes = survey.wide_sets > 0 || survey.looks.contains_word_unicode();
-        let raw_terminator =
-            survey.looks.contains_anchor_lf() && !syntax.line_terminator.is_ascii();
+        let usage = Usage::new(syntax);
+        let decodes = usage.wide_sets > 0 || usage.looks.contains_word_unicode();
+        let raw_terminator = usage.looks.contains_anchor_lf() && !syntax.line_terminator.is_ascii();
         if !decodes
-            || survey.raw_bytes
+            || usage.raw_bytes
             || raw_terminator
-            || survey.wide_chars.len() + survey.wide_sets > MOST_CHARACTERS
+            || usage.wide_chars.len() + usage.wide_sets > MOST_CHARACTERS
             || may_match_inside_characters(syntax)
         {
             Unit::Byte
@@ -82,7 +81,7 @@ fn matches_empty(node: &Node, holds: fn(Test, bool) -> bool) -> bool {
 }
 
 /// What the patterns use.
-pub(super) struct Survey {
+pub(super) struct Usage {
     pub looks: LookSet,
     /// How many sets have a member of several bytes.
     pub wide_sets: usize,
@@ -91,9 +90,9 @@ pub(super) struct Survey {
     wide_chars: HashSet<char>,
 }
 
-impl Survey {
-    pub fn new(syntax: &Syntax) -> Survey {
-        let mut survey = Survey {
+impl Usage {
+    pub fn new(syntax: &Syntax) -> Usage {
+        let mut usage = Usage {
             looks: LookSet::empty(),
             wide_sets: syntax.sets.iter().filter(|set| set.is_wide()).count(),
             raw_bytes: syntax.sets.iter().any(|set| matches!(set, Set::Bytes(_))),
@@ -101,15 +100,15 @@ impl Survey {
             wide_chars: HashSet::default(),
         };
         syntax.walk(|node| match node {
-            Node::Literal(bytes) => survey.add_literal(bytes),
+            Node::Literal(bytes) => usage.add_literal(bytes),
             Node::Assert(assertion) => {
                 if let Test::Look(look) = assertion.test {
-                    survey.looks.set_insert(look);
+                    usage.looks.set_insert(look);
                 }
             }
             _ => {}
         });
-        survey
+        usage
     }
 
     fn add_literal(&mut self, bytes: &[u8]) {

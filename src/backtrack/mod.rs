@@ -96,7 +96,7 @@ pub(crate) enum Outcome {
 pub(crate) struct Cache {
     stacks: fast::Stacks,
     /// What exact searches know of the haystack, once one has needed a memo.
-    exact: Option<Box<exact::Memory>>,
+    exact: Option<Box<exact::Shared>>,
     credit: exact::Credit,
 }
 

@@ -122,7 +122,7 @@ impl Lanes {
         let limit = program.settings.cache_limit / 4;
         let mut dfa = program.dfa(
             Direction::Forward,
-            program.settings.preference,
+            program.settings.match_kind,
             &Budget::new(limit),
         );
         let start = dfa.start(origin, &[], 0).state;

@@ -27,7 +27,7 @@ pub(crate) use table::State;
 
 use crate::alphabet::Unit;
 use crate::nfa::{
-    self, Context, Direction, Frontier, Nfa, Oracle, Origin, Preference, Stepper, Thread, View,
+    self, Context, Direction, Frontier, MatchKind, Nfa, Oracle, Origin, Stepper, Thread, View,
 };
 use crate::syntax::PatternId;
 use accel::Accelerators;
@@ -157,7 +157,7 @@ impl Dfa {
             stride2_delay: stride2::SHORTEST_DELAY.get(settings.tuning),
             tracer: None,
             accepted_bits: Vec::new(),
-            stepper: Stepper::new(&nfa, settings.preference, budget.allowance() / 4),
+            stepper: Stepper::new(&nfa, settings.match_kind, budget.allowance() / 4),
             simulation: Simulation::default(),
             next: Frontier::default(),
             starts: [[State::NONE; 257]; 2],
@@ -287,9 +287,9 @@ impl Dfa {
     pub fn is_decided(&self, run: &Run) -> bool {
         let view = self.view(run.state);
         let live = &view.threads[view.head.doomed as usize..];
-        let mut state = match (live, self.settings.preference) {
+        let mut state = match (live, self.settings.match_kind) {
             _ if view.head.not_empty => return false,
-            ([first, ..], Preference::First) | ([first], _) => first.state(),
+            ([first, ..], MatchKind::First) | ([first], _) => first.state(),
             _ => return false,
         };
         loop {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Budget, Dfa, Text};
 use crate::alphabet::{Alphabet, Classifier, Unit};
-use crate::nfa::{Direction, Nfa, Preference, Subject};
+use crate::nfa::{Direction, MatchKind, Nfa, Subject};
 use crate::scan::{ByteSet, Simd};
 use crate::syntax::{AroundId, Syntax};
 use crate::tuning::Tuning;
@@ -14,7 +14,7 @@ use crate::tuning::Tuning;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
     pub unit: Unit,
-    pub preference: Preference,
+    pub match_kind: MatchKind,
     pub simd: Simd,
     /// The most bytes that all the DFAs of one cache hold.
     pub cache_limit: usize,
@@ -109,8 +109,8 @@ impl Program {
     }
 
     /// A DFA for all the patterns.
-    pub fn dfa(&self, direction: Direction, preference: Preference, budget: &Budget) -> Box<Dfa> {
-        self.dfa_of(self.nfa(direction), preference, budget)
+    pub fn dfa(&self, direction: Direction, match_kind: MatchKind, budget: &Budget) -> Box<Dfa> {
+        self.dfa_of(self.nfa(direction), match_kind, budget)
     }
 
     /// A DFA for the body of a look-around.
@@ -119,13 +119,13 @@ impl Program {
             let (body, alphabet) = (&self.syntax.around(id).body, &self.reader().alphabet);
             Arc::new(Nfa::from_roots([body], &self.syntax, alphabet, direction))
         });
-        self.dfa_of(nfa, Preference::All, budget)
+        self.dfa_of(nfa, MatchKind::All, budget)
     }
 
     #[cold]
-    fn dfa_of(&self, nfa: &Arc<Nfa>, preference: Preference, budget: &Budget) -> Box<Dfa> {
+    fn dfa_of(&self, nfa: &Arc<Nfa>, match_kind: MatchKind, budget: &Budget) -> Box<Dfa> {
         let settings = Settings {
-            preference,
+            match_kind,
             ..self.settings
         };
         let reader = self.reader().clone();

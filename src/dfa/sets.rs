@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::budget::reserve;
 use super::table::Transition;
 use super::{Budget, Dfa, Program, Run, State};
-use crate::nfa::{Direction, Nfa, Preference};
+use crate::nfa::{Direction, MatchKind, Nfa};
 use crate::syntax::{Node, PatternId};
 
 /// How many bytes are read before the accepting states among them are looked at.
@@ -19,7 +19,7 @@ impl Dfa {
         let reader = program.reader().clone();
         let nfa = Nfa::from_roots([root], &program.syntax, &reader.alphabet, direction);
         let settings = super::Settings {
-            preference: Preference::All,
+            match_kind: MatchKind::All,
             ..program.settings
         };
         Dfa::new(Arc::new(nfa), reader, settings, budget.share())

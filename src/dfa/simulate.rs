@@ -6,7 +6,7 @@
 
 use super::miss::Bounds;
 use super::{Dfa, Goal, Run, Stop, Text};
-use crate::nfa::{BitParallel, Frontier, Origin, Preference};
+use crate::nfa::{BitParallel, Frontier, MatchKind, Origin};
 
 /// A skim of fewer bytes than this does not pay. The Pike VM then goes on alone for a while, and
 /// twice as long each further time.
@@ -39,7 +39,7 @@ impl Dfa {
             *bits = BitParallel::new(&self.nfa, self.table.columns, limit);
         }
         let mut subject = self.reader.subject(&self.nfa, text);
-        let is_ordered = bounds.goal == Goal::Last && self.settings.preference != Preference::All;
+        let is_ordered = bounds.goal == Goal::Last && self.settings.match_kind != MatchKind::All;
         current.assign(self.table.view(run.state));
         accept.accepted.clear();
         // How many bytes the Pike VM reads before the next skim.
@@ -100,7 +100,7 @@ impl Dfa {
             stop = bounds.stop(run, current.view().is_dead(), accepts, has_match);
         }
         // A run that ends here needs no state but for its verdict, and the table should not fill with them.
-        if stop == Some(Stop::Accepted) && self.settings.preference != Preference::All {
+        if stop == Some(Stop::Accepted) && self.settings.match_kind != MatchKind::All {
             current.threads.clear();
             accept.threads.clear();
         }

@@ -18,18 +18,18 @@ const COPIES: usize = 16;
 // Keeps the `Arc`'s counter, which is written, off the cache lines that are read.
 #[repr(align(128))]
 pub(super) struct Names {
-    /// Sorted by [`Entry::key`], and then by group.
-    entries: Box<[Entry]>,
+    /// Sorted by [`NamedGroup::key`], and then by group.
+    entries: Box<[NamedGroup]>,
 }
 
 #[derive(Debug)]
-struct Entry {
+struct NamedGroup {
     pattern: PatternId,
     name: Box<str>,
     group: usize,
 }
 
-impl Entry {
+impl NamedGroup {
     /// The length comes first, since it settles most comparisons without reading the name.
     #[inline]
     fn key(&self) -> (PatternId, usize, &str) {
@@ -42,7 +42,7 @@ impl Names {
         let mut entries = Vec::new();
         for (pattern, source) in (0..).map(PatternId).zip(&syntax.patterns) {
             for (group, name) in (1..).zip(&source.groups) {
-                entries.extend(name.clone().map(|name| Entry {
+                entries.extend(name.clone().map(|name| NamedGroup {
                     pattern,
                     name,
                     group,

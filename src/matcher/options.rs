@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::search::{Config, Preference};
+use crate::search::{Config, MatchKind};
 use crate::syntax::{Extent, Power};
 
 #[derive(Clone, Debug)]
@@ -41,9 +41,9 @@ impl Options {
     pub fn resolve(&self, power: Power) -> Config {
         let mut config = self.config.clone();
         config.syntax.power = power;
-        config.preference = match self.longest.unwrap_or(config.syntax.dialect.is_posix()) {
-            true => Preference::Longest,
-            false => Preference::First,
+        config.match_kind = match self.longest.unwrap_or(config.syntax.dialect.is_posix()) {
+            true => MatchKind::Longest,
+            false => MatchKind::First,
         };
         config.syntax.extent = match (self.whole_line, self.whole_word) {
             (true, _) => Extent::Line,

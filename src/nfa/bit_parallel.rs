@@ -11,7 +11,7 @@
 use foldhash::HashMap;
 
 use super::{
-    Context, Frontier, Head, Move, Nfa, Preference, State, StateId, Stepper, Subject, Thread, View,
+    Context, Frontier, Head, MatchKind, Move, Nfa, State, StateId, Stepper, Subject, Thread, View,
 };
 use crate::alphabet::Symbol;
 
@@ -100,7 +100,7 @@ impl BitParallel {
             bits,
             moves: (0..steps).map(|_| None).collect(),
             symbols,
-            stepper: Stepper::new(nfa, Preference::All, 0),
+            stepper: Stepper::new(nfa, MatchKind::All, 0),
             active: words.clone(),
             next: words.clone(),
             pending: words,

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::links::{Links, Place, Trail};
-use super::{ConditionId, Context, Frontier, Head, Nfa, Preference, State, StateId, Thread, View};
+use super::{ConditionId, Context, Frontier, Head, MatchKind, Nfa, State, StateId, Thread, View};
 use crate::alphabet::{Alphabet, Symbol};
 use crate::syntax::PatternId;
 
@@ -46,7 +46,7 @@ impl StateSet {
 /// Takes steps in one NFA.
 #[derive(Clone, Debug)]
 pub(crate) struct Stepper {
-    preference: Preference,
+    match_kind: MatchKind,
     visited: StateSet,
     queued: StateSet,
     stack: Vec<(StateId, Trail)>,
@@ -87,9 +87,9 @@ struct Walk<'a, 'b> {
 }
 
 impl Stepper {
-    pub fn new(nfa: &Nfa, preference: Preference, births_limit: usize) -> Stepper {
+    pub fn new(nfa: &Nfa, match_kind: MatchKind, births_limit: usize) -> Stepper {
         Stepper {
-            preference,
+            match_kind,
             visited: StateSet::new(nfa.states().len()),
             queued: StateSet::new(nfa.states().len()),
             stack: Vec::new(),
@@ -163,8 +163,8 @@ impl Stepper {
         }
 
         to.head.open =
-            from.head.open && (to.accepted.is_empty() || self.preference == Preference::All);
-        if self.preference == Preference::All {
+            from.head.open && (to.accepted.is_empty() || self.match_kind == MatchKind::All);
+        if self.match_kind == MatchKind::All {
             // Order means nothing here, so equal sets become one state.
             to.threads.sort_unstable();
             to.accepted.sort_unstable();
@@ -198,19 +198,19 @@ impl Stepper {
 
     /// Whether a thread can no longer win once one before it has accepted.
     fn is_outranked(&self, younger: bool) -> bool {
-        match self.preference {
-            Preference::First => true,
-            Preference::Longest => younger,
-            Preference::All => false,
+        match self.match_kind {
+            MatchKind::First => true,
+            MatchKind::Longest => younger,
+            MatchKind::All => false,
         }
     }
 
     fn start_generation(&self, walk: &mut Walk<'_, '_>) {
         // Leftmost-first only needs to know where the eldest threads end.
-        match self.preference {
-            Preference::First => walk.younger |= !walk.late,
-            Preference::Longest => walk.younger = true,
-            Preference::All => return,
+        match self.match_kind {
+            MatchKind::First => walk.younger |= !walk.late,
+            MatchKind::Longest => walk.younger = true,
+            MatchKind::All => return,
         }
         walk.late = true;
     }
@@ -308,11 +308,11 @@ impl Stepper {
             if let Some(links) = &mut walk.step.links {
                 links.set_winner(source, trail);
             }
-        } else if self.preference != Preference::All {
+        } else if self.match_kind != MatchKind::All {
             return;
         }
         walk.to.accepted.push(pattern);
-        if self.preference == Preference::First {
+        if self.match_kind == MatchKind::First {
             self.stack.clear();
         }
     }

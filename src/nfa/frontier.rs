@@ -7,7 +7,7 @@ use crate::syntax::PatternId;
 
 /// Which match wins among those that start leftmost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Preference {
+pub(crate) enum MatchKind {
     /// The one that a backtracker would find first.
     #[default]
     First,

@@ -15,7 +15,7 @@ use fixedbitset::FixedBitSet;
 pub(crate) use bit_parallel::BitParallel;
 pub(crate) use closure::{Move, Stepper};
 pub(crate) use condition::{Condition, Context, Contexts};
-pub(crate) use frontier::{Frontier, Head, Origin, Preference, Thread, View};
+pub(crate) use frontier::{Frontier, Head, MatchKind, Origin, Thread, View};
 pub(crate) use links::{Block, Links, Logged, Slot};
 pub(crate) use pike_vm::{Oracle, PikeVm, Subject};
 pub(crate) use size::{check_size, is_word_list};

@@ -32,12 +32,12 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use crate::nfa::{Preference, Slot};
+pub(crate) use crate::nfa::{MatchKind, Slot};
 pub(crate) use driver::Finder;
 pub(crate) use input::{Anchor, Found, Input};
 pub(crate) use set::{Overlapping, PatternList, SetEngine};
 pub use stream::Partial;
-pub(crate) use stream::{Cursor, More};
+pub(crate) use stream::{More, StreamState};
 
 use crate::Error;
 use crate::alphabet::Unit;
@@ -61,7 +61,7 @@ const CACHE_PER_NFA_BYTE: usize = 8;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Config {
     pub syntax: syntax::Config,
-    pub preference: Preference,
+    pub match_kind: MatchKind,
     pub size_limit: Option<usize>,
     pub cache_limit: Option<usize>,
     /// For patterns with back-references.
@@ -126,7 +126,7 @@ impl Config {
         })?;
         Ok(Settings {
             unit,
-            preference: self.preference,
+            match_kind: self.match_kind,
             simd: self.force.level.map_or_else(Simd::detect, Simd::at_most),
             cache_limit: self
                 .cache_limit

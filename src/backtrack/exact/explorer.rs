@@ -24,7 +24,7 @@ pub(super) struct Cell {
 
 /// What the searches of one iteration share.
 #[derive(Debug, Default)]
-pub(in crate::backtrack) struct Memory {
+pub(in crate::backtrack) struct Shared {
     pub(super) memo: Memo,
     /// The memo holds for queries whose start and `not_empty` come no earlier than these.
     valid_from: (usize, bool),
@@ -40,8 +40,8 @@ pub(in crate::backtrack) struct Memory {
     pub(super) closings: u64,
 }
 
-impl Memory {
-    fn new(program: &Program, cells: usize, memo_limit: usize) -> Memory {
+impl Shared {
+    fn new(program: &Program, cells: usize, memo_limit: usize) -> Shared {
         let memo = Memo::new(memo_limit);
         let is_choice = |op: &&Op| {
             use Op::*;
@@ -50,11 +50,11 @@ impl Memory {
                 Greedy(_) | Lazy(_) | Split { .. } | Switch { .. } | Back { .. }
             )
         };
-        Memory {
+        Shared {
             reach: memo.reach(program.ops.iter().filter(is_choice).count()),
             memo,
             cells: vec![Cell::default(); cells],
-            ..Memory::default()
+            ..Shared::default()
         }
     }
 
@@ -105,12 +105,12 @@ pub(in crate::backtrack) fn search_with_memo(
 ) -> Option<Found> {
     let last = program.last_start(query, &starts)?;
     let cells = program.registers.count + slots.len();
-    let is_stale = |memory: &mut Box<Memory>| {
+    let is_stale = |memory: &mut Box<Shared>| {
         memory.cells.len() != cells || (query.start, query.not_empty) < memory.valid_from
     };
     cache.exact.take_if(is_stale);
     let memory =
-        (cache.exact).get_or_insert_with(|| Memory::new(program, cells, memo_limit).into());
+        (cache.exact).get_or_insert_with(|| Shared::new(program, cells, memo_limit).into());
     let mut explorer = Explorer {
         program,
         query,
@@ -141,7 +141,7 @@ pub(in crate::backtrack) fn search_with_memo(
 pub(super) struct Explorer<'a> {
     pub program: &'a Program,
     pub query: &'a Query<'a>,
-    pub memory: &'a mut Memory,
+    pub memory: &'a mut Shared,
     pub reach: usize,
     /// Where consuming stops: the end of the query or, inside a look-around, of the haystack.
     pub limit: usize,

@@ -23,7 +23,7 @@ mod memo;
 
 use std::ops::RangeInclusive;
 
-pub(super) use explorer::{Memory, search_with_memo};
+pub(super) use explorer::{Shared, search_with_memo};
 pub(super) use memo::limit as memo_limit;
 
 use super::program::Program;

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::window::{Thrift, Window};
 use super::{ChunkMatch, StreamError};
 use crate::matcher::bytes::Matcher;
-use crate::search::{Cursor, More};
+use crate::search::{More, StreamState};
 use crate::tuning::Threshold;
 
 /// The least of a chunk that is copied to settle what is pending. Less means more rounds.
@@ -215,12 +215,12 @@ impl<'c> Iterator for ChunkMatches<'_, 'c> {
                 window, held, more, ..
             } = &mut *self.stream;
             let (text, pause) = match self.place {
-                Place::Chunk => (self.chunk, Cursor::NO_PAUSE),
+                Place::Chunk => (self.chunk, StreamState::NO_PAUSE),
                 // Once the search needs nothing from before the chunk, it goes on in there.
                 Place::Held { copied } if 0 < copied && copied < self.chunk.len() => {
-                    (&held[..], held.len() - copied + Cursor::CONTEXT)
+                    (&held[..], held.len() - copied + StreamState::CONTEXT)
                 }
-                Place::Held { .. } => (&held[..], Cursor::NO_PAUSE),
+                Place::Held { .. } => (&held[..], StreamState::NO_PAUSE),
                 Place::Failed => return self.fail().map(Err),
                 Place::Done => return None,
             };

@@ -32,13 +32,13 @@ impl Matcher {
     pub fn find_in_reader<R: Read>(&self, reader: R) -> ReaderMatches<R> {
         ReaderMatches {
             reader,
-            state: Source::new(self, Thrift::Rough).map_err(Some),
+            state: BufferedWindow::new(self, Thrift::Rough).map_err(Some),
         }
     }
 }
 
 /// A window, and the buffer that a reader fills for it.
-pub(super) struct Source {
+pub(super) struct BufferedWindow {
     pub window: Window,
     /// The window's text, and then room to read into.
     pub buffer: Vec<u8>,
@@ -51,10 +51,10 @@ pub(super) struct Source {
 /// A text of up to this many bytes is trimmed before every read, which costs more than that does.
 const ALWAYS_TRIMMED: usize = 1024;
 
-impl Source {
-    pub fn new(matcher: &Matcher, thrift: Thrift) -> Result<Source, StreamError> {
+impl BufferedWindow {
+    pub fn new(matcher: &Matcher, thrift: Thrift) -> Result<BufferedWindow, StreamError> {
         let window = Window::new(&matcher.compiled, thrift)?;
-        Ok(Source {
+        Ok(BufferedWindow {
             window,
             buffer: Vec::new(),
             len: 0,
@@ -105,7 +105,7 @@ impl Source {
 pub struct ReaderMatches<R> {
     reader: R,
     /// Once the search is over, the error that is still to be reported.
-    state: Result<Source, Option<StreamError>>,
+    state: Result<BufferedWindow, Option<StreamError>>,
 }
 
 impl<R: Read> Iterator for ReaderMatches<R> {

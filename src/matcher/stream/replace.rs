@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::read::{READ, Source};
+use super::read::{BufferedWindow, READ};
 use super::window::{Spent, Thrift};
 use crate::matcher::bytes::{Captures, Matcher, Replacer};
 use crate::matcher::template::{Sealed, Template};
@@ -68,7 +68,7 @@ impl Matcher {
         writer: &mut dyn Write,
         mut replace: impl FnMut(&[u8], Found, &mut Vec<u8>),
     ) -> io::Result<u64> {
-        let mut source = Source::new(self, Thrift::Exact)?;
+        let mut source = BufferedWindow::new(self, Thrift::Exact)?;
         let mut out = Vec::new();
         // The text before `copied` has gone to `out`.
         let (mut copied, mut count) = (0, 0);

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use super::StreamError;
 use crate::matcher::compiled::Compiled;
-use crate::search::{Cursor, Found, More};
+use crate::search::{Found, More, StreamState};
 use crate::tuning::Threshold;
 
 pub(super) struct Window {
     pub compiled: Arc<Compiled>,
     /// Taken only when the window is dropped.
-    cursor: Option<Cursor>,
+    state: Option<StreamState>,
     /// The offset in the stream of the text's first byte.
     pub base: u64,
 }
@@ -49,11 +49,11 @@ impl Window {
                 .get(compiled.tuning)
                 .min(compiled.stream_limit.saturating_sub(char::MAX.len_utf8())),
         };
-        let cursor =
-            Cursor::new(&compiled.engine, slack).map_err(|_| StreamError::LongLookAround)?;
+        let state =
+            StreamState::new(&compiled.engine, slack).map_err(|_| StreamError::LongLookAround)?;
         Ok(Window {
             compiled: Arc::clone(compiled),
-            cursor: Some(cursor),
+            state: Some(state),
             base: 0,
         })
     }
@@ -61,29 +61,26 @@ impl Window {
     /// The next match that no further text can change.
     #[inline]
     pub fn next(&mut self, text: &[u8], more: More) -> Option<Found> {
-        self.next_until(text, more, Cursor::NO_PAUSE)
+        self.next_until(text, more, StreamState::NO_PAUSE)
     }
 
     /// The same, unless the search first gets to a place from `pause` on where nothing is pending.
     #[inline]
     pub fn next_until(&mut self, text: &[u8], more: More, pause: usize) -> Option<Found> {
-        self.cursor
+        self.state
             .as_mut()?
             .next(&self.compiled.engine, text, more, pause)
     }
 
     /// Whether that is why [`Self::next_until`] found nothing.
     pub fn has_paused(&self) -> bool {
-        self.cursor.as_ref().is_some_and(Cursor::has_paused)
+        self.state.as_ref().is_some_and(StreamState::has_paused)
     }
 
     /// To be called when [`Self::next`] found nothing. It may read all that is pending.
     pub fn spent(&mut self, text: &[u8]) -> Result<Spent, StreamError> {
         let limit = self.compiled.stream_limit;
-        let settled = self
-            .cursor
-            .as_mut()
-            .map_or(0, |cursor| cursor.settled(text));
+        let settled = self.state.as_mut().map_or(0, |state| state.settled(text));
         if text.len() - settled > limit {
             return Err(StreamError::LimitExceeded {
                 offset: self.base + settled as u64,
@@ -92,14 +89,14 @@ impl Window {
         }
         Ok(Spent {
             settled,
-            unneeded: settled.saturating_sub(Cursor::CONTEXT),
+            unneeded: settled.saturating_sub(StreamState::CONTEXT),
         })
     }
 
     /// Notes that the text has lost its first `len` bytes.
     pub fn discard(&mut self, len: usize) {
-        if let Some(cursor) = &mut self.cursor {
-            cursor.discard(len);
+        if let Some(state) = &mut self.state {
+            state.discard(len);
         }
         self.base += len as u64;
     }
@@ -114,9 +111,9 @@ impl Window {
 
 impl Drop for Window {
     fn drop(&mut self) {
-        // A reader that panicked has left the cursor between searches, so its DFAs are sound.
-        if let Some(cursor) = self.cursor.take() {
-            cursor.retire(&self.compiled.engine);
+        // A reader that panicked has left the state between searches, so its DFAs are sound.
+        if let Some(state) = self.state.take() {
+            state.retire(&self.compiled.engine);
         }
     }
 }

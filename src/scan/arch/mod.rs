@@ -131,14 +131,14 @@ impl Simd {
 
     #[inline]
     pub fn run<K: Kernel>(self, kernel: K, text: &[u8], count: usize) -> K::Output {
-        self.enter(const { &Entries::of::<()>() }, kernel, text, count)
+        self.enter(const { &EntryPoints::of::<()>() }, kernel, text, count)
     }
 
     /// Runs one form of a kernel. A table costs one call, where a `match` would add its own jump.
     #[inline]
     pub(super) fn enter<K, O>(
         self,
-        form: &Entries<K, O>,
+        form: &EntryPoints<K, O>,
         kernel: K,
         text: &[u8],
         count: usize,
@@ -150,17 +150,17 @@ impl Simd {
 
 const LEVELS: usize = if cfg!(test) { 5 } else { 4 };
 
-type Entry<K, O> = unsafe fn(K, &[u8], usize) -> O;
+type EntryPoint<K, O> = unsafe fn(K, &[u8], usize) -> O;
 
 /// The entry points of one form of a kernel, by level.
-pub(super) struct Entries<K, O>([Entry<K, O>; LEVELS]);
+pub(super) struct EntryPoints<K, O>([EntryPoint<K, O>; LEVELS]);
 
-impl<K, O> Entries<K, O> {
-    pub const fn of<F>() -> Entries<K, O>
+impl<K, O> EntryPoints<K, O> {
+    pub const fn of<F>() -> EntryPoints<K, O>
     where
         K: Kernel<F, Output = O>,
     {
-        let mut entries = [K::portable as Entry<K, O>; LEVELS];
+        let mut entries = [K::portable as EntryPoint<K, O>; LEVELS];
         entries[Level::Narrow as usize] = narrow::run::<K, F>;
         #[cfg(all(target_arch = "x86_64", not(kleene_portable)))]
         {
@@ -171,7 +171,7 @@ impl<K, O> Entries<K, O> {
         {
             entries[Level::Model as usize] = model::run::<K, F>;
         }
-        Entries(entries)
+        EntryPoints(entries)
     }
 }
 

@@ -11,7 +11,7 @@ pub(super) use pool::{Loan, Pool};
 use super::Found;
 use super::lookaround::LookArounds;
 use crate::dfa::{Budget, Dfa, Goal, Program, Stop, Text};
-use crate::nfa::{Direction, Origin, Preference};
+use crate::nfa::{Direction, MatchKind, Origin};
 
 /// What a DFA is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,13 +56,13 @@ impl Cache {
     #[inline]
     pub fn dfa<'a>(&'a mut self, role: Role, bytes: &'a [u8]) -> (&'a mut Dfa, Text<'a>) {
         let dfa = self.dfas[role as usize].get_or_insert_with(|| {
-            let (direction, preference) = match role {
-                Role::Search => (Direction::Forward, self.program.settings.preference),
-                Role::Whole | Role::Groups => (Direction::Forward, Preference::Longest),
-                Role::EveryEnd => (Direction::Forward, Preference::All),
-                Role::Backward => (Direction::Backward, Preference::All),
+            let (direction, match_kind) = match role {
+                Role::Search => (Direction::Forward, self.program.settings.match_kind),
+                Role::Whole | Role::Groups => (Direction::Forward, MatchKind::Longest),
+                Role::EveryEnd => (Direction::Forward, MatchKind::All),
+                Role::Backward => (Direction::Backward, MatchKind::All),
             };
-            self.program.dfa(direction, preference, &self.budget)
+            self.program.dfa(direction, match_kind, &self.budget)
         });
         let oracle = &mut self.lookarounds;
         (dfa, Text { bytes, oracle })

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use super::task::Task;
 use crate::alphabet::utf8;
 use crate::backtrack::{self, Outcome, Query};
-use crate::nfa::Preference;
+use crate::nfa::MatchKind;
 use crate::search::input::{Batch, Want};
 use crate::search::plan::Plan;
 use crate::search::{Anchor, Found, Input, Slot};
@@ -330,7 +330,7 @@ impl Verifier {
 #[inline(always)]
 pub(super) fn query<'h>(plan: &Plan, input: &Input<'h>, want: Want, not_empty: bool) -> Query<'h> {
     let to_end = input.anchor == Anchor::Both;
-    let is_longest = plan.program.settings.preference == Preference::Longest;
+    let is_longest = plan.program.settings.match_kind == MatchKind::Longest;
     Query {
         to_end,
         not_empty,

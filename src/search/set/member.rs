@@ -15,7 +15,7 @@ use crate::Error;
 use crate::alphabet::{Unit, utf8};
 use crate::backtrack::{self, Outcome, Query};
 use crate::dfa::{self, Budget, Dfa, Goal, State, Stop, Text};
-use crate::nfa::{Direction, Origin, Preference};
+use crate::nfa::{Direction, MatchKind, Origin};
 use crate::search::lookaround::LookArounds;
 use crate::search::{Anchor, Config, Engine, Found, Input, Tier};
 use crate::syntax::{Node, Pattern, PatternId, Syntax};
@@ -327,7 +327,7 @@ impl Members {
         let (start, end) = match program.flatten() {
             Some(program) => {
                 let query = Query {
-                    longest: self.config.preference == Preference::Longest,
+                    longest: self.config.match_kind == MatchKind::Longest,
                     ..Query::new(haystack, 0, haystack.len())
                 };
                 let found = exactly(program, cache, &query, 0..=haystack.len())?;

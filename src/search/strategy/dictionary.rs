@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 use super::edges::{Edges, Places};
 use super::{Progress, Step, Strategy};
 use crate::dfa::Settings;
-use crate::nfa::Preference;
+use crate::nfa::MatchKind;
 use crate::search::input::Batch;
 use crate::search::{Found, Input};
 use crate::syntax::{Node, PatternId, Set, Syntax};
@@ -37,7 +37,7 @@ const MOST_FORMS: usize = 4;
 pub(in crate::search) struct Dictionary {
     edges: Edges,
     /// Each entry's text is part of `texts`, in the order of priority.
-    entries: HashTable<Entry>,
+    entries: HashTable<Term>,
     texts: Vec<u8>,
     hasher: RandomState,
     folding: Option<Box<Folding>>,
@@ -46,11 +46,11 @@ pub(in crate::search) struct Dictionary {
     /// The longest match, in bytes and in the ends that it spans.
     longest: usize,
     most_ends: usize,
-    preference: Preference,
+    match_kind: MatchKind,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct Term {
     start: u32,
     end: u32,
     pattern: PatternId,
@@ -180,7 +180,7 @@ impl Dictionary {
             lengths: 0,
             longest: 0,
             most_ends: 1,
-            preference: settings.preference,
+            match_kind: settings.match_kind,
         };
         for (parts, pattern) in branches {
             dictionary.add(parts, pattern, syntax)?;
@@ -222,7 +222,7 @@ impl Dictionary {
         self.most_ends = self.most_ends.max(self.edges.admit(text)?);
         self.longest = self.longest.max(longest);
         self.lengths |= 1 << text.len().min(63);
-        let text_of = |entry: &Entry| &texts[entry.start as usize..entry.end as usize];
+        let text_of = |entry: &Term| &texts[entry.start as usize..entry.end as usize];
         let hash = |text: &[u8]| self.hasher.hash_one(text);
         // Of equal entries the first has priority.
         if let Vacant(place) = self.entries.entry(
@@ -230,7 +230,7 @@ impl Dictionary {
             |entry| text_of(entry) == text,
             |entry| hash(text_of(entry)),
         ) {
-            place.insert(Entry {
+            place.insert(Term {
                 start: start as u32,
                 end: texts.len().try_into().ok()?,
                 pattern,
@@ -240,11 +240,11 @@ impl Dictionary {
     }
 
     #[inline]
-    fn look_up(&self, text: &[u8]) -> Option<Entry> {
+    fn look_up(&self, text: &[u8]) -> Option<Term> {
         let get = |text: &[u8]| {
             (self.lengths >> text.len().min(63) & 1 != 0).then_some(())?;
             let is_equal =
-                |entry: &Entry| self.texts[entry.start as usize..entry.end as usize] == *text;
+                |entry: &Term| self.texts[entry.start as usize..entry.end as usize] == *text;
             self.entries
                 .find(self.hasher.hash_one(text), is_equal)
                 .copied()
@@ -261,7 +261,7 @@ impl Dictionary {
         let (haystack, shortest) = (input.haystack, usize::from(self.lengths & 1 == 0));
         loop {
             let start = self.edges.next_start(haystack, at..=input.end, places)?;
-            let (mut best, mut from): (Option<(Entry, usize)>, _) = (None, start + shortest);
+            let (mut best, mut from): (Option<(Term, usize)>, _) = (None, start + shortest);
             for _ in 0..self.most_ends {
                 let ends = from..=input.end.min(start + self.longest);
                 let Some(end) = self.edges.next_end(haystack, ends, places) else {
@@ -269,14 +269,14 @@ impl Dictionary {
                 };
                 if let Some(entry) = self.look_up(&haystack[start..end])
                     && best.is_none_or(|(best, _)| {
-                        self.preference == Preference::Longest || entry.start < best.start
+                        self.match_kind == MatchKind::Longest || entry.start < best.start
                     })
                 {
                     best = Some((entry, end));
                 }
                 from = end + 1;
             }
-            if let Some((Entry { pattern, .. }, end)) = best {
+            if let Some((Term { pattern, .. }, end)) = best {
                 return Some(Found {
                     start,
                     end,

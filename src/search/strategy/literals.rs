@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use super::spelling::List;
 use super::{Progress, Step, Strategy};
 use crate::dfa::Settings;
-use crate::nfa::Preference;
+use crate::nfa::MatchKind;
 use crate::scan::{AhoCorasick, Hit, NO_NEEDLE, Needles, Scanner};
 use crate::search::cache::Cache;
 use crate::search::input::Batch;
@@ -41,7 +41,7 @@ pub(super) struct Literals {
 
 /// The part of a text that is left to the automaton.
 #[derive(Debug, Default)]
-pub(super) struct Stretch {
+pub(super) struct Fallback {
     /// The scanner's work beyond its tolerance.
     debt: usize,
     /// The first needle at each position before `end`, as far back as there are entries.
@@ -51,7 +51,7 @@ pub(super) struct Stretch {
 
 impl Literals {
     pub fn new(mut list: List, settings: &Settings) -> Option<Literals> {
-        if settings.preference == Preference::Longest {
+        if settings.match_kind == MatchKind::Longest {
             // The scanner prefers the lower number at one position.
             let mut order: Vec<u32> = list.needles.numbers().collect();
             order.sort_by_key(|&number| std::cmp::Reverse(list.needles.get(number).len()));
@@ -138,7 +138,7 @@ impl Strategy for Literals {
     fn next(&self, input: &Input<'_>, progress: &mut Progress, _: &mut Cache) -> Step {
         let (text, mut at) = (input.text(), input.start);
         loop {
-            let Stretch { needles, end, .. } = &progress.stretch;
+            let Fallback { needles, end, .. } = &progress.stretch;
             if let Some(skipped) = (at + needles.len()).checked_sub(*end).filter(|_| at < *end) {
                 match (at..)
                     .zip(&needles[skipped..])

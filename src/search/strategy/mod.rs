@@ -43,7 +43,7 @@ pub(super) enum Step {
 /// What the strategy has learnt of one haystack. It serves searches that move forward in it.
 #[derive(Debug, Default)]
 pub(super) struct Progress {
-    stretch: literals::Stretch,
+    stretch: literals::Fallback,
     prefilter: prefilter::Progress,
     masks: runs::Masks,
 }

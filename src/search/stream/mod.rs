@@ -31,7 +31,7 @@ pub(crate) struct Unstreamable;
 
 /// What a stream's search keeps between pieces.
 #[derive(Debug)]
-pub(crate) struct Cursor {
+pub(crate) struct StreamState {
     searcher: Box<Searcher>,
     succession: Succession,
     open_end: OpenEnd,
@@ -43,7 +43,7 @@ pub(crate) struct Cursor {
     reads_characters: bool,
 }
 
-impl Cursor {
+impl StreamState {
     /// How many bytes before [`Self::settled`] assertions may still look at.
     pub const CONTEXT: usize = 8;
 
@@ -51,7 +51,7 @@ impl Cursor {
     pub const NO_PAUSE: usize = usize::MAX;
 
     /// The patterns must be regular. So many bytes as `slack` may count as pending without proof that they are.
-    pub fn new(engine: &Engine, slack: usize) -> Result<Cursor, Unstreamable> {
+    pub fn new(engine: &Engine, slack: usize) -> Result<StreamState, Unstreamable> {
         let (syntax, driver) = (engine.syntax(), &engine.driver);
         let is_one_character = |body: &Node| match body {
             Node::Set(_) => true,
@@ -79,11 +79,11 @@ impl Cursor {
         let mut searcher =
             (driver.pool.take_spare()).unwrap_or_else(|| Searcher::new(&driver.plan));
         searcher.reset(&driver.plan);
-        Ok(Cursor {
+        Ok(StreamState {
             searcher,
             succession: Succession::new(0),
             open_end: OpenEnd {
-                pause: Cursor::NO_PAUSE,
+                pause: StreamState::NO_PAUSE,
                 slack,
                 horizon: None,
             },

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Bench, setups};
 use crate::alphabet::utf8;
-use crate::search::{Engine, Input, Preference};
+use crate::search::{Engine, Input, MatchKind};
 use crate::syntax::Power;
 
 /// Cuts a text at arbitrary places, into rows with and without gaps, and in both orders.
@@ -88,7 +88,7 @@ fn matches_and_assertions_stop_at_the_edges_of_rows() {
             .collect();
         for pattern in patterns.iter().filter(|it| !utf8 || !it.contains("xFF")) {
             let mut tally = [0; 2];
-            for (mut config, seed) in setups(utf8, Preference::First).into_iter().zip(0..) {
+            for (mut config, seed) in setups(utf8, MatchKind::First).into_iter().zip(0..) {
                 config.syntax.power = Power::Linear;
                 let engine = Engine::new(&[pattern], &config).unwrap();
                 let [yes, no] = check(&engine, &text, seed, (pattern, &config));

@@ -41,7 +41,7 @@ fn texts(letters: &[&[u8]], longest: usize) -> Vec<Vec<u8>> {
 fn check_all(atoms: &[&str], largest: usize, letters: &[&[u8]], longest: usize, utf8: bool) {
     let texts = texts(letters, longest);
     for pattern in (1..=largest).flat_map(|size| patterns(atoms, size)) {
-        let bench = Bench::new(&[pattern], utf8, Preference::First)
+        let bench = Bench::new(&[pattern], utf8, MatchKind::First)
             .unwrap()
             .at_one_level();
         texts.iter().for_each(|text| bench.check(Input::new(text)));
@@ -94,7 +94,7 @@ fn line_ends_agree_in_every_engine() {
 fn every_span_agrees_in_every_engine() {
     let text = "aé☃ é".as_bytes();
     for pattern in (1..=3).flat_map(|size| patterns(&[r"\w", "[^a]", r"\b", "$", "é"], size)) {
-        let bench = Bench::new(&[pattern], false, Preference::First).unwrap();
+        let bench = Bench::new(&[pattern], false, MatchKind::First).unwrap();
         for (start, end) in
             (0..=text.len()).flat_map(|end| (0..=end).map(move |start| (start, end)))
         {

@@ -156,7 +156,7 @@ proptest! {
 
     #[test]
     fn leftmost_first_agrees_in_every_engine((patterns, utf8, texts) in case()) {
-        let bench = Bench::new(&patterns, utf8, Preference::First).unwrap();
+        let bench = Bench::new(&patterns, utf8, MatchKind::First).unwrap();
         for text in &texts {
             bench.check(Input::new(text));
         }
@@ -173,7 +173,7 @@ proptest! {
 
     #[test]
     fn leftmost_longest_agrees_in_every_engine((patterns, utf8, texts) in case()) {
-        let bench = Bench::new(&patterns, utf8, Preference::Longest).unwrap();
+        let bench = Bench::new(&patterns, utf8, MatchKind::Longest).unwrap();
         for text in &texts {
             bench.check_against(Input::new(text), &leftmost_longest(&bench, text, utf8));
         }

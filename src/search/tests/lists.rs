@@ -10,7 +10,7 @@ fn check_all_spans(
     text: &[u8],
     rng: &mut fastrand::Rng,
 ) -> String {
-    let bench = Bench::new(patterns, utf8, Preference::First).unwrap();
+    let bench = Bench::new(patterns, utf8, MatchKind::First).unwrap();
     bench.check(Input::new(text));
     let start = rng.usize(..=text.len());
     let end = rng.usize(start..=text.len());
@@ -173,7 +173,7 @@ fn a_dictionary_of_whole_words_agrees_with_the_dfa() {
             let mut config = Config::default();
             (config.syntax.extent, config.syntax.utf8) = (Extent::Word, false);
             config.syntax.case_insensitive = round % 3 == 0;
-            config.preference = [Preference::First, Preference::Longest][round % 2];
+            config.match_kind = [MatchKind::First, MatchKind::Longest][round % 2];
             (config.force.engine, config.force.tuning) = (tier, Tuning::Eager);
             Engine::new(&patterns, &config).unwrap()
         });

@@ -9,8 +9,8 @@ mod markers;
 mod plans;
 mod work;
 
+use regex_automata::Anchored;
 use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
-use regex_automata::{Anchored, MatchKind};
 
 use super::*;
 use crate::syntax::PatternId;
@@ -19,13 +19,13 @@ use crate::syntax::PatternId;
 type Groups = (u32, Vec<Option<usize>>);
 
 /// Every way to run a search that can differ in its code.
-fn setups(utf8: bool, preference: Preference) -> Vec<Config> {
+fn setups(utf8: bool, match_kind: MatchKind) -> Vec<Config> {
     let config = |engine, level, cache_limit| Config {
         syntax: syntax::Config {
             utf8,
             ..syntax::Config::default()
         },
-        preference,
+        match_kind,
         size_limit: None,
         work_limit: None,
         cache_limit,
@@ -66,11 +66,11 @@ struct Bench {
 
 impl Bench {
     /// `None` if the oracle refuses the patterns.
-    fn new(patterns: &[String], utf8: bool, preference: Preference) -> Option<Bench> {
-        let kind = if preference == Preference::First {
-            MatchKind::LeftmostFirst
+    fn new(patterns: &[String], utf8: bool, match_kind: MatchKind) -> Option<Bench> {
+        let kind = if match_kind == MatchKind::First {
+            regex_automata::MatchKind::LeftmostFirst
         } else {
-            MatchKind::All
+            regex_automata::MatchKind::All
         };
         let oracle = PikeVM::builder()
             .configure(PikeVM::config().match_kind(kind))
@@ -78,7 +78,7 @@ impl Bench {
             .thompson(thompson::Config::new().utf8(utf8))
             .build_many(patterns)
             .ok()?;
-        let engines = setups(utf8, preference).into_iter().map(|config| {
+        let engines = setups(utf8, match_kind).into_iter().map(|config| {
             let engine = Engine::new(patterns, &config).unwrap();
             (config, engine)
         });
@@ -147,7 +147,7 @@ impl Bench {
             assert_eq!(engine.find(input), spans.first().copied(), "{}", case());
             assert_eq!(engine.is_match(input), !spans.is_empty(), "{}", case());
             let groups = all_groups(engine, input);
-            if config.preference == Preference::First {
+            if config.match_kind == MatchKind::First {
                 assert_eq!(groups, expected, "{}", case());
             } else {
                 assert_eq!(groups, all_groups(&self.engines[0].1, input), "{}", case());
@@ -196,10 +196,10 @@ fn all_groups(engine: &Engine, input: Input<'_>) -> Vec<Groups> {
     all.collect()
 }
 
-/// The matches of a cursor that is fed `piece` bytes at a time, and keeps as little as it may.
+/// The matches of a stream that is fed `piece` bytes at a time, and keeps as little as it may.
 /// With an odd size it gets some slack, and pauses in the middle of each piece.
 fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
-    let mut cursor = Cursor::new(engine, piece % 2 * 40).unwrap();
+    let mut state = StreamState::new(engine, piece % 2 * 40).unwrap();
     let (mut base, mut all) = (0, Vec::new());
     let ends = (piece..text.len())
         .step_by(piece)
@@ -209,8 +209,8 @@ fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
         let buffer = &text[base..end];
         let middle = (piece % 2 == 1 && more == More::Follows)
             .then(|| buffer.len().saturating_sub(piece / 2));
-        for pause in middle.into_iter().chain([Cursor::NO_PAUSE]) {
-            while let Some(found) = cursor.next(engine, buffer, more, pause) {
+        for pause in middle.into_iter().chain([StreamState::NO_PAUSE]) {
+            while let Some(found) = state.next(engine, buffer, more, pause) {
                 all.push(Found {
                     start: base + found.start,
                     end: base + found.end,
@@ -218,8 +218,8 @@ fn streamed(engine: &Engine, text: &[u8], piece: usize) -> Vec<Found> {
                 });
             }
         }
-        let spent = cursor.settled(buffer).saturating_sub(Cursor::CONTEXT);
-        cursor.discard(spent);
+        let spent = state.settled(buffer).saturating_sub(StreamState::CONTEXT);
+        state.discard(spent);
         base += spent;
     }
     all

@@ -55,7 +55,7 @@ fn a_list_of_literals_builds_no_automaton() {
 }
 
 fn check(pattern: &str, text: &str) {
-    Bench::new(&[pattern.to_string()], true, Preference::First)
+    Bench::new(&[pattern.to_string()], true, MatchKind::First)
         .unwrap()
         .check(Input::new(text.as_bytes()));
 }
@@ -191,7 +191,7 @@ fn the_last_line_needs_no_terminator_after_it() {
         check(pattern, &format!("{}\n", "a;".repeat(100)));
     }
     let list = ["(?m)[a-z][a-z];$", r";\s*x"].map(String::from);
-    Bench::new(&list, true, Preference::First)
+    Bench::new(&list, true, MatchKind::First)
         .unwrap()
         .check(Input::new(format!("{:>99}", "ab;").as_bytes()));
 }
@@ -209,7 +209,7 @@ fn a_trial_refutes_only_the_branches_whose_starts_it_covers() {
     for (refuted, matching, sample) in cases {
         let patterns = [refuted, matching, "[A-P](?s:.){0,200}QQQ"].map(String::from);
         let text = format!("QQQ{0}{sample}{0}", " ".repeat(300));
-        let bench = Bench::new(&patterns, true, Preference::First).unwrap();
+        let bench = Bench::new(&patterns, true, MatchKind::First).unwrap();
         assert_eq!(bench.expected(Input::new(text.as_bytes())).len(), 1);
         bench.check(Input::new(text.as_bytes()));
     }
@@ -222,7 +222,7 @@ fn a_branch_joins_no_earlier_one_past_a_rival() {
 
 #[test]
 fn a_run_that_the_span_cuts_is_no_word() {
-    let bench = Bench::new(&[r"\b\w+\b".to_string()], false, Preference::First).unwrap();
+    let bench = Bench::new(&[r"\b\w+\b".to_string()], false, MatchKind::First).unwrap();
     let haystack = "first слово and last".as_bytes();
     for cut in 0..=haystack.len() {
         bench.check(Input {

@@ -47,7 +47,7 @@ struct Expander {
 }
 
 /// What lies at the start of a node.
-enum Lead {
+enum Opening {
     /// A wanted group with no choice before it, and the node for each of its ways.
     Group(u32, Vec<Way>),
     /// No such group, and no choice either.
@@ -55,12 +55,12 @@ enum Lead {
     Choice,
 }
 
-impl Lead {
-    fn wrapped(self, wrap: impl Fn(Node) -> Node) -> Lead {
-        let Lead::Group(group, ways) = self else {
+impl Opening {
+    fn wrapped(self, wrap: impl Fn(Node) -> Node) -> Opening {
+        let Opening::Group(group, ways) = self else {
             return self;
         };
-        Lead::Group(
+        Opening::Group(
             group,
             ways.into_iter()
                 .map(|(way, word)| (wrap(way), word))
@@ -97,7 +97,7 @@ impl Expander {
             let is_wanted = |group| last_use.get(&group).is_some_and(|&last| last > index);
             let mut end = index + 1;
             let mut copies = None;
-            if let Lead::Group(group, ways) =
+            if let Opening::Group(group, ways) =
                 self.lead(&builder.sets, &nodes[index], &is_wanted, repeated)
             {
                 let stretch = &nodes[index..stretch_end(&nodes, index, &last_use)];
@@ -149,22 +149,22 @@ impl Expander {
         node: &Node,
         is_wanted: &dyn Fn(u32) -> bool,
         repeated: bool,
-    ) -> Lead {
+    ) -> Opening {
         match node {
-            _ if self.room == 0 => Lead::Choice,
+            _ if self.room == 0 => Opening::Choice,
             Node::Group(group, _) if is_wanted(*group) => {
-                (self.ways(sets, node)).map_or(Lead::Choice, |ways| Lead::Group(*group, ways))
+                (self.ways(sets, node)).map_or(Opening::Choice, |ways| Opening::Group(*group, ways))
             }
             Node::Group(outer, body) => (self.lead(sets, body, is_wanted, repeated))
                 .wrapped(|way| Node::Group(*outer, Box::new(way))),
             Node::Concat(nodes) => {
                 for (index, node) in nodes.iter().enumerate() {
                     match self.lead(sets, node, is_wanted, repeated) {
-                        Lead::Fixed => {}
-                        Lead::Group(_, ways)
+                        Opening::Fixed => {}
+                        Opening::Group(_, ways)
                             if self.spend(weight_of(nodes), ways.len()).is_none() =>
                         {
-                            return Lead::Choice;
+                            return Opening::Choice;
                         }
                         lead => {
                             let (before, after) = (&nodes[..index], &nodes[index + 1..]);
@@ -172,22 +172,22 @@ impl Expander {
                         }
                     }
                 }
-                Lead::Fixed
+                Opening::Fixed
             }
             Node::Repeat(repeat) if (repeat.min, repeat.max) == (0, Some(1)) && !repeated => {
-                let Lead::Group(group, mut ways) =
+                let Opening::Group(group, mut ways) =
                     self.lead(sets, &repeat.body, is_wanted, repeated)
                 else {
-                    return Lead::Choice;
+                    return Opening::Choice;
                 };
                 ways.insert(
                     if repeat.greedy { ways.len() } else { 0 },
                     (Node::Empty, None),
                 );
-                Lead::Group(group, ways)
+                Opening::Group(group, ways)
             }
-            _ if node.children().is_empty() => Lead::Fixed,
-            _ => Lead::Choice,
+            _ if node.children().is_empty() => Opening::Fixed,
+            _ => Opening::Choice,
         }
     }
 

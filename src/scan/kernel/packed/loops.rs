@@ -5,7 +5,7 @@
 use std::mem::MaybeUninit;
 
 use super::{Candidates, MOST_COMPARED, MOST_IN_USE, MOST_OFFSETS, Packed, Selection};
-use crate::scan::arch::Entries;
+use crate::scan::arch::EntryPoints;
 use crate::scan::{Kernel, Level, Mask, Simd, Vector};
 
 pub(super) const FORMS: usize = 8;
@@ -50,11 +50,11 @@ pub(super) fn run(packed: &Packed, selection: Selection, text: &[u8], count: usi
     }
 }
 
-const fn entries<'a, const N: usize, const COMPARE: bool>() -> [Entries<Search<'a>, Candidates>; 2]
-{
+const fn entries<'a, const N: usize, const COMPARE: bool>()
+-> [EntryPoints<Search<'a>, Candidates>; 2] {
     [
-        Entries::of::<Short<N, COMPARE>>(),
-        Entries::of::<Long<N, COMPARE>>(),
+        EntryPoints::of::<Short<N, COMPARE>>(),
+        EntryPoints::of::<Long<N, COMPARE>>(),
     ]
 }
 

@@ -16,7 +16,7 @@ impl Key {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Entry {
+struct Posting {
     /// The part of the key that does not choose the slot.
     check: u16,
     offset: u16,
@@ -28,7 +28,7 @@ pub(super) struct Index {
     /// Where the entries of each slot start, and then their end.
     slots: Vec<u32>,
     shift: u32,
-    entries: Vec<Entry>,
+    entries: Vec<Posting>,
 }
 
 impl Index {
@@ -43,11 +43,11 @@ impl Index {
         for slot in 1..=count {
             slots[slot] += slots[slot - 1];
         }
-        let mut entries = vec![Entry::default(); keys.len()];
+        let mut entries = vec![Posting::default(); keys.len()];
         for &(Key(hash, check), needle, offset) in keys.iter().rev() {
             let slot = &mut slots[(hash >> shift) as usize];
             *slot -= 1;
-            entries[*slot as usize] = Entry {
+            entries[*slot as usize] = Posting {
                 check,
                 offset,
                 needle,

@@ -8,7 +8,7 @@ use std::mem::MaybeUninit;
 
 use super::QGrams;
 use super::shape::{Buckets, CHAIN, Shape};
-use crate::scan::arch::Entries;
+use crate::scan::arch::EntryPoints;
 use crate::scan::needles::word_at;
 use crate::scan::{Kernel, Mask, Simd, Vector, low_bits};
 
@@ -126,9 +126,9 @@ impl QGrams {
         if sampled.start < fitting {
             let forms = const {
                 &[
-                    Entries::of::<Stride<1>>(),
-                    Entries::of::<Stride<2>>(),
-                    Entries::of::<Stride<4>>(),
+                    EntryPoints::of::<Stride<1>>(),
+                    EntryPoints::of::<Stride<2>>(),
+                    EntryPoints::of::<Stride<4>>(),
                 ]
             };
             let search = Search {

@@ -50,12 +50,12 @@ pub(super) struct Sieves {
     /// Whether a row can start, and end, with each byte.
     ends: Option<Box<[[bool; 256]; 2]>>,
     longest_lane: usize,
-    pool: Pool<Scratch>,
+    pool: Pool<RowCache>,
 }
 
 /// One thread's lanes, and what it has learnt of the rows.
 #[derive(Default)]
-struct Scratch {
+struct RowCache {
     lanes: Option<Lanes>,
     lanes_rest: usize,
     /// What the last chunk cost without the scan and with it, for each 16 bytes.
@@ -92,7 +92,7 @@ impl Sieves {
     pub fn run(&self, driver: &Driver, buffer: &[u8], rows: &[Range<usize>], answers: &mut [bool]) {
         let chunk = CHUNK.get(driver.plan.program.settings.tuning);
         let mut loan = self.pool.lend(|| {
-            Box::new(Scratch {
+            Box::new(RowCache {
                 // An anchored pattern mostly fails within a few bytes.
                 rates: if driver.plan.origin == Origin::Here {
                     [0, 4]
@@ -101,7 +101,7 @@ impl Sieves {
                 },
                 open: vec![Lane::default(); chunk],
                 passed: vec![Lane::default(); chunk],
-                ..Scratch::default()
+                ..RowCache::default()
             })
         });
         let scratch = loan.get();
@@ -141,7 +141,7 @@ impl Sieves {
         plan: &Plan,
         buffer: &[u8],
         rows: impl Iterator<Item = (usize, &'r Range<usize>)>,
-        scratch: &mut Scratch,
+        scratch: &mut RowCache,
     ) -> usize {
         let (shortest, longest, ends) = (plan.lengths.min, plan.longest_span, self.ends.as_deref());
         let (open, mut count) = (&mut scratch.open[..], 0);
@@ -165,7 +165,7 @@ impl Sieves {
     }
 }
 
-impl Scratch {
+impl RowCache {
     fn wants_scan(&mut self, span: usize) -> bool {
         let [without, with] = self.rates;
         let trial = without.max(with).saturating_mul(span / 16 + 1);
