@@ -16,9 +16,12 @@ const FIRST_SIZE: usize = 2 << 10;
 const GROWTH: usize = 8;
 
 /// The most bytes where an automaton can take over.
-const KEPT_SIZE: usize = 1 << 20;
+const REGULAR_SIZE: usize = 1 << 20;
 
-/// The same where none can. What is over [`KEPT_SIZE`] is freed after the search.
+/// A larger buffer is freed after the search.
+const KEPT_SIZE: usize = 128 << 10;
+
+/// The most bytes where no automaton can take over.
 const IRREGULAR_SIZE: usize = 64 << 20;
 
 /// A choice that has paths left, or an open scope.
@@ -72,7 +75,12 @@ impl Stacks {
     #[cold]
     pub(super) fn grow(&mut self, irregular: bool) -> bool {
         let size = (size_of_val(&*self.buffer) * GROWTH).max(FIRST_SIZE);
-        let may_grow = size <= if irregular { IRREGULAR_SIZE } else { KEPT_SIZE };
+        let may_grow = size
+            <= if irregular {
+                IRREGULAR_SIZE
+            } else {
+                REGULAR_SIZE
+            };
         if may_grow {
             self.buffer = Box::new_uninit_slice(size / size_of::<usize>());
         }
