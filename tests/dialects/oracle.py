@@ -1,7 +1,7 @@
 """Answers for CPython's `re`, in the form of `verdict.rs`.
 
-Each line of input is `texts`, `str` or `bytes`, and then fields in hex. The last two give a pattern,
-and get one line back: `!` and the error, or the matches in each of the latest texts.
+Each line of input is `texts`, `str` or `bytes`, and then fields in hex. The last two give a
+pattern, and get one line back: `!` and the error, or the matches in each of the latest texts.
 """
 
 import itertools
