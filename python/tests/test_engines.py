@@ -114,6 +114,8 @@ def test_spark(monkeypatch: pytest.MonkeyPatch) -> None:
 
     monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
     monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+    builder = SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false")
+    spark = builder.getOrCreate()
     price = kleene.compile(PRICE)  # which is pickled for the workers
 
     @arrow_udf("boolean")
@@ -128,8 +130,7 @@ def test_spark(monkeypatch: pytest.MonkeyPatch) -> None:
     def prices(lines: pa.Array) -> pa.Array:
         return columns.extract_all(lines, price)
 
-    builder = SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false")
-    with builder.getOrCreate() as spark:
+    with spark:
         menu = spark.createDataFrame(list(enumerate(LINES)), "n long, line string").repartition(2)
         chosen = ["n", spark_partition_id(), has_price("line"), parts("line"), prices("line")]
         rows = sorted(menu.select(*chosen).collect())
