@@ -56,6 +56,8 @@ pub mod automata;
 mod backtrack;
 mod dfa;
 mod error;
+#[cfg(all(test, unix))]
+mod fenced;
 mod matcher;
 mod nfa;
 mod scan;

@@ -3,10 +3,11 @@
 
 #![no_main]
 
+use kleene_fuzz::all_groups;
 use kleene_fuzz::case::Case;
 use kleene_fuzz::dice::Dice;
+use kleene_fuzz::engines::{BACKTRACKER, DFA, EAGER, FUEL, LEVELS, PLANNED, SIMULATION};
 use kleene_fuzz::oracle::Oracle;
-use kleene_fuzz::{BACKTRACKER, DFA, EAGER, FUEL, LEVELS, PLANNED, SIMULATION, all_groups};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut dice = Dice(data);

@@ -11,14 +11,17 @@ mod expression;
 
 use expression::{Expression, random_text};
 use kleene_fuzz::dice;
+use kleene_fuzz::fenced::Fenced;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut dice = dice::Dice(data);
     let expression = Expression::random(&mut dice);
     let longest_run = if dice.one_in(16) { 40 } else { 3 };
     let text = random_text(&mut dice, 16, longest_run);
-    check::against_definition(&expression, &text);
+    let fenced = Fenced::new(text.as_bytes());
+    let text = str::from_utf8(&fenced).unwrap();
+    check::against_definition(&expression, text);
     if text.len() < 40 {
-        check::against_backtracking(&expression, &text);
+        check::against_backtracking(&expression, text);
     }
 });

@@ -5,9 +5,10 @@
 
 use kleene::Partial;
 use kleene::bytes::{Matcher, StreamError};
+use kleene_fuzz::all_groups;
 use kleene_fuzz::case::Case;
 use kleene_fuzz::dice::Dice;
-use kleene_fuzz::{EAGER, LEVELS, PLANNED, all_groups};
+use kleene_fuzz::engines::{EAGER, LEVELS, PLANNED};
 
 /// The longest text of which every prefix, or every span, is tried.
 const SHORT: usize = 24;
@@ -83,7 +84,7 @@ fn check_limit(matcher: &Matcher, case: &Case, limit: usize, chunk: usize) {
 
 /// What an iterator has learnt of a text must not outlive it, even for another at the same address.
 fn check_abandoned(matcher: &Matcher, case: &Case, taken: usize) {
-    let mut text = case.haystack.clone();
+    let mut text = case.haystack.to_vec();
     for with_groups in [false, true] {
         if with_groups {
             matcher.captures_iter(&text).take(taken).for_each(drop);

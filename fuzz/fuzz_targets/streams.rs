@@ -7,7 +7,7 @@ use std::io::Read;
 use kleene::bytes::{ChunkMatch, Matcher, StreamError, StreamMatch};
 use kleene_fuzz::case::Case;
 use kleene_fuzz::dice::Dice;
-use kleene_fuzz::{EAGER, LEVELS, PLANNED};
+use kleene_fuzz::engines::{EAGER, LEVELS, PLANNED};
 
 /// Hands out its pieces one at a time.
 struct Pieces<'a>(std::slice::Iter<'a, &'a [u8]>, &'a [u8]);

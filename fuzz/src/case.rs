@@ -5,6 +5,7 @@ use std::fmt;
 use kleene::bytes;
 
 use crate::dice::Dice;
+use crate::fenced::Fenced;
 use crate::pattern::Generator;
 
 const MAX_HAYSTACK: usize = 3000;
@@ -43,7 +44,7 @@ pub struct Case {
     pub line_terminator: u8,
     /// The patterns and the haystack suit the `str` API.
     pub utf8: bool,
-    pub haystack: Vec<u8>,
+    pub haystack: Fenced,
 }
 
 impl Case {
@@ -65,14 +66,12 @@ impl Case {
             let size = patterns.iter().map(String::len).sum::<usize>().max(1);
             haystack = lengthened(&haystack, LONG_HAYSTACK.min(LONG_WORK / size));
         }
-        // A read past the end is then outside the allocation, where the sanitizer sees it.
-        haystack.shrink_to_fit();
         Case {
             patterns,
             case_insensitive,
             line_terminator,
             utf8,
-            haystack,
+            haystack: Fenced::new(&haystack),
         }
     }
 

@@ -65,25 +65,11 @@ fn check_scanner(scanner: &Scanner, expected: &[(usize, u32)], text: &[u8]) {
 
 /// Calls `check` with `text` placed against an unreadable page on each side in turn.
 #[cfg(unix)]
-#[allow(unsafe_code)]
 fn between_guard_pages(texts: impl Iterator<Item = Vec<u8>>, check: impl Fn(&[u8])) {
-    const PAGE: usize = 1 << 16;
-    let mut map = memmap2::MmapMut::map_anon(3 * PAGE).unwrap();
-    let start = map.as_mut_ptr();
-    // SAFETY: both guards lie within the mapping, and only the page between them is used afterwards.
-    let page = unsafe {
-        for guard in [0, 2 * PAGE] {
-            assert_eq!(
-                libc::mprotect(start.add(guard).cast(), PAGE, libc::PROT_NONE),
-                0
-            );
-        }
-        std::slice::from_raw_parts_mut(start.add(PAGE), PAGE)
-    };
+    let mut fenced = crate::fenced::Fenced::new(&[]);
     for text in texts {
-        for at in [0, text.len() % 64, PAGE - text.len()] {
-            page[at..at + text.len()].copy_from_slice(&text);
-            check(&page[at..at + text.len()]);
+        for gap in [0, text.len() % 64, usize::MAX] {
+            check(fenced.place(&text, gap));
         }
     }
 }

@@ -11,14 +11,14 @@ use crate::pcre;
 use crate::python::Python;
 use crate::verdict::{Tally, ours};
 
-struct Set {
+pub struct Set {
     name: String,
-    dialect: String,
-    patterns: Vec<String>,
-    texts: Vec<String>,
+    pub dialect: String,
+    pub patterns: Vec<String>,
+    pub texts: Vec<String>,
 }
 
-fn sets() -> Vec<Set> {
+pub fn sets() -> Vec<Set> {
     let folder = PathBuf::from(std::env::var_os("KLEENE_FIELD").expect("KLEENE_FIELD is not set"));
     let read = |path: PathBuf| {
         let json = std::fs::read_to_string(&path).unwrap();
@@ -37,7 +37,9 @@ fn sets() -> Vec<Set> {
         }
     };
     let files = folder.join("sets").read_dir().unwrap();
-    files.map(|file| read(file.unwrap().path())).collect()
+    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    paths.sort();
+    paths.into_iter().map(read).collect()
 }
 
 #[test]

@@ -26,10 +26,15 @@ pub fn seeded(cases: u32) -> (Rng, usize) {
     (Rng::with_seed(seed), config.cases as usize)
 }
 
-/// One of the pieces. `␣` in it is a space and `⏎` a line feed.
+/// `␣` in a piece is a space and `⏎` a line feed.
+fn spelled(piece: &str) -> String {
+    piece.replace('␣', " ").replace('⏎', "\n")
+}
+
+/// One of the pieces.
 pub fn pick(rng: &mut Rng, pieces: &str) -> String {
     let pieces: Vec<&str> = pieces.split_whitespace().collect();
-    (rng.choice(pieces).unwrap_or_default().replace('␣', " ")).replace('⏎', "\n")
+    spelled(rng.choice(pieces).unwrap_or_default())
 }
 
 /// Up to `most` pieces in any order.
@@ -37,10 +42,25 @@ pub fn soup(rng: &mut Rng, pieces: &str, most: usize) -> String {
     (0..rng.usize(..=most)).map(|_| pick(rng, pieces)).collect()
 }
 
+/// Different texts from `make`, as many as `KLEENE_TEXTS` says or eight, unless it runs out of new ones.
+pub fn distinct(mut make: impl FnMut(usize) -> String) -> Vec<String> {
+    let count = std::env::var("KLEENE_TEXTS").map_or(8, |count| count.parse().unwrap());
+    let mut seen = foldhash::HashSet::default();
+    (0..4 * count)
+        .map(&mut make)
+        .filter(|text| seen.insert(text.clone()))
+        .take(count)
+        .collect()
+}
+
 pub fn texts(rng: &mut Rng, letters: &str) -> Vec<String> {
-    [0, 2, 3, 4, 6, 8, 8, 12]
-        .map(|most| soup(rng, letters, most))
-        .into()
+    let letters: Vec<String> = letters.split_whitespace().map(spelled).collect();
+    distinct(|turn| {
+        let most = [0, 2, 3, 4, 6, 8, 8, 12, 12, 16, 20][turn % 11];
+        (0..rng.usize(..=most))
+            .map(|_| &*letters[rng.usize(..letters.len())])
+            .collect()
+    })
 }
 
 /// Whether `inner` lies inside a group whose text passes the test.

@@ -18,6 +18,7 @@ use crate::verdict::{Tally, Verdict, ours, write_match};
 struct Code {
     code: *mut pcre2_code_8,
     data: *mut pcre2_match_data_8,
+    context: *mut pcre2_match_context_8,
     unicode: bool,
 }
 
@@ -50,6 +51,7 @@ impl Code {
             Ok(Code {
                 code,
                 data,
+                context: pcre2_match_context_create_8(null_mut()),
                 unicode: unicode || pattern.starts_with(b"(*UTF)"),
             })
         }
@@ -62,7 +64,9 @@ impl Code {
         // as many pairs as PCRE2 says, and lives until the next search.
         unsafe {
             let (start, len) = (address(text), text.len());
-            match pcre2_match_8(self.code, start, len, at, options, self.data, null_mut()) {
+            // An exponential search then costs little.
+            pcre2_set_match_limit_8(self.context, (len as u32 + 20).saturating_mul(1000));
+            match pcre2_match_8(self.code, start, len, at, options, self.data, self.context) {
                 error @ ..0 => Err(error),
                 _ => Ok(std::slice::from_raw_parts(
                     pcre2_get_ovector_pointer_8(self.data).cast(),
@@ -114,8 +118,9 @@ fn write_groups(out: &mut String, groups: &[[usize; 2]]) {
 
 impl Drop for Code {
     fn drop(&mut self) {
-        // SAFETY: both came from PCRE2, and are freed only here.
+        // SAFETY: all came from PCRE2, and are freed only here.
         unsafe {
+            pcre2_match_context_free_8(self.context);
             pcre2_match_data_free_8(self.data);
             pcre2_code_free_8(self.code);
         }
@@ -150,7 +155,7 @@ fn check(cases: u32, share: usize, letters: &str, pattern: impl Fn(&mut Rng) -> 
 
 /// Look-behind differs in two known ways. PCRE2 measures one as if a conditional with one branch
 /// always took it, and we read one with a back-reference from right to left.
-fn is_known_to_differ(pattern: &str) -> bool {
+pub fn is_known_to_differ(pattern: &str) -> bool {
     let looks_behind = |group: &str| group.starts_with("(?<=") || group.starts_with("(?<!");
     ["(?(", r"\1", r"\2", r"\g", r"\k"]
         .iter()

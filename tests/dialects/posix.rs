@@ -9,54 +9,64 @@ use kleene::Syntax;
 use kleene::bytes::MatcherBuilder;
 
 use crate::generate::{Grammar, seeded, soup, texts};
-use crate::verdict::{Tally, Verdict};
+use crate::verdict::{Tally, Verdict, matchers};
 
-/// What `grep -nb` and then `grep -ob` print for the file.
+/// Sorts what is printed at each offset of `text` by its line.
+fn by_line(text: &str, printed: Vec<(usize, String)>) -> Verdict {
+    let ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let mut lines = vec![String::new(); ends.len()];
+    for (offset, shown) in printed {
+        let line = &mut lines[ends.partition_point(|&end| end < offset)];
+        write!(line, "{offset}:{shown};").unwrap();
+    }
+    Ok(lines.into_iter().map(Some).collect())
+}
+
+/// What `grep -b` and then `grep -ob` print for the file.
 fn theirs(syntax: Syntax, pattern: &str, unicode: bool, file: &Path) -> Verdict {
-    let mut printed = String::new();
+    let dialect = match syntax {
+        Syntax::PosixBasic => "-G",
+        _ => "-E",
+    };
+    let mut printed = Vec::new();
     for flags in ["-ab", "-aob"] {
         let output = Command::new("grep")
             .env("LC_ALL", if unicode { "C.UTF-8" } else { "C" })
-            .args([
-                if syntax == Syntax::PosixBasic {
-                    "-G"
-                } else {
-                    "-E"
-                },
-                flags,
-                "-e",
-                pattern,
-            ])
+            .args([dialect, flags, "-e", pattern])
             .arg(file)
             .output()
             .unwrap();
         match output.status.code() {
-            Some(0 | 1) => printed += &String::from_utf8_lossy(&output.stdout),
+            Some(0 | 1) => {}
             Some(2) => return Err(String::from_utf8_lossy(&output.stderr).into()),
-            _ => return Ok(vec![None]),
+            _ => return Ok(Vec::new()),
+        }
+        for line in String::from_utf8_lossy(&output.stdout).lines() {
+            let (offset, shown) = line.split_once(':').unwrap();
+            printed.push((offset.parse().unwrap(), shown.to_owned()));
         }
     }
-    Ok(vec![Some(printed.replace('\n', ";"))])
+    by_line(&std::fs::read_to_string(file).unwrap(), printed)
 }
 
 fn ours(syntax: Syntax, pattern: &str, unicode: bool, text: &str) -> Verdict {
     let mut builder = MatcherBuilder::new(pattern);
-    builder.syntax(syntax).unicode(unicode).within_lines(true);
-    let matcher = builder.build_backref().map_err(|error| error.to_string())?;
-    let (mut printed, mut offset) = (String::new(), 0);
-    for line in text.lines() {
+    let matchers = matchers(builder.syntax(syntax).unicode(unicode).within_lines(true))?;
+    let (mut printed, mut offset) = (Vec::new(), 0);
+    for (matcher, line) in matchers.iter().cycle().zip(text.lines()) {
         if matcher.is_match(line.as_bytes()).unwrap() {
-            write!(printed, "{offset}:{line};").unwrap();
+            printed.push((offset, line.to_owned()));
         }
         offset += line.len() + 1;
     }
+    let matcher = &matchers[text.len() % matchers.len()];
     for found in matcher.find_iter(text.as_bytes()).map(Result::unwrap) {
         if !found.is_empty() {
             let shown = String::from_utf8_lossy(found.as_bytes());
-            write!(printed, "{}:{shown};", found.start()).unwrap();
+            printed.push((found.start(), shown.into()));
         }
     }
-    Ok(vec![Some(printed)])
+    by_line(text, printed)
 }
 
 fn has_gnu_grep() -> bool {
@@ -76,13 +86,14 @@ fn check(syntax: Syntax, cases: u32, letters: &str, pattern: impl Fn(&mut Rng) -
     let mut tally = Tally::default();
     let file = tempfile::NamedTempFile::new().unwrap();
     for _ in 0..cases {
-        let text = texts(&mut rng, letters).join("\n") + "\n";
+        let lines = texts(&mut rng, letters);
+        let text = lines.join("\n") + "\n";
         std::fs::write(&file, &text).unwrap();
         let (pattern, unicode) = (pattern(&mut rng), rng.bool());
         let ours = ours(syntax, &pattern, unicode, &text);
         tally.add(
             &pattern,
-            &[text],
+            &lines,
             ours,
             theirs(syntax, &pattern, unicode, file.path()),
         );
@@ -169,7 +180,7 @@ fn classes_agree_with_grep_on_the_old_scripts() {
                 ours(Syntax::PosixBasic, &class, unicode, &text),
                 theirs(Syntax::PosixBasic, &class, unicode, file.path()),
             );
-            tally.add(&class, &[""], ours, theirs);
+            tally.add(&class, &Vec::from_iter(text.lines()), ours, theirs);
         }
     }
     tally.assert_agreed(30);

@@ -102,7 +102,7 @@ fn check(cases: u32, share: usize, letters: &str, pattern: impl Fn(&mut Rng) -> 
 
 /// CPython fails to restore the groups inside a possessive repeat, and forgets that a group has
 /// matched while it is open again.
-fn misleads_python(pattern: &str) -> bool {
+pub fn misleads_python(pattern: &str) -> bool {
     let captures = |group: &str| !group.starts_with("(?") || group.starts_with("(?P<");
     let has_groups = pattern
         .match_indices('(')

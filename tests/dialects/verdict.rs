@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use kleene::bytes::{Captures, MatcherBuilder};
+use kleene::bytes::{BackrefMatcher, Captures, MatcherBuilder};
 
 /// For each text its matches, as [`write_match`] spells them, or why the pattern is refused. Then
 /// come `=` and the match of the whole text, and `@` and the match anchored after a first `a`.
@@ -34,10 +34,25 @@ fn write_captures(out: &mut String, captures: Option<Captures<'_>>) {
     }
 }
 
-/// Our verdict. It also checks that the searches without groups agree with the one that has them.
+/// The matcher as it ships. With `--cfg fuzzing`, also one for each engine, vector level and tuning.
+pub fn matchers(builder: &MatcherBuilder) -> Result<Vec<BackrefMatcher>, String> {
+    let builders = std::iter::once(builder.clone());
+    #[cfg(fuzzing)]
+    let builders = builders.chain(crate::engines::variety().map(|(engine, level)| {
+        let mut builder = builder.clone();
+        builder.force(engine, level);
+        builder
+    }));
+    builders
+        .map(|builder| builder.build_backref().map_err(|error| error.to_string()))
+        .collect()
+}
+
+/// Our verdict, in which the [`matchers`] take the texts in turn. It also checks that the searches
+/// without groups agree with the one that has them.
 pub fn ours(builder: &MatcherBuilder, texts: &[impl AsRef<[u8]>]) -> Verdict {
-    let matcher = builder.build_backref().map_err(|error| error.to_string())?;
-    let search = |text: &[u8]| {
+    let matchers = matchers(builder)?;
+    let search = |matcher: &BackrefMatcher, text: &[u8]| {
         let (mut out, mut spans) = (String::new(), Vec::new());
         for groups in matcher.captures_iter(text) {
             let groups = groups.ok()?;
@@ -61,7 +76,10 @@ pub fn ours(builder: &MatcherBuilder, texts: &[impl AsRef<[u8]>]) -> Verdict {
         }
         Some(out)
     };
-    Ok(texts.iter().map(|text| search(text.as_ref())).collect())
+    let turns = matchers.iter().cycle().zip(texts);
+    Ok(turns
+        .map(|(matcher, text)| search(matcher, text.as_ref()))
+        .collect())
 }
 
 /// Collects the differences between two engines, to show the shortest.
@@ -70,6 +88,8 @@ pub struct Tally {
     /// The patterns that both took, and the texts on which both found the same match or matches.
     pub compared: usize,
     pub matched: usize,
+    /// The pairs of a pattern and a text on which both gave an answer.
+    pub cases: usize,
     /// The texts on which only we reached a work limit.
     pub unanswered: usize,
     /// How many patterns we refuse for each construct that we name.
@@ -93,6 +113,7 @@ impl Tally {
                     self.matched += usize::from(
                         ours == theirs && ours.as_ref().is_some_and(|all| all.contains(';')),
                     );
+                    self.cases += usize::from(ours.is_some() && theirs.is_some());
                     self.unanswered += usize::from(ours.is_none() && theirs.is_some());
                     ours.is_some() && theirs.is_some() && ours != theirs
                 });
@@ -100,7 +121,7 @@ impl Tally {
                     return;
                 };
                 let text = String::from_utf8_lossy(text.as_ref());
-                let text: String = text.chars().take(40).collect();
+                let text: String = text.chars().take(200).collect();
                 format!("on {text:?} we give {}", first_difference(ours, theirs))
             }
             (Err(_), Err(_)) => return,
@@ -129,7 +150,10 @@ impl Tally {
     #[track_caller]
     pub fn assert_agreed(mut self, least: usize) {
         let (compared, matched, unanswered) = (self.compared, self.matched, self.unanswered);
-        println!("{compared} patterns compared, {matched} texts matched, {unanswered} given up");
+        println!(
+            "{compared} patterns compared in {} cases, {matched} matched, {unanswered} given up",
+            self.cases
+        );
         for (cause, count) in &self.unsupported {
             println!("{count} refused: {cause}");
         }
@@ -139,7 +163,7 @@ impl Tally {
             .differences
             .iter()
             .take(25)
-            .map(|line| format!("{line:.600}\n"));
+            .map(|line| format!("{line:.900}\n"));
         assert!(
             count == 0,
             "{count} differences:\n{}",

@@ -8,19 +8,8 @@ fn subject(pattern: &str) -> Subject {
 
 #[cfg(unix)]
 #[test]
-#[allow(unsafe_code)]
 fn no_read_leaves_the_slice() {
-    // A multiple of every page size.
-    const PAGE: usize = 1 << 16;
-    let mut map = memmap2::MmapMut::map_anon(3 * PAGE).unwrap();
-    let base = map.as_mut_ptr();
-    // SAFETY: the three parts lie within the mapping, and only the middle one is borrowed.
-    let open = unsafe {
-        for fence in [base, base.add(2 * PAGE)] {
-            assert_eq!(libc::mprotect(fence.cast(), PAGE, libc::PROT_NONE), 0);
-        }
-        std::slice::from_raw_parts_mut(base.add(PAGE), PAGE)
-    };
+    let mut fenced = crate::fenced::Fenced::new(&[]);
     let patterns = [
         r"\w+$",
         r"(.*)(ab|ba|é)c",
@@ -36,9 +25,8 @@ fn no_read_leaves_the_slice() {
         {
             let text = &piece.repeat(len).into_bytes()[..len];
             let expected = model.search(&Query::new(text, 0, len), len);
-            for from in [0, PAGE - len] {
-                open[from..from + len].copy_from_slice(text);
-                let query = Query::new(&open[from..from + len], 0, len);
+            for gap in [0, usize::MAX] {
+                let query = Query::new(fenced.place(text, gap), 0, len);
                 expected
                     .iter()
                     .for_each(|expected| subject.check(&query, len, expected));

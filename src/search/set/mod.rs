@@ -80,15 +80,6 @@ struct SetCache {
 
 impl SetEngine {
     pub fn new(patterns: &[String], config: &Config) -> Result<SetEngine, Error> {
-        // A fuzzer's sets are small, and would never reach the filter.
-        #[cfg(fuzzing)]
-        let config = &{
-            let mut config = config.clone();
-            if patterns.len() > 2 {
-                config.force.tuning = crate::tuning::Tuning::Eager;
-            }
-            config
-        };
         let syntax = syntax::parse(patterns, &config.syntax)?;
         let members = Members::new(syntax, config, config.size_limit_for(patterns))?;
         let (filter, others) = match patterns.len() > SMALL_SET.get(config.force.tuning) {

@@ -1,8 +1,11 @@
 //! Any text as a pattern: we accept what `regex-syntax` does, with the same meaning, and our additions.
 
+#![no_main]
+
 use kleene::Error;
 use kleene_fuzz::all_groups;
 use kleene_fuzz::case::Case;
+use kleene_fuzz::fenced::Fenced;
 use kleene_fuzz::oracle::Oracle;
 use regex_syntax::ast::ErrorKind;
 
@@ -26,17 +29,14 @@ fn judge(pattern: &str) -> (bool, bool) {
     }
 }
 
-pub fn check(pattern: &str) {
+fn check(pattern: &str) {
+    let plain = pattern.replace(['\\', '(', ')'], "");
     let case = Case {
         patterns: vec![pattern.to_owned()],
         case_insensitive: false,
         line_terminator: b'\n',
         utf8: false,
-        haystack: format!(
-            "{} aAk\u{212A}é1\r\n",
-            pattern.replace(['\\', '(', ')'], "")
-        )
-        .into(),
+        haystack: Fenced::new(format!("{plain} aAk\u{212A}é1\r\n").as_bytes()),
     };
     let (valid, looks_around) = judge(pattern);
     match case.builder().size_limit(1 << 16).build() {
@@ -58,3 +58,5 @@ pub fn check(pattern: &str) {
         Err(_) => {}
     }
 }
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| check(&String::from_utf8_lossy(data)));

@@ -1,9 +1,12 @@
 //! The front ends of PCRE, Python and POSIX: any bytes give an error that points, or a matcher.
 
+#![no_main]
+
 use kleene::bytes::MatcherBuilder;
 use kleene::{Error, Syntax};
+use kleene_fuzz::fenced::Fenced;
 
-pub fn check(pattern: &[u8]) {
+fn check(pattern: &[u8]) {
     let dialects = [
         Syntax::Pcre,
         Syntax::Python,
@@ -39,3 +42,5 @@ pub fn check(pattern: &[u8]) {
         }
     }
 }
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| check(&Fenced::new(data)));

@@ -1,9 +1,12 @@
 //! The automaton, grammar, JSON and JFLAP readers: any bytes give an error, or an automaton that
 //! survives being written in every format.
 
+#![no_main]
+
 use std::collections::BTreeSet;
 
 use kleene::automata::{Error, Format, Limits, Nfa};
+use kleene_fuzz::fenced::Fenced;
 
 /// Names and labels stay inside their quotes, where only `is_inert` characters stand. So outside them
 /// there is one `arrow` for each start and each pair of joined states, and nothing but ASCII.
@@ -27,7 +30,7 @@ fn check_picture(nfa: &Nfa, picture: &str, arrow: &str, is_inert: fn(char) -> bo
     assert_eq!(outside.matches(arrow).count(), arrows, "{picture}");
 }
 
-pub fn check(bytes: &[u8]) {
+fn check(bytes: &[u8]) {
     let limits = Limits::new().max_states(500).max_memory(1 << 20);
     let nfa = match Nfa::read(bytes, &limits) {
         Ok(nfa) => nfa,
@@ -51,3 +54,5 @@ pub fn check(bytes: &[u8]) {
         }
     }
 }
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| check(&Fenced::new(data)));
