@@ -98,9 +98,10 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
         }
     }
 
-    /// Not zero in the lanes of candidates. Unless `TAIL`, every probe's load must fit.
+    /// Not zero in the lanes of candidates. Unless `TAIL`, every probe's load must fit. `WHOLE` says that
+    /// no comparison has bits to ignore.
     #[inline(always)]
-    unsafe fn test<const TAIL: bool>(&self, text: &[u8], at: usize) -> V {
+    unsafe fn test<const TAIL: bool, const WHOLE: bool>(&self, text: &[u8], at: usize) -> V {
         // SAFETY: the caller has the instructions and has checked the bounds.
         unsafe {
             let (mut all, mut probe) = (V::splat(0xFF), 0);
@@ -112,7 +113,9 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
                     V::load(text, from)
                 };
                 let [mask, value] = self.registers[probe];
-                all = all.and(if COMPARE {
+                all = all.and(if WHOLE {
+                    bytes.equals(value)
+                } else if COMPARE {
                     bytes.and(mask).equals(value)
                 } else {
                     bytes.look_up([mask, value])
@@ -132,12 +135,12 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
 
     /// The first candidates in one step, whose loads must fit.
     #[inline(always)]
-    unsafe fn step(&self, text: &[u8], base: usize) -> Option<Candidates> {
+    unsafe fn step<const WHOLE: bool>(&self, text: &[u8], base: usize) -> Option<Candidates> {
         // SAFETY: the caller has the instructions and has checked the bounds.
         unsafe {
             let (mut verdicts, mut any, mut vector) = ([V::splat(0); 4], V::splat(0), 0);
             while vector < Self::STEP / V::LANES {
-                verdicts[vector] = self.test::<false>(text, base + vector * V::LANES);
+                verdicts[vector] = self.test::<false, WHOLE>(text, base + vector * V::LANES);
                 any = any.or(verdicts[vector]);
                 vector += 1;
             }
@@ -155,6 +158,28 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
                 std::hint::select_unpredictable(is_first, (base, masks[0]), (base + 64, masks[1]));
             Some(Candidates { base, mask })
         }
+    }
+
+    /// The first candidates in the steps that start up to `last`, or else where those end.
+    #[inline(always)]
+    unsafe fn steps<const WHOLE: bool>(&self, text: &[u8], last: usize) -> Candidates {
+        // After the first step, the first probe's loads cross no cache line.
+        let mut next = Self::STEP - (text.as_ptr().addr() + self.offsets[0]) % V::LANES;
+        let mut base = 0;
+        while base <= last {
+            // SAFETY: the caller has the instructions and has checked the bounds.
+            unsafe {
+                if let Some(found) = self.step::<WHOLE>(text, base) {
+                    return found;
+                }
+                V::prefetch(text, base + PREFETCH);
+                if Self::STEP > 64 {
+                    V::prefetch(text, base + PREFETCH + 64);
+                }
+            }
+            (base, next) = (next, next + Self::STEP);
+        }
+        Candidates { base, mask: 0 }
     }
 }
 
@@ -180,9 +205,9 @@ impl<const N: usize, const COMPARE: bool> Kernel<Short<N, COMPARE>> for Search<'
             }
             while lane < 32 {
                 let verdicts = if N > 2 {
-                    loaded.test::<false>(bytes, lane)
+                    loaded.test::<false, false>(bytes, lane)
                 } else {
-                    loaded.test::<true>(text, lane)
+                    loaded.test::<true, false>(text, lane)
                 };
                 mask |= verdicts.nonzeros().bits() << lane;
                 lane += V::LANES;
@@ -216,18 +241,15 @@ impl<const N: usize, const COMPARE: bool> Kernel<Long<N, COMPARE>> for Search<'_
             }
             let (step, mut base) = (Loaded::<V, N, COMPARE>::STEP, 0);
             if let Some(last) = whole.checked_sub(step) {
-                // After the first step, the first probe's loads cross no cache line.
-                let mut next = step - (text.as_ptr().addr() + loaded.offsets[0]) % V::LANES;
-                while base <= last {
-                    if let Some(found) = loaded.step(text, base) {
-                        return found;
-                    }
-                    V::prefetch(text, base + PREFETCH);
-                    if step > 64 {
-                        V::prefetch(text, base + PREFETCH + 64);
-                    }
-                    (base, next) = (next, next + step);
+                let found = if const { COMPARE && N <= 2 } && self.compares_whole_bytes::<N>() {
+                    loaded.steps::<true>(text, last)
+                } else {
+                    loaded.steps::<false>(text, last)
+                };
+                if found.mask != 0 {
+                    return found;
                 }
+                base = found.base;
             }
             // The last vectors overlap, so that few branches depend on the length.
             let last = whole - V::LANES;
@@ -235,7 +257,7 @@ impl<const N: usize, const COMPARE: bool> Kernel<Long<N, COMPARE>> for Search<'_
                 let (first, mut mask, mut lane) = (base.min(last), 0, 0);
                 while lane < 64 {
                     let at = (base + lane).min(last);
-                    mask |= loaded.test::<false>(text, at).nonzeros().bits() << (at - first);
+                    mask |= loaded.test::<false, false>(text, at).nonzeros().bits() << (at - first);
                     lane += V::LANES;
                 }
                 if mask != 0 {
@@ -257,6 +279,11 @@ impl<const N: usize, const COMPARE: bool> Kernel<Long<N, COMPARE>> for Search<'_
 }
 
 impl Search<'_> {
+    #[inline]
+    fn compares_whole_bytes<const N: usize>(&self) -> bool {
+        (0..N).all(|index| self.packed.probes[self.selection.probe(index)].mask == u32::MAX)
+    }
+
     /// The first candidates in `from..count`, where some probe is near the end of the text.
     #[inline(never)]
     fn finish(self, text: &[u8], mut from: usize, count: usize) -> Candidates {

@@ -10,6 +10,7 @@
 
 mod habit;
 mod loops;
+mod pieces;
 mod tuner;
 
 use memchr::memmem;
@@ -119,7 +120,7 @@ fn loop_cost(probes: u8, comparable: u8) -> f32 {
 
 /// Some of 64 positions.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::scan) struct Candidates {
+pub(crate) struct Candidates {
     pub(in crate::scan) base: usize,
     pub(in crate::scan) mask: u64,
 }
@@ -138,6 +139,17 @@ impl Packed {
     pub const MOST_NEEDLES: usize = 64;
 
     pub fn new(needles: &Needles, numbers: &[u32], simd: Simd) -> Packed {
+        let Some((pieces, owners)) = pieces::cut(needles, numbers) else {
+            return Packed::of_whole(needles, numbers, simd);
+        };
+        let mut packed = Packed::of_whole(&pieces, &Vec::from_iter(pieces.numbers()), simd);
+        for number in &mut packed.numbers {
+            *number = owners[*number as usize];
+        }
+        packed
+    }
+
+    fn of_whole(needles: &Needles, numbers: &[u32], simd: Simd) -> Packed {
         // Needles that are alike share a bucket, since a bucket passes any mix of its needles' bytes.
         let mut sorted = numbers.to_vec();
         crate::sort::by_key(&mut sorted, |&number| {
