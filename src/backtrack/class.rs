@@ -146,13 +146,26 @@ struct Wide {
 }
 
 /// Up to this many ranges are searched, which is as quick as a table and takes no memory.
-const FEW_RANGES: usize = 16;
+const FEW_RANGES: usize = 4;
 
 impl Wide {
     fn contains(&self, c: u32) -> bool {
-        if self.ranges.len() > FEW_RANGES && c < 0x1_0000 {
-            let plane = self.plane.get_or_init(|| self.shared_plane());
-            return plane[c as usize / 64] >> (c % 64) & 1 != 0;
+        self.contains_by(self.plane(), c)
+    }
+
+    /// A bit for each of the first characters, or for none if the ranges are few.
+    #[inline]
+    fn plane(&self) -> &[u64] {
+        match self.ranges.len() > FEW_RANGES {
+            true => self.plane.get_or_init(|| self.shared_plane()),
+            false => &[],
+        }
+    }
+
+    #[inline]
+    fn contains_by(&self, plane: &[u64], c: u32) -> bool {
+        if let Some(word) = plane.get(c as usize / 64) {
+            return word >> (c % 64) & 1 != 0;
         }
         let place = (self.ranges).partition_point(|range| u32::from(range.end()) < c);
         (self.ranges.get(place)).is_some_and(|range| u32::from(range.start()) <= c)
@@ -338,10 +351,10 @@ impl Classes {
         most: usize,
     ) -> (usize, usize) {
         let wide = &self.wide[class.wide as usize];
-        let mut count = 0;
+        let (plane, mut count) = (wide.plane(), 0);
         while count < most
             && let Some((c, width)) = decode(&text[at..])
-            && wide.contains(c)
+            && wide.contains_by(plane, c)
         {
             (at, count) = (at + width, count + 1);
         }

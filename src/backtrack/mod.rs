@@ -89,6 +89,20 @@ pub(crate) enum Outcome {
     },
 }
 
+/// Keeps a search going, which spares the cost of setting up another.
+pub(crate) trait Feed {
+    /// The first and the last of some more starts from `from` on. It is asked when all before are decided.
+    fn starts(&mut self, _from: usize) -> Option<(usize, usize)> {
+        None
+    }
+
+    /// Whether it takes a match, without its groups. Not every match is offered. The search goes on with
+    /// the later starts that are not inside it.
+    fn take(&mut self, _: Found) -> bool {
+        false
+    }
+}
+
 /// The memory of searches. It starts with no allocation.
 ///
 /// One cache serves the budgeted searches of any number of programs.
@@ -131,25 +145,18 @@ impl Program {
         fast::search(self, &mut cache.stacks, query, starts, (slots, None), fuel)
     }
 
-    /// [`Self::search`] without slots. It may offer `take` a match. If that takes it, it goes on with
-    /// the later starts that are not inside it. The outcome is that of the last search.
+    /// [`Self::search`], which goes on with the starts that the feed has, and after each match that it
+    /// takes. The outcome is that of the last search.
     #[inline]
-    pub fn search_many(
+    pub fn search_fed(
         &self,
         cache: &mut Cache,
         query: &Query<'_>,
         starts: RangeInclusive<usize>,
-        take: &mut dyn FnMut(Found) -> bool,
+        (slots, feed): (&mut [Slot], Option<&mut dyn Feed>),
         fuel: &mut usize,
     ) -> Outcome {
-        fast::search(
-            self,
-            &mut cache.stacks,
-            query,
-            starts,
-            (&mut [], Some(take)),
-            fuel,
-        )
+        fast::search(self, &mut cache.stacks, query, starts, (slots, feed), fuel)
     }
 
     /// [`Self::search`] at one place.

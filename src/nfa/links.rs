@@ -22,6 +22,21 @@ impl Slot {
     pub fn get(self) -> Option<usize> {
         self.0.checked_sub(1)
     }
+
+    /// Empties them all. For a few, two stores that may overlap cost less than a call of `memset`.
+    #[inline]
+    pub fn clear(slots: &mut [Slot]) {
+        fn ends<const N: usize>(slots: &mut [Slot]) {
+            let last = slots.len() - N;
+            slots[..N].copy_from_slice(&[Slot::NONE; N]);
+            slots[last..].copy_from_slice(&[Slot::NONE; N]);
+        }
+        match slots.len() {
+            2..=4 => ends::<2>(slots),
+            6..=12 => ends::<6>(slots),
+            _ => slots.fill(Slot::NONE),
+        }
+    }
 }
 
 impl fmt::Debug for Slot {

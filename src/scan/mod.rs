@@ -23,4 +23,4 @@ pub(crate) use kernel::chain::{Chain, Times};
 pub(crate) use kernel::class::RunFinder;
 pub(crate) use needles::{Cell, Cells, Needles};
 pub(crate) use pace::Pace;
-pub(crate) use scanner::{Hit, Scanner};
+pub(crate) use scanner::{Glance, Hit, Scanner};

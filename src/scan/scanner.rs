@@ -51,6 +51,9 @@ pub(crate) enum Hit {
     },
 }
 
+/// What a quick look at a text has seen.
+pub(crate) type Glance = Candidates;
+
 /// Who hears of needles.
 trait Sink {
     const GIVES_UP: bool;
@@ -193,7 +196,7 @@ impl Scanner {
     /// `None` if a quick look shows that no needle starts at or after `at`, as in most short texts.
     /// Otherwise what it saw, for [`Pace::adopt`]. It looks no further than a pace would before it learns.
     #[inline]
-    pub(super) fn glance(&self, text: &[u8], at: usize) -> Option<Candidates> {
+    pub fn glance(&self, text: &[u8], at: usize) -> Option<Glance> {
         let end = self.starts_end(text);
         match &self.lone {
             Some(packed) if end.wrapping_sub(at) <= Packed::SHORT_TEXT => {
@@ -212,8 +215,9 @@ impl Scanner {
         }
     }
 
+    /// The rest of [`Self::first`].
     #[inline(never)]
-    fn first_after_glance(&self, text: &[u8], mut at: usize, mut glance: Candidates) -> Hit {
+    pub fn first_after_glance(&self, text: &[u8], mut at: usize, mut glance: Glance) -> Hit {
         // One of the first few candidates settles most short texts, and a pace would cost as much again.
         if let Some(packed) = &self.lone {
             for _ in 0..FEW_CANDIDATES {
@@ -221,8 +225,13 @@ impl Scanner {
                     break;
                 }
                 at = glance.first();
-                let stands = |&needle: &u32| self.verifier.matches(needle, text, at, &mut 0);
-                if let Some(needle) = packed.suspects(text, at).filter(stands).min() {
+                let mut needle = u32::MAX;
+                for suspect in packed.suspects(text, at) {
+                    if suspect < needle && self.verifier.matches(suspect, text, at, &mut 0) {
+                        needle = suspect;
+                    }
+                }
+                if needle != u32::MAX {
                     return Hit::Needle { at, needle };
                 }
                 packed.miss(text, at);

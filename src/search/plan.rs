@@ -32,7 +32,7 @@ pub(super) struct Plan {
     backtracker: OnceLock<Option<backtrack::Program>>,
     pub strategy: Box<dyn Strategy>,
     /// Its first step may say more than that a match can start where the search does.
-    is_worth_asking: bool,
+    pub is_worth_asking: bool,
     pub has_prefilter: bool,
     pub batches: Batches,
     pub lengths: Lengths,
@@ -163,12 +163,21 @@ impl Plan {
         {
             self.batches = Batches::Engines;
         }
+        // If every match covers the haystack, an empty one leaves no bytes but those of a look-ahead.
+        let outermost = |side| match to_end.filter(|_| from_start) {
+            Some(0) => bytes::outermost_if_any(syntax, side).0,
+            Some(_) if self.lengths.min == 0 => {
+                let (own, _) = bytes::outermost_if_any(syntax, side);
+                own.union(&bytes::in_lookarounds(syntax))
+            }
+            _ => bytes::outermost(syntax, side),
+        };
         let mut ends = [ByteSet::FULL; 2];
         if from_start {
-            ends[0] = bytes::outermost(syntax, Side::Behind);
+            ends[0] = outermost(Side::Behind);
         }
         if let Some(distance) = to_end {
-            ends[1] = bytes::outermost(syntax, Side::Ahead);
+            ends[1] = outermost(Side::Ahead);
             if distance > 0 {
                 ends[1] = ends[1].union(&bytes::in_lookarounds(syntax));
             }
@@ -183,6 +192,12 @@ impl Plan {
     pub fn backtracker(&self) -> Option<&backtrack::Program> {
         let compile = || self.compile_backtracker(LARGEST_BACKTRACKER).ok();
         self.backtracker.get_or_init(compile).as_ref()
+    }
+
+    /// The prefilter, if it can feed the backtracker's batches.
+    #[inline]
+    pub fn feeder(&self) -> Option<&Prefilter> {
+        self.strategy.prefilter().filter(|it| it.suits_prefixes())
     }
 
     /// The fuel that a test gives each search of the backtracker, in place of its credit.

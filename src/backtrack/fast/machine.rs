@@ -383,7 +383,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                         end: at,
                         pattern,
                     };
-                    if search.sink.as_mut().is_some_and(|sink| sink(found())) {
+                    if search.feed.as_mut().is_some_and(|feed| feed.take(found())) {
                         search.covered = at;
                         next_attempt!();
                     }

@@ -28,14 +28,11 @@ pub(super) use starts::Starts;
 pub(super) use step::Step;
 
 use super::program::Program;
-use super::{Found, Outcome, Query};
+use super::{Feed, Found, Outcome, Query};
 use crate::nfa::Slot;
 use crate::syntax::PatternId;
 use starts::Places;
 use step::Marking;
-
-/// Says whether it takes a match.
-pub(super) type Sink<'a> = &'a mut dyn FnMut(Found) -> bool;
 
 /// A search under way: what the loop does not keep in registers.
 struct Search<'a> {
@@ -43,7 +40,7 @@ struct Search<'a> {
     stacks: &'a mut Stacks,
     query: &'a Query<'a>,
     slots: &'a mut [Slot],
-    sink: Option<Sink<'a>>,
+    feed: Option<&'a mut dyn Feed>,
     fuel: isize,
     /// Where consuming stops outside all look-arounds.
     limit: usize,
@@ -72,30 +69,24 @@ enum Stop {
     StackFull,
 }
 
-/// A sink is offered some matches as they are found. The search goes on after each that it takes.
 #[inline(always)]
 pub(super) fn search(
     program: &Program,
     stacks: &mut Stacks,
     query: &Query<'_>,
     starts: RangeInclusive<usize>,
-    (slots, sink): (&mut [Slot], Option<Sink<'_>>),
+    (slots, mut feed): (&mut [Slot], Option<&mut dyn Feed>),
     fuel: &mut usize,
 ) -> Outcome {
+    let mut left = (*fuel).min(isize::MAX as usize) as isize;
     // Most searches that fail do so here, before anything is set up.
-    let Some(last) = program.last_start(query, &starts) else {
-        return Outcome::Failed;
-    };
-    let (text, first) = (query.haystack, *starts.start());
-    let mut places = Places::only(first);
-    let looks_first = first == last || program.starts.are_dense;
-    if !(looks_first && program.may_start_at(text, first)) {
-        if first == last {
-            return Outcome::Failed;
+    let (mut places, mut last) = program.first_places(query, &starts, &mut left);
+    if places.is_empty() {
+        if let Some(feed) = &mut feed {
+            (places, last) = program.fed_places(query, *feed, *starts.end() + 1, &mut left);
         }
-        places = program.next_places(text, first, last);
-        *fuel = fuel.saturating_sub(places.cost_from(first, &program.starts));
         if places.is_empty() {
+            *fuel = left.max(0) as usize;
             return Outcome::Failed;
         }
     }
@@ -109,8 +100,8 @@ pub(super) fn search(
         stacks,
         query,
         slots,
-        sink: sink.map(|sink| sink as Sink<'_>),
-        fuel: (*fuel).min(isize::MAX as usize) as isize,
+        feed: feed.map(|feed| feed as &mut dyn Feed),
+        fuel: left.max(0),
         limit: program.limit(query),
         places,
         last,
@@ -137,7 +128,7 @@ pub(super) fn search(
         return Outcome::Matched(found);
     }
     if search.slots.len() > 2 {
-        search.slots.fill(Slot::NONE);
+        Slot::clear(search.slots);
     }
     match stop {
         Stop::Done => Outcome::Failed,
@@ -177,6 +168,16 @@ impl Search<'_> {
         if self.places.is_empty() && from <= self.last {
             self.places = (self.program).next_places(self.query.haystack, from, self.last);
             self.fuel -= self.places.cost_from(from, &self.program.starts) as isize;
+        }
+        !self.places.is_empty() || (self.feed.is_some() && self.ask_feed())
+    }
+
+    #[inline(never)]
+    fn ask_feed(&mut self) -> bool {
+        let from = self.covered.max(self.last + 1);
+        if let Some(feed) = &mut self.feed {
+            (self.places, self.last) =
+                (self.program).fed_places(self.query, *feed, from, &mut self.fuel);
         }
         !self.places.is_empty()
     }

@@ -9,17 +9,20 @@
 use std::ops::RangeInclusive;
 
 use super::lanes::Vectors;
-use crate::backtrack::Query;
 use crate::backtrack::class::{Ascii, CONTINUATIONS, Half, Table, bit, only_byte, span};
 use crate::backtrack::guard::Guard;
 use crate::backtrack::outlook::{DEPTH, Outlook};
 use crate::backtrack::program::Program;
+use crate::backtrack::{Feed, Query};
 use crate::scan::{Kernel, Mask, Vector, low_bits};
 
 /// So many bytes, as a power of two, are looked through in the time of one step of the DFA: with
 /// tables, and with a [`Pair`].
 const TABLES_PACE: u32 = 4;
 const PAIR_PACE: u32 = 5;
+
+/// The fuel for each range of starts that a feed gives.
+const COST_OF_FEEDING: isize = 12;
 
 /// A probe of this [`weight`] rules out too little to be worth a table.
 const WEAK: u32 = 200;
@@ -219,6 +222,49 @@ impl Program {
     #[inline(always)]
     pub(in crate::backtrack) fn may_start_at(&self, text: &[u8], at: usize) -> bool {
         self.guards.viable(&self.starts.guard, text, at) != 0
+    }
+
+    /// The first few places of `starts`, if it has any, and the last start worth trying.
+    #[inline(always)]
+    pub(super) fn first_places(
+        &self,
+        query: &Query<'_>,
+        starts: &RangeInclusive<usize>,
+        fuel: &mut isize,
+    ) -> (Places, usize) {
+        let (text, first) = (query.haystack, *starts.start());
+        let Some(last) = self.last_start(query, starts) else {
+            return (Places::among(first, 0), first);
+        };
+        if (first == last || self.starts.are_dense) && self.may_start_at(text, first) {
+            return (Places::only(first), last);
+        }
+        if first == last {
+            return (Places::among(first, 0), last);
+        }
+        let places = self.next_places(text, first, last);
+        *fuel -= places.cost_from(first, &self.starts) as isize;
+        (places, last)
+    }
+
+    /// The same for the starts that a feed has from `from` on.
+    #[inline(never)]
+    pub(super) fn fed_places(
+        &self,
+        query: &Query<'_>,
+        feed: &mut dyn Feed,
+        mut from: usize,
+        fuel: &mut isize,
+    ) -> (Places, usize) {
+        while let Some((first, last)) = feed.starts(from) {
+            *fuel -= COST_OF_FEEDING;
+            let found = self.first_places(query, &(first..=last), fuel);
+            if !found.0.is_empty() {
+                return found;
+            }
+            from = last + 1;
+        }
+        (Places::among(from, 0), from)
     }
 
     /// The first few places of `from..=last`, which has some and lies within the text.

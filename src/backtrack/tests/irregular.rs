@@ -95,7 +95,7 @@ fn irregular_constructs_give_pcre2s_groups() {
             compared += 1;
         }
     }
-    assert!(compared >= 4000, "{compared}");
+    assert_enough(compared, 4000, 1200);
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn each_dialect_agrees_with_the_model_on_every_kind_of_query() {
             answered += subject.check_by_model(&model, &text(&mut rng, PIECES, most), &mut rng);
         }
     }
-    assert!(answered >= 6500, "{answered}");
+    assert_enough(answered, 6500, 900);
 }
 
 #[test]
@@ -153,7 +153,7 @@ fn one_memo_serves_a_whole_iteration_however_small_it_is() {
             (query.start, query.not_empty) = (slots[1].unwrap(), slots[0] == slots[1]);
         }
     }
-    assert!(compared >= 4000, "{compared}");
+    assert_enough(compared, 4000, 400);
 }
 
 /// The spans of the groups of the first match, written as `start..end` or `-`.

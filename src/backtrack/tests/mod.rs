@@ -29,6 +29,13 @@ fn cases(usual: u32) -> impl Iterator<Item = fastrand::Rng> {
     (0..config.cases).map(move |case| fastrand::Rng::with_seed(seed << 32 | u64::from(case)))
 }
 
+/// Fails if under half as many of the [`cases`] were of use as `expected` of the `usual` number are.
+#[track_caller]
+fn assert_enough(count: usize, expected: usize, usual: u32) {
+    let cases = crate::seeded::config(usual).cases as usize;
+    assert!(2 * count >= expected * cases / usual as usize, "{count}");
+}
+
 fn config(utf8: bool) -> Config {
     Config {
         utf8,

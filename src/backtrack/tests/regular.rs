@@ -4,6 +4,7 @@ use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
 
 use super::generate::{Grammar, REPEATS, all_patterns, all_texts, text};
 use super::*;
+use crate::backtrack::{Feed, Found};
 
 fn pike_vm(patterns: &[String], utf8: bool) -> PikeVM {
     PikeVM::builder()
@@ -106,7 +107,7 @@ fn empty_iterations_keep_the_pike_vms_order() {
         subject.check_by_model(&model, &text(&mut rng, &[b"a", b"b"], 4), &mut rng);
         built += 1;
     }
-    assert!(built >= 550, "{built}");
+    assert_enough(built, 550, 600);
 }
 
 const ATOMS: &[&str] = &[
@@ -264,7 +265,7 @@ fn skipped_turns_of_a_loop_leave_the_same_groups() {
             subject.check_by_model(&model, &text(&mut rng, &PIECES[..10], most), &mut rng);
         }
     }
-    assert!(skipping >= 150, "{skipping}");
+    assert_enough(skipping, 150, 500);
 }
 
 #[test]
@@ -292,6 +293,26 @@ fn a_lone_match_is_found_at_every_distance() {
     }
 }
 
+/// Gives the starts up to `end` a few at a time, and has room for some matches.
+struct Drip {
+    width: usize,
+    end: usize,
+    room: usize,
+    batch: Vec<Found>,
+}
+
+impl Feed for Drip {
+    fn starts(&mut self, from: usize) -> Option<(usize, usize)> {
+        (from <= self.end).then_some((from, self.end.min(from + self.width)))
+    }
+
+    fn take(&mut self, found: Found) -> bool {
+        let fits = self.batch.len() < self.room;
+        self.batch.extend(fits.then_some(found));
+        fits
+    }
+}
+
 #[test]
 fn a_batch_has_the_matches_of_single_searches() {
     for mut rng in cases(200) {
@@ -299,16 +320,22 @@ fn a_batch_has_the_matches_of_single_searches() {
         let (text, cache) = (text(&mut rng, pieces, 40), &mut Cache::default());
         let (query, room) = (Query::new(&text, 0, text.len()), rng.usize(..30));
         for program in &subject.programs {
-            let (mut batch, mut fuel) = (Vec::new(), rng.usize(..2000));
-            let take = &mut |found| (batch.len() < room).then(|| batch.push(found)).is_some();
-            let last = program.search_many(cache, &query, 0..=query.end, take, &mut fuel);
+            let mut drip = Drip {
+                width: [0, 3, 40, query.end][rng.usize(..4)],
+                end: query.end,
+                room,
+                batch: Vec::new(),
+            };
+            let (starts, mut fuel) = (0..=drip.width.min(query.end), rng.usize(..2000));
+            let last =
+                program.search_fed(cache, &query, starts, (&mut [], Some(&mut drip)), &mut fuel);
             let mut search = |from| {
                 program.search(cache, &query, from..=query.end, &mut [], &mut {
                     AMPLE_FUEL
                 })
             };
             let (mut from, case) = (0, subject.describe(&query, query.end));
-            for found in batch {
+            for found in drip.batch {
                 assert_eq!(search(from), Outcome::Matched(found), "{case}");
                 from = found.end.max(found.start + 1);
             }
@@ -331,5 +358,5 @@ fn look_around_and_every_kind_of_query_agree_with_the_model() {
             answered += subject.check_by_model(&model, &text(&mut rng, pieces, most), &mut rng);
         }
     }
-    assert!(answered >= 11_000, "{answered}");
+    assert_enough(answered, 11_000, 1000);
 }

@@ -18,6 +18,6 @@ pub(super) fn trace(cache: &mut Cache, haystack: &[u8], found: Found, slots: &mu
 #[inline]
 pub(super) fn clear(slots: &mut [Slot]) {
     if slots.first().is_some_and(|&first| first != Slot::NONE) {
-        slots.fill(Slot::NONE);
+        Slot::clear(slots);
     }
 }

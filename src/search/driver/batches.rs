@@ -1,9 +1,12 @@
 //! Finding several matches at once: by the strategy if it can, or by an engine where they are dense.
 //!
 //! A search for each match costs a few dozen steps beside its reading. The backtracker's batch saves
-//! most of those, and gives up the prefilter for its own look at the first bytes. The DFA's dense loop
-//! saves them all, and pays for every byte. Each is kept for as long as it is found to pay.
+//! most of those. It takes its starts from the prefilter, or where matches are close from its own look at
+//! the first bytes. The DFA's dense loop saves them all, and pays for every byte. Each is kept for as long
+//! as it is found to pay.
 
+use super::feeds::Source;
+use super::trial::Trial;
 use super::verifier::{self, Verdict};
 use super::{Searcher, Want};
 use crate::alphabet::utf8;
@@ -28,8 +31,10 @@ const MOST_SAVING: usize = 1024;
 const SPARSEST: usize = 1024;
 const WINDOW: usize = 4096;
 
-/// In steps of the DFA: what a match costs in such a batch beside its fuel, and after a prefilter.
+/// In steps of the DFA: what a match costs in such a batch beside its fuel, in one that the prefilter
+/// feeds, and in a search of its own.
 const COST_IN_BATCH: usize = 8;
+const COST_IF_FED: usize = 20;
 const COST_OF_SEARCH: usize = 48;
 
 /// What a byte may cost in a batch if the dense loop cannot run the patterns.
@@ -38,13 +43,8 @@ const COST_WITHOUT_DFA: usize = 32;
 /// A prefilter scans about so many bytes in the time of one step.
 const FILTERED_PER_STEP: usize = 32;
 
-/// The backtracker saves up no more of a lead over the other ways, so a change in the text is noticed.
-const MOST_LEAD: usize = 256;
-
-/// When it has fallen behind it makes no batch for this many bytes, and twice as many each time until
-/// it has its full lead again.
-const FIRST_PAUSE: Threshold = Threshold::new(1 << 15, 24);
-const LONGEST_PAUSE: Threshold = Threshold::new(1 << 21, 48);
+/// The fuel of a batch that the prefilter feeds.
+const FED_FUEL: usize = 4096;
 
 /// How dense the matches have lately been. The loop reads no further than it has saved, so what it
 /// reads in vain is within a constant of the number of matches.
@@ -54,11 +54,9 @@ pub(super) struct Density {
     saving: usize,
     /// Where the last search started, if it was in this text.
     pub reckoned_at: Option<usize>,
-    /// For so many more bytes the backtracker makes no batch, and how long that pause was.
-    pause: usize,
-    last_pause: usize,
-    /// How many steps its batches have saved.
-    lead: usize,
+    /// The backtracker's batches without the prefilter, and with it.
+    unfed: Trial,
+    fed: Trial,
     /// What a match cost in its last one, in bytes of the dense loop.
     backtracked: Option<usize>,
 }
@@ -72,31 +70,18 @@ impl Density {
         };
         let saving = self.saving + self.match_cost(tuning);
         self.saving = saving.saturating_sub(gap).min(MOST_SAVING);
-        self.pause = self.pause.saturating_sub(gap);
-        self.pause == 0 && gap < SPARSEST
+        self.unfed.pass(gap);
+        self.fed.pass(gap);
+        self.unfed.is_on() && gap < SPARSEST
     }
 
     /// How far the backtracker looks.
     fn window(&self) -> usize {
-        if self.lead == MOST_LEAD {
+        if self.unfed.is_well_ahead() {
             WINDOW
         } else {
             SPARSEST
         }
-    }
-
-    /// Notes what the backtracker has spent, and what another way would have. False if it must pause.
-    fn compare(&mut self, cost: usize, other: usize, tuning: Tuning) -> bool {
-        let lead = self.lead.saturating_add(other).checked_sub(cost);
-        self.lead = lead.map_or(0, |lead| lead.min(MOST_LEAD));
-        if lead.is_none() {
-            self.last_pause =
-                (2 * self.last_pause).clamp(FIRST_PAUSE.get(tuning), LONGEST_PAUSE.get(tuning));
-            self.pause = self.last_pause;
-        } else if self.lead == MOST_LEAD {
-            self.last_pause = 0;
-        }
-        lead.is_some()
     }
 
     fn match_cost(&self, tuning: Tuning) -> usize {
@@ -137,6 +122,11 @@ impl Searcher {
                 } else if self.density.saving >= LEAST_SAVING.get(tuning) && suits_dense_loop(plan)
                 {
                     self.read_dense_matches(plan, input, end)
+                } else if horizon.is_some()
+                    && self.density.fed.is_on()
+                    && self.verifier.is_ready(Want::Match)
+                {
+                    self.read_candidates(plan, input, end)
                 } else {
                     input.start
                 }
@@ -164,7 +154,7 @@ impl Searcher {
         let last =
             utf8::floor(input.haystack, input.end.min(start + self.density.window())).max(start);
         let query = verifier::query(plan, input, Want::Match, false);
-        let verdict = self.verifier.attempt(plan, &query, start, last, slots);
+        let verdict = (self.verifier).attempt(plan, &query, (start, last), slots, None);
         let spent = self.verifier.last_spent;
         // The match itself costs the same either way: up to a step for each of its bytes.
         let (matched, until) = match verdict {
@@ -172,6 +162,7 @@ impl Searcher {
             _ => (0, last),
         };
         self.density
+            .unfed
             .compare(spent, matched + (until - start) / FILTERED_PER_STEP, tuning);
         match verdict {
             Verdict::Refuted => Verdict::Open(last),
@@ -186,7 +177,8 @@ impl Searcher {
         }
         let granted = (self.verifier.byte_cost + 1) * (end - input.start) + COST_OF_SEARCH;
         let mut fuel = granted;
-        let resume = (self.verifier).fill(plan, input, end - 1, &mut self.batch, &mut fuel);
+        let resume =
+            (self.verifier).fill(plan, input, Source::Before(end), &mut self.batch, &mut fuel);
         let (count, bytes) = (self.batch.len(), resume - input.start);
         let cost = granted - fuel + count * COST_IN_BATCH;
         let dense = match suits_dense_loop(plan) {
@@ -195,12 +187,18 @@ impl Searcher {
         };
         let filtered = match plan.has_prefilter && !plan.has_long_lookarounds {
             // Some of the attempts would be made after a prefilter too.
+            true if plan.feeder().is_some() => {
+                count * COST_IF_FED + bytes / (2 * FILTERED_PER_STEP) + cost / 2
+            }
             true => count * COST_OF_SEARCH + bytes / FILTERED_PER_STEP + cost / 4,
             false => usize::MAX,
         };
         let density = &mut self.density;
         let other = if fuel == 0 { 0 } else { dense.min(filtered) };
-        if !density.compare(cost, other, plan.program.settings.tuning) {
+        if !density
+            .unfed
+            .compare(cost, other, plan.program.settings.tuning)
+        {
             density.backtracked = cost.checked_div(count).filter(|_| cost <= filtered);
             density.saving = if dense < cost.min(filtered) {
                 MOST_SAVING
@@ -210,6 +208,33 @@ impl Searcher {
         }
         // After an empty window the next gap counts from its start, so that sparse matches end this.
         density.reckoned_at = Some(if count == 0 { input.start } else { resume });
+        resume
+    }
+
+    #[inline(never)]
+    fn read_candidates(&mut self, plan: &Plan, input: &Input<'_>, end: usize) -> usize {
+        let Some(prefilter) = plan.feeder() else {
+            return input.start;
+        };
+        let (progress, mut fuel) = (
+            &mut self.progress.get_or_insert_default().prefilter,
+            FED_FUEL,
+        );
+        // The candidates in a text that is cut short are not those in the whole.
+        progress.pace.forget_candidates();
+        let source = Source::Prefilter(prefilter, &input.haystack[..end], progress);
+        let resume = (self.verifier).fill(plan, input, source, &mut self.batch, &mut fuel);
+        progress.pace.forget_candidates();
+        let cost = FED_FUEL - fuel + std::mem::take(&mut progress.pace.work);
+        let (count, bytes) = (self.batch.len(), resume - input.start);
+        let (density, tuning) = (&mut self.density, plan.program.settings.tuning);
+        let by_dfa = count * COST_OF_SEARCH + bytes.saturating_mul(self.verifier.byte_cost);
+        density.fed.compare(cost, by_dfa, tuning);
+        density.unfed.pass(bytes);
+        let saving = density.saving + count * density.match_cost(tuning);
+        density.saving = saving.saturating_sub(bytes).min(MOST_SAVING);
+        // The next gap counts as an average one.
+        density.reckoned_at = Some(resume - bytes / count.max(1));
         resume
     }
 
@@ -245,7 +270,7 @@ impl Searcher {
         let cost = COST_OF_BATCH.get(tuning) + (reached - start) + (reached - resume);
         self.density.saving = saving.saturating_sub(cost).min(MOST_SAVING);
         self.density.reckoned_at = (count == 0).then_some(start);
-        self.density.pause = self.density.pause.saturating_sub(resume - start);
+        self.density.unfed.pass(resume - start);
         resume
     }
 }

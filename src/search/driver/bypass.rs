@@ -49,9 +49,17 @@ pub(in crate::search) struct Account {
 }
 
 impl Account {
-    /// Notes what became of the prefilter's candidate, and how much fuel that took.
+    /// Notes what became of a search, and how much fuel that took.
     #[inline]
-    pub fn note_filtered(&mut self, bypass: &Bypass, matched: bool, spent: usize, tuning: Tuning) {
+    pub fn note(&mut self, bypass: &Bypass, matched: bool, spent: usize, tuning: Tuning) {
+        match bypass.is_on() {
+            true => self.note_bypassed(bypass, matched, spent),
+            false => self.note_filtered(bypass, matched, spent, tuning),
+        }
+    }
+
+    #[inline]
+    fn note_filtered(&mut self, bypass: &Bypass, matched: bool, spent: usize, tuning: Tuning) {
         if !matched {
             self.streak = 0;
             return;
@@ -69,9 +77,8 @@ impl Account {
         }
     }
 
-    /// The same for a search that had no prefilter.
     #[inline]
-    pub fn note_bypassed(&mut self, bypass: &Bypass, matched: bool, spent: usize) {
+    fn note_bypassed(&mut self, bypass: &Bypass, matched: bool, spent: usize) {
         let (earned, spent) = match matched {
             true => (COST_OF_CANDIDATE + self.usual + self.usual / 4, spent),
             false => (0, COST_OF_LOAN + spent),

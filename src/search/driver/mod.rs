@@ -3,10 +3,12 @@
 mod batches;
 mod bypass;
 mod doomed;
+mod feeds;
 mod iterator;
 mod searcher;
 mod succession;
 mod task;
+mod trial;
 mod verifier;
 
 pub(crate) use iterator::Finder;
@@ -21,8 +23,10 @@ use super::plan::Plan;
 use super::prefilter::Candidate;
 use super::strategy::Step;
 use super::{Found, Input, Slot};
+use crate::backtrack::Feed;
 use crate::syntax::PatternId;
 use bypass::Bypass;
+use feeds::Afresh;
 use verifier::Verdict;
 
 /// On a span of up to so many bytes, a lone search asks the strategy afresh for each candidate.
@@ -70,7 +74,11 @@ impl Driver {
             Step::Match(found) if slots.is_empty() => return Some(found),
             Step::Match(Found { start, .. }) => Candidate::all_from(start),
             Step::Candidate(candidate) => candidate,
-            Step::Undecided => Candidate::all_from(Driver::UNDECIDED),
+            Step::Undecided => {
+                return Bounds::found(|pattern| {
+                    self.search_once(input, None, want, slots, pattern)
+                });
+            }
         };
         Bounds::found(|pattern| self.attempt(input, (floor, until), want, slots, pattern))
     }
@@ -80,92 +88,64 @@ impl Driver {
         input.end - input.start <= LONGEST_LINE
     }
 
-    /// In place of a floor.
-    const UNDECIDED: usize = usize::MAX;
-
-    /// Gives the first candidates to the backtracker. That ends most searches of short spans, before
-    /// the searcher has been readied for a haystack.
+    /// Gives the first candidate to the backtracker, and in a short span the others too. That ends most
+    /// lone searches before the searcher has been readied for a haystack.
     #[inline(never)]
     fn attempt(
         &self,
         input: &Input<'_>,
-        (mut floor, mut until): (usize, usize),
+        (floor, until): (usize, usize),
         want: Want,
         slots: &mut [Slot],
         pattern: &mut PatternId,
     ) -> Option<Bounds> {
-        let plan = &self.plan;
+        let (plan, mut candidate) = (&self.plan, Candidate { floor, until });
         let mut loan = self.pool.lend(|| Searcher::new(plan));
-        let searcher = loan.get();
-        while searcher.verifier.is_ready(want) && floor != Driver::UNDECIDED {
-            let (last, is_final) = plan.last_start(input, Candidate { floor, until });
+        let Searcher {
+            verifier, account, ..
+        } = loan.get();
+        if verifier.is_ready(want) {
+            let (last, is_final) = plan.last_start(input, candidate);
+            let is_fed = !is_final && input.end - input.start <= SHORT_SPAN;
+            let mut afresh = Afresh { plan, input };
+            let feed = is_fed.then_some(&mut afresh as &mut dyn Feed);
             let query = verifier::query(plan, input, want, false);
-            let verdict = searcher.verifier.attempt(plan, &query, floor, last, slots);
-            if !slots.is_empty() && plan.has_prefilter && Driver::is_short(input) {
+            verifier.note_lone_search();
+            let verdict = verifier.attempt(plan, &query, (floor, last), slots, feed);
+            if !slots.is_empty() && plan.is_worth_asking && Driver::is_short(input) {
                 let matched = matches!(verdict, Verdict::Match(_));
-                let (account, spent) = (&mut searcher.account, searcher.verifier.last_spent);
-                match self.bypass.is_on() {
-                    true => account.note_bypassed(&self.bypass, matched, spent),
-                    false => account.note_filtered(
-                        &self.bypass,
-                        matched,
-                        spent,
-                        plan.program.settings.tuning,
-                    ),
-                }
+                let tuning = plan.program.settings.tuning;
+                account.note(&self.bypass, matched, verifier.last_spent, tuning);
             }
-            match verdict {
+            (candidate.floor, candidate.until) = match verdict {
                 Verdict::Match(found) => return Bounds::of(found, pattern),
-                Verdict::Refuted if is_final => return None,
-                Verdict::Refuted => floor = plan.after(input.haystack, last).min(input.end),
-                Verdict::Open(from) => {
-                    floor = from;
-                    break;
-                }
-            }
-            until = floor;
-            if input.end - input.start > SHORT_SPAN {
-                break;
-            }
-            match plan.strategy.first(&Input {
-                start: floor,
-                ..*input
-            }) {
-                Step::Nothing => return None,
-                Step::Candidate(next) => (floor, until) = (next.floor, next.until),
-                _ => break,
-            }
+                Verdict::Refuted if is_final || is_fed => return None,
+                Verdict::Refuted => (plan.after(input.haystack, last).min(input.end), last),
+                Verdict::Open(from) => (from, until),
+            };
+            candidate.until = candidate.until.max(candidate.floor);
         }
-        self.search_once(
-            searcher,
-            input,
-            Candidate { floor, until },
-            want,
-            slots,
-            pattern,
-        )
+        drop(loan);
+        self.search_once(input, Some(candidate), want, slots, pattern)
     }
 
     #[inline(never)]
     fn search_once(
         &self,
-        searcher: &mut Searcher,
         input: &Input<'_>,
-        candidate: Candidate,
+        candidate: Option<Candidate>,
         want: Want,
         slots: &mut [Slot],
         pattern: &mut PatternId,
     ) -> Option<Bounds> {
-        let step = match candidate.floor {
-            Driver::UNDECIDED => Step::Undecided,
-            _ => Step::Candidate(candidate),
-        };
+        let step = candidate.map_or(Step::Undecided, Step::Candidate);
         let task = &mut Task {
             slots,
             ..Task::new(*input, want)
         };
         self.bypass.stop();
-        searcher.reset(&self.plan);
+        let mut loan = self.lend();
+        let searcher = loan.get();
         let outcome = searcher.search(&self.plan, task, step);
         searcher.verifier.release();
         let Outcome::Match(found) = outcome else {
@@ -173,6 +153,7 @@ impl Driver {
         };
         if self.plan.splits_character(input.haystack, found.end) {
             slots.fill(Slot::NONE);
+            drop(loan);
             return Finder::new(self, *input).advance(slots, pattern);
         }
         Bounds::of(found, pattern)

@@ -8,9 +8,10 @@
 
 use std::ops::RangeInclusive;
 
+use super::feeds::{Gatherer, Source};
 use super::task::Task;
 use crate::alphabet::utf8;
-use crate::backtrack::{self, Outcome, Query};
+use crate::backtrack::{self, Feed, Outcome, Query};
 use crate::nfa::MatchKind;
 use crate::search::input::{Batch, Want};
 use crate::search::plan::Plan;
@@ -35,6 +36,9 @@ const LONGEST_REST: Threshold = Threshold::new(1 << 18, 32);
 
 /// What starting and ending a run of the DFA costs.
 const COST_OF_RUN: usize = 16;
+
+/// What readying a searcher for a haystack costs, and releasing it.
+const COST_OF_READYING: usize = 24;
 
 /// What a byte of a match is worth if the DFA could not finish the job alone.
 const COST_OF_SECOND_PASS: usize = 4;
@@ -145,18 +149,24 @@ impl Verifier {
             return Verdict::Open(from);
         }
         let query = query(plan, &task.input, task.want, task.not_empty);
-        self.attempt(plan, &query, from, last, task.slots)
+        self.attempt(plan, &query, (from, last), task.slots, None)
     }
 
-    /// Decides the starts `from..=last` as far as the credit lasts.
+    /// Notes that a lone search begins. For the DFA it would have to ready the searcher.
+    #[inline]
+    pub fn note_lone_search(&mut self) {
+        self.credit += COST_OF_READYING;
+    }
+
+    /// Decides the starts `from..=last`, and then the feed's, as far as the credit lasts.
     #[inline(always)]
     pub fn attempt(
         &mut self,
         plan: &Plan,
         query: &Query<'_>,
-        from: usize,
-        last: usize,
+        (from, last): (usize, usize),
         slots: &mut [Slot],
+        feed: Option<&mut dyn Feed>,
     ) -> Verdict {
         let Some(program) = plan.backtracker() else {
             self.resting = usize::MAX;
@@ -165,7 +175,13 @@ impl Verifier {
         let overdraft = (query.end - from) / BYTES_PER_OVERDRAFT;
         let granted = plan.forced_fuel().unwrap_or(self.credit + overdraft);
         let mut fuel = granted;
-        let outcome = program.search(&mut self.cache, query, from..=last, slots, &mut fuel);
+        let outcome = program.search_fed(
+            &mut self.cache,
+            query,
+            from..=last,
+            (slots, feed),
+            &mut fuel,
+        );
         let (settled, verdict) = match outcome {
             Outcome::Matched(found) if !slots.is_empty() || plan.power != Power::Regular => {
                 let second_pass =
@@ -220,46 +236,39 @@ impl Verifier {
         Verdict::Open(utf8::floor(query.haystack, resume).max(from))
     }
 
-    /// Adds to the batch the matches that start in `input.start..=last`, as far as `fuel` lasts.
-    /// Returns where to search on. All matches or none must be empty, and none may depend on where
-    /// its search starts.
-    pub fn fill(
+    /// Adds to the batch the matches at the source's starts, as far as `fuel` lasts. Returns where to
+    /// search on.
+    pub(super) fn fill(
         &mut self,
         plan: &Plan,
         input: &Input<'_>,
-        last: usize,
+        source: Source<'_>,
         batch: &mut Batch,
         fuel: &mut usize,
     ) -> usize {
-        let (mut at, query) = (input.start, query(plan, input, Want::Match, false));
         let Some(program) = plan.backtracker() else {
-            return at;
+            return input.start;
+        };
+        let query = query(plan, input, Want::Match, false);
+        let mut gatherer = Gatherer {
+            source,
+            batch,
+            is_always_empty: plan.lengths.max == Some(0),
+            resume: input.start,
+            asked: 0,
         };
         #[cfg(test)]
         (self.spent += *fuel);
-        let is_always_empty = plan.lengths.max == Some(0);
-        let after = |found: Found| found.end + usize::from(is_always_empty);
-        while at <= last && batch.len() < Batch::CAPACITY {
-            let starts = at..=last;
-            let mut take = |found: backtrack::Found| {
-                // If a `\K` has made a match empty, the iterator must know.
-                let fits =
-                    batch.len() < Batch::CAPACITY && (found.start < found.end || is_always_empty);
-                if fits {
-                    batch.push(found.into());
-                    at = after(found.into());
-                }
-                fits
-            };
-            match program.search_many(&mut self.cache, &query, starts, &mut take, fuel) {
-                Outcome::Matched(found) if take(found) => {}
-                Outcome::Failed => at = at.max(last + 1),
+        while let Some((first, last)) = gatherer.starts(0) {
+            let (cache, feed) = (&mut self.cache, Some(&mut gatherer as &mut dyn Feed));
+            match program.search_fed(cache, &query, first..=last, (&mut [], feed), fuel) {
+                Outcome::Matched(found) if gatherer.take(found) => {}
                 _ => break,
             }
         }
         #[cfg(test)]
         (self.spent -= *fuel);
-        at
+        gatherer.resume
     }
 
     #[cold]

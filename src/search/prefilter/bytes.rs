@@ -40,6 +40,12 @@ pub(in crate::search) fn all_bytes(set: &Set) -> ByteSet {
 /// The bytes that a match of any pattern can start with (behind) or end with (ahead). All, if a
 /// match can be empty.
 pub(in crate::search) fn outermost(syntax: &Syntax, side: Side) -> ByteSet {
+    let (bytes, nullable) = outermost_if_any(syntax, side);
+    if nullable { ByteSet::FULL } else { bytes }
+}
+
+/// The same for the matches that are not empty, and whether there may be others.
+pub(in crate::search) fn outermost_if_any(syntax: &Syntax, side: Side) -> (ByteSet, bool) {
     let mut bytes = ByteSet::EMPTY;
     let mut add = |leaf: &Node| match (leaf, side) {
         (Node::Literal(literal), Side::Behind) => bytes.insert(literal[0]),
@@ -48,9 +54,11 @@ pub(in crate::search) fn outermost(syntax: &Syntax, side: Side) -> ByteSet {
         (Node::Set(id), Side::Ahead) => bytes = bytes.union(&all_bytes(syntax.set(*id))),
         _ => bytes = ByteSet::FULL,
     };
-    let mut roots = syntax.patterns.iter().map(|pattern| &pattern.root);
-    let nullable = roots.any(|root| root.walk_edge(side, &mut add));
-    if nullable { ByteSet::FULL } else { bytes }
+    let mut nullable = false;
+    for pattern in &syntax.patterns {
+        nullable |= pattern.root.walk_edge(side, &mut add);
+    }
+    (bytes, nullable)
 }
 
 /// The bytes that any look-around can consume.

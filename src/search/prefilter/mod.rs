@@ -14,6 +14,8 @@ pub(super) mod extract;
 mod outliers;
 mod rewind;
 
+use std::ops::Range;
+
 use super::Input;
 use crate::alphabet::{Unit, utf8};
 use crate::dfa::Settings;
@@ -68,8 +70,12 @@ pub(in crate::search) struct Prefilter {
     opener: Option<u8>,
     /// For each needle that is worth a trial, how many bytes its own branch can consume before it.
     reaches: Vec<Option<u8>>,
+    /// It has no opener and no trials, and takes no line terminator for an edge.
+    suits_prefixes: bool,
     /// Shorter spans are left to the DFA.
     shortest_span: usize,
+    /// The lengths of span that need no more than the scanner.
+    glanced_spans: Range<usize>,
     /// A literal may start this far before its match.
     lag: usize,
     /// A literal may lie after its match.
@@ -142,7 +148,9 @@ impl Prefilter {
             rewind,
             opener: None,
             reaches: vec![None],
+            suits_prefixes: true,
             shortest_span: 0,
+            glanced_spans: 0..usize::MAX,
             lag: 0,
             looks_ahead: false,
             ends_line: false,
@@ -212,7 +220,7 @@ impl Prefilter {
         let opener = opener.and_then(|bytes| bytes.iter().next());
         let near = rewind.guessed_length() - TRIAL_SAVING;
         let is_near = |&reach: &u8| lag == 0 && reach < u8::MAX && f32::from(reach) < near;
-        let reaches = list
+        let reaches: Vec<_> = list
             .iter()
             .map(|&(_, reach)| Some(reach).filter(is_near))
             .collect();
@@ -222,7 +230,16 @@ impl Prefilter {
             .for_each(|(needle, _)| needles.push(needle));
         Some(Prefilter {
             scanner: Scanner::new(&needles, settings.simd)?.impatient(),
+            suits_prefixes: lag == 0
+                && !ends_line
+                && opener.is_none()
+                && reaches.iter().all(Option::is_none),
             shortest_span,
+            glanced_spans: match opener {
+                _ if lag > 0 || ends_line => 0..0,
+                Some(_) => shortest_span..OPENER_SPAN,
+                None => shortest_span..usize::MAX,
+            },
             opener,
             rewind,
             reaches,
@@ -241,21 +258,66 @@ impl Prefilter {
         (self.lag == 0 && !self.ends_line).then_some(self.scanner)
     }
 
+    /// Whether every match in the span has a needle there, and the span is one for the scanner alone.
+    #[inline]
+    pub fn suits_glance(&self, input: &Input<'_>) -> bool {
+        self.glanced_spans.contains(&(input.end - input.start)) && input.end == input.haystack.len()
+    }
+
+    /// The candidate for a search's first hit, if it started at `start`.
+    #[inline]
+    pub fn first_candidate(&self, haystack: &[u8], start: usize, hit: Hit) -> Option<Candidate> {
+        match hit {
+            Hit::None => None,
+            Hit::Needle { at, .. } | Hit::GaveUp { at } => Some(Candidate {
+                floor: self.floor(haystack, start, at),
+                until: at,
+            }),
+        }
+    }
+
     /// [`Self::next`] for a search that has learnt nothing yet.
     #[inline]
     pub fn first(&self, input: &Input<'_>) -> Option<Candidate> {
-        if self.lag > 0 || self.looks_ahead || input.end - input.start < self.shortest_span {
+        let is_cut = self.looks_ahead && input.end < input.haystack.len();
+        if self.lag > 0 || self.ends_line || is_cut || input.end - input.start < self.shortest_span
+        {
             return self.next(input, &mut Progress::default(), None);
         }
         // One hit cannot show that the scanner does not pay, so no count is kept.
         let start = self.first_start(input)?;
-        match self.scanner.first(input.text(), start) {
-            Hit::None => None,
-            Hit::Needle { at, .. } | Hit::GaveUp { at } => Some(Candidate {
-                floor: self.floor(input.haystack, start, at),
-                until: at,
-            }),
+        let hit = self.scanner.first(input.text(), start);
+        self.first_candidate(input.haystack, start, hit)
+    }
+
+    /// Whether [`Self::next_in_prefix`] is sound, and names the same candidates as [`Self::next`].
+    pub fn suits_prefixes(&self) -> bool {
+        self.suits_prefixes
+    }
+
+    /// The floor of the matches from `at` on in a text that may go on, and the last start of a
+    /// candidate there if it surely has one.
+    #[inline]
+    pub fn next_in_prefix(
+        &self,
+        text: &[u8],
+        at: usize,
+        progress: &mut Progress,
+    ) -> (usize, Option<usize>) {
+        // A later needle may be cut off, or one before it.
+        let sure = text.len().saturating_sub(self.longest());
+        if at < progress.known_end || at > sure {
+            return (at, None);
         }
+        let (hit, until) = match self.scanner.find(text, at, &mut progress.pace) {
+            Hit::Needle { at, .. } if at <= sure => (at, Some(at)),
+            Hit::GaveUp { at } => (at.min(sure), None),
+            _ => (sure, None),
+        };
+        // So may the outlier that a needle stands in for.
+        let is_near_end = self.outliers.is_some() && hit + LONGEST > text.len();
+        let hit = hit.saturating_sub(if is_near_end { LONGEST } else { 0 });
+        (self.floor(text, at, hit), until)
     }
 
     /// Whether a hit is most often the very start of a match.

@@ -26,7 +26,7 @@ pub(super) use runs::Runs;
 
 use super::cache::Cache;
 use super::input::Batch;
-use super::prefilter::{self, Candidate};
+use super::prefilter::{self, Candidate, Prefilter};
 use super::{Found, Input};
 
 /// What a strategy says of a span.
@@ -44,7 +44,7 @@ pub(super) enum Step {
 #[derive(Debug, Default)]
 pub(super) struct Progress {
     stretch: literals::Fallback,
-    prefilter: prefilter::Progress,
+    pub prefilter: prefilter::Progress,
     masks: runs::Masks,
 }
 
@@ -81,6 +81,11 @@ pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// start before the position returned, whatever follows.
     fn horizon(&self, _text: &[u8], at: usize) -> usize {
         at
+    }
+
+    /// The prefilter that names its candidates, if one does.
+    fn prefilter(&self) -> Option<&Prefilter> {
+        None
     }
 
     /// Whether [`Self::fill`] can find matches.

@@ -6,6 +6,7 @@ use super::{Progress, Step, Strategy};
 use crate::alphabet::utf8;
 use crate::dfa::{Goal, Stop};
 use crate::nfa::Origin;
+use crate::scan::Glance;
 use crate::search::Input;
 use crate::search::cache::{Cache, Role};
 use crate::search::prefilter::{Candidate, Prefilter};
@@ -16,9 +17,30 @@ const LONGEST_TRIAL: usize = 128;
 #[derive(Debug)]
 pub(in crate::search) struct Required(pub Prefilter);
 
+// These are apart, so that a line which a glance refutes does not pay for their registers.
+impl Required {
+    #[inline(never)]
+    fn first_of_any_span(&self, input: &Input<'_>) -> Step {
+        self.0.first(input).map_or(Step::Nothing, Step::Candidate)
+    }
+
+    #[inline(never)]
+    fn first_after(&self, input: &Input<'_>, glance: Glance) -> Step {
+        let hit = (self.0.scanner).first_after_glance(input.text(), input.start, glance);
+        let candidate = self.0.first_candidate(input.haystack, input.start, hit);
+        candidate.map_or(Step::Nothing, Step::Candidate)
+    }
+}
+
 impl Strategy for Required {
     fn first(&self, input: &Input<'_>) -> Step {
-        self.0.first(input).map_or(Step::Nothing, Step::Candidate)
+        if !self.0.suits_glance(input) {
+            return self.first_of_any_span(input);
+        }
+        match self.0.scanner.glance(input.haystack, input.start) {
+            None => Step::Nothing,
+            Some(glance) => self.first_after(input, glance),
+        }
     }
 
     fn next(&self, input: &Input<'_>, progress: &mut Progress, cache: &mut Cache) -> Step {
@@ -41,6 +63,10 @@ impl Strategy for Required {
 
     fn horizon(&self, text: &[u8], at: usize) -> usize {
         self.0.floor_of_unseen(text, at)
+    }
+
+    fn prefilter(&self) -> Option<&Prefilter> {
+        Some(&self.0)
     }
 
     #[cfg(test)]

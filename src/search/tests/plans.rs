@@ -84,6 +84,58 @@ fn a_chain_of_classes_is_followed_across_blocks() {
 }
 
 #[test]
+fn a_batch_loses_no_match_where_its_text_is_cut() {
+    for (pattern, sample) in [
+        (r"\w+@\w+", "me@here @ é@é"),
+        (r"(?:xQQQQy|Q)\d", "xQQQQy1 Q2 QQ"),
+        (r"\w+(?= *;;)", "ab   ;; c ;"),
+        (r"(?i)(?:task|QQ)\d+", "ta\u{17F}\u{212A}1 TASK2 task"),
+        (r"(?=;;)", ";;; ;"),
+    ] {
+        let matcher = engine(pattern);
+        assert!(matcher.driver.plan.feeder().is_some(), "{pattern}");
+        let padded = |gap| format!("{sample}{:gap$}", "");
+        let text: String = (20..120).map(padded).collect();
+        let dfa = Config {
+            force: Force {
+                engine: Tier::Dfa,
+                ..Force::default()
+            },
+            ..Config::default()
+        };
+        let dfa = Engine::new(&[pattern], &dfa).unwrap();
+        for start in 0..100 {
+            let input = Input {
+                start,
+                ..Input::new(text.as_bytes())
+            };
+            assert!(matcher.iter(input).eq(dfa.iter(input)), "{pattern} {start}");
+        }
+    }
+}
+
+#[test]
+fn a_pattern_that_covers_the_haystack_is_refuted_by_its_ends_even_if_it_can_be_empty() {
+    for pattern in [r"^\s*$", r"^(?:a\d*)?$|^b*$", r"^a*(?=\r?\n?\z)"] {
+        assert!(!engine(pattern).driver.plan.admits(&Input::new(b"x ")));
+    }
+    for text in ["", " ", " \n", "a1", "bb", "ab", "1a"] {
+        check(r"^\s*$", text);
+        check(r"^(?:a\d*)?$|^b*$", text);
+    }
+    for text in ["", "\r\n", "a\r\n", "aa"] {
+        assert!(engine(r"^a*(?=\r?\n?\z)").is_match(Input::new(text.as_bytes())));
+    }
+}
+
+#[test]
+fn a_class_that_is_cut_into_pieces_keeps_its_members_and_its_priority() {
+    let text: String = ('\0'..'\u{100}').flat_map(|c| [c, '=', c]).collect();
+    check("!=|==|[-~+/*%=<>&^|.]|:=", &text);
+    check(r"[\[\](),.=*]=|=", &text);
+}
+
+#[test]
 fn skipping_to_a_rare_first_byte_loses_no_match() {
     for pattern in [
         r"<\d+ msec",

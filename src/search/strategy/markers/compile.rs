@@ -147,7 +147,11 @@ impl Compiler<'_> {
     }
 
     fn repeat(&mut self, Repeat { min, max, body, .. }: &Repeat) -> Option<()> {
-        let more = max.map(|max| max - min);
+        // With markers everywhere, further turns would add none.
+        let more = match self.program.ops.last() {
+            None | Some(Op::Everywhere) => Some(0),
+            Some(_) => max.map(|max| max - min),
+        };
         if let Some(class) = self.single(body) {
             // No text is long enough to tell a larger count from none, or from 64.
             let (more, min) = (more.filter(|&more| more < 63), (*min).min(64) as u8);

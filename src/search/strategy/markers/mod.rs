@@ -16,7 +16,7 @@ use super::{Progress, Step, Strategy};
 use crate::dfa::Settings;
 use crate::scan::{Level, Simd};
 use crate::search::cache::Cache;
-use crate::search::prefilter::Candidate;
+use crate::search::prefilter::{Candidate, Prefilter};
 use crate::search::{Found, Input};
 use crate::syntax::{PatternId, Syntax};
 use crate::tuning::Threshold;
@@ -139,6 +139,10 @@ impl<S: Strategy> Strategy for Marked<S> {
 
     fn horizon(&self, text: &[u8], at: usize) -> usize {
         self.inner.horizon(text, at)
+    }
+
+    fn prefilter(&self) -> Option<&Prefilter> {
+        self.inner.prefilter()
     }
 
     #[cfg(test)]
