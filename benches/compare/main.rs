@@ -9,6 +9,8 @@ mod corpus;
 mod engines;
 mod everyday;
 mod field;
+#[path = "../../tests/limits/heap.rs"]
+#[expect(dead_code, reason = "only the peak is reported")]
 mod heap;
 #[cfg(feature = "peers")]
 mod hyperscan;

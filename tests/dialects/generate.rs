@@ -17,6 +17,17 @@ pub struct Grammar {
     pub greeds: &'static str,
 }
 
+/// Loops and atomic groups, which PCRE and Python spell alike.
+pub const LOOPS: Grammar = Grammar {
+    atoms: "a a a b b c . [ab] [^a]",
+    assertions: r"^ $ \b \B",
+    openers: "( ( (?: (?: (?>",
+    closer: ")",
+    bar: "|",
+    repeats: "* * + + ? ? {2} {0,2} {1,2} {2,}",
+    greeds: "? ? +",
+};
+
 /// The generator of a test, and how many cases it is to try.
 pub fn seeded(cases: u32) -> (Rng, usize) {
     let config = crate::seeded::config(cases);

@@ -12,7 +12,7 @@ use kleene::Syntax;
 use kleene::bytes::{MatcherBuilder, MatcherSetBuilder};
 use pcre2_sys::*;
 
-use crate::generate::{Grammar, has_inside, pick, seeded, soup, texts};
+use crate::generate::{Grammar, LOOPS, has_inside, pick, seeded, soup, texts};
 use crate::verdict::{Tally, Verdict, ours, write_match};
 
 struct Code {
@@ -161,16 +161,6 @@ pub fn is_known_to_differ(pattern: &str) -> bool {
         .iter()
         .any(|inner| has_inside(pattern, inner, looks_behind))
 }
-
-const LOOPS: Grammar = Grammar {
-    atoms: "a a a b b c . [ab] [^a]",
-    assertions: r"^ $ \b \B",
-    openers: "( ( (?: (?: (?>",
-    closer: ")",
-    bar: "|",
-    repeats: "* * + + ? ? {2} {0,2} {1,2} {2,}",
-    greeds: "? ? +",
-};
 
 #[test]
 fn loops_and_atomic_groups_agree_with_pcre2() {

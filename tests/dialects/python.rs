@@ -7,7 +7,7 @@ use fastrand::Rng;
 use kleene::Syntax;
 use kleene::bytes::MatcherBuilder;
 
-use crate::generate::{Grammar, has_inside, pick, seeded, soup, texts};
+use crate::generate::{Grammar, LOOPS, has_inside, pick, seeded, soup, texts};
 use crate::verdict::{Tally, Verdict, ours};
 
 pub struct Python {
@@ -110,16 +110,6 @@ pub fn misleads_python(pattern: &str) -> bool {
     has_groups && regex::regex!(r"\)([*+?]|\{[\d,]+\})\+").is_match(pattern)
         || has_inside(pattern, "(?(", captures)
 }
-
-const LOOPS: Grammar = Grammar {
-    atoms: "a a a b b c . [ab] [^a]",
-    assertions: r"^ $ \b \B",
-    openers: "( ( (?: (?: (?>",
-    closer: ")",
-    bar: "|",
-    repeats: "* * + + ? ? {2} {0,2} {1,2} {2,}",
-    greeds: "? ? +",
-};
 
 #[test]
 fn loops_and_atomic_groups_agree_with_python() {

@@ -28,6 +28,12 @@ unsafe impl GlobalAlloc for Counter {
         unsafe { System.alloc(layout) }
     }
 
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        // SAFETY: the caller's contract is the same.
+        unsafe { System.alloc_zeroed(layout) }
+    }
+
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         count(size as isize - layout.size() as isize);
         // SAFETY: the caller's contract is the same.
@@ -46,9 +52,8 @@ pub fn kept() -> usize {
     HELD.get().0.max(0) as usize
 }
 
-/// The most bytes that `work` held at once.
-pub fn peak(work: impl FnOnce()) -> usize {
+/// The result of `work`, and the most bytes that it held at once.
+pub fn peak<T>(work: impl FnOnce() -> T) -> (T, usize) {
     HELD.set((0, 0));
-    work();
-    HELD.get().1 as usize
+    (work(), HELD.get().1 as usize)
 }

@@ -3,9 +3,14 @@
 //! `docs/limits.md` shows how to run these under a memory cap.
 
 mod automata;
+#[path = "../library/generate.rs"]
+#[expect(dead_code, reason = "only its patterns and texts are used here")]
+mod generate;
 mod heap;
 mod patterns;
 mod searches;
+#[path = "../../src/seeded.rs"]
+mod seeded;
 mod sets;
 
 fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {

@@ -7,6 +7,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use super::*;
+use crate::search::cache::Role;
 
 const WORDS: [&str; 21] = [
     "ask",
@@ -177,6 +178,24 @@ proptest! {
         for text in &texts {
             bench.check_against(Input::new(text), &leftmost_longest(&bench, text, utf8));
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded::config(150))]
+
+    /// A quadratic search of such a text would take thousands of steps for each byte.
+    #[test]
+    fn an_iteration_takes_few_steps_for_each_byte(pattern in pattern(), unit in word(), tail in word()) {
+        let (engine, text) = (engine(&pattern), unit.repeat(30_000 / unit.len()) + &tail);
+        let input = Input::new(text.as_bytes());
+        prop_assert_eq!(engine.iter(input).count(), all_groups(&engine, input).len());
+        let mut loan = engine.driver.lend();
+        let searcher = loan.get();
+        let dfas = [Role::Search, Role::Backward, Role::Groups].map(|role| searcher.cache.built(role));
+        let read: u64 = dfas.into_iter().flatten().map(|dfa| dfa.bytes_read()).sum();
+        let steps = read as usize + searcher.verifier.spent;
+        prop_assert!(steps < 200 * text.len(), "{steps} steps");
     }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::members::{Item, Member, Members, add_points};
-use super::scanner::{Encoding, Unit};
+use super::scanner::{Encoding, Scanner, Unit};
 use super::{Names, Parsed};
 use crate::syntax::build::{Builder, Sequence, atomic, concat, weight};
 use crate::syntax::config::Flags;
@@ -39,6 +39,19 @@ pub(super) enum Greed {
     Greedy,
     Lazy,
     Possessive,
+}
+
+impl Greed {
+    /// Reads what may follow a repeat.
+    pub fn read(text: &mut Scanner<'_>) -> Greed {
+        if text.eat("?") {
+            Greed::Lazy
+        } else if text.eat("+") {
+            Greed::Possessive
+        } else {
+            Greed::Greedy
+        }
+    }
 }
 
 /// What a repeat would apply to.
@@ -202,6 +215,27 @@ impl<'b, 'c> Assembler<'b, 'c> {
                 }
             }
         };
+    }
+
+    /// Reads a character that is an item alone in PCRE and Python alike: a literal, or one of `)|.^$`.
+    pub fn read_character(&mut self, text: &mut Scanner<'_>) -> Result<(), Fault> {
+        let (flags, at, byte) = (self.flags, text.at, text.peek());
+        match (byte, text.next()) {
+            (Some(b')'), _) => self.close(at..at + 1)?,
+            (Some(b'|'), _) => self.bar(),
+            (Some(b'.'), _) => self.dot(flags.dot_matches_new_line, at..at + 1)?,
+            (Some(b'^'), _) => {
+                let node = self.builder.caret(flags);
+                self.assertion(node);
+            }
+            (Some(b'$'), _) => {
+                let node = self.builder.dollar(flags);
+                self.assertion(node);
+            }
+            (_, Some(unit)) => self.literal(unit),
+            (_, None) => {}
+        }
+        Ok(())
     }
 
     pub fn member(&mut self, member: Member, place: Range<usize>) -> Result<(), Fault> {

@@ -139,23 +139,11 @@ impl<'p, 'b, 'c> Parser<'p, 'b, 'c> {
 
     fn item(&mut self, byte: u8) -> Result<(), Fault> {
         let at = self.text.at;
-        let flags = self.tree.flags;
         self.text.at += 1;
         match byte {
             b'\\' => self.escape(at)?,
             b'[' => self.class(at)?,
             b'(' => self.group(at)?,
-            b')' => self.tree.close(at..at + 1)?,
-            b'|' => self.tree.bar(),
-            b'.' => self.tree.dot(flags.dot_matches_new_line, at..at + 1)?,
-            b'^' => {
-                let node = self.tree.builder.caret(flags);
-                self.tree.assertion(node);
-            }
-            b'$' => {
-                let node = self.tree.builder.dollar(flags);
-                self.tree.assertion(node);
-            }
             b'*' => self.repeat((0, None), at)?,
             b'+' => self.repeat((1, None), at)?,
             b'?' => self.repeat((0, Some(1)), at)?,
@@ -165,9 +153,7 @@ impl<'p, 'b, 'c> Parser<'p, 'b, 'c> {
             },
             _ => {
                 self.text.at = at;
-                if let Some(unit) = self.text.next() {
-                    self.tree.literal(unit);
-                }
+                self.tree.read_character(&mut self.text)?;
             }
         }
         Ok(())
@@ -182,13 +168,7 @@ impl<'p, 'b, 'c> Parser<'p, 'b, 'c> {
         }
         let place = self.text.since(at);
         self.skip_ignored()?;
-        let greed = if self.text.eat("?") {
-            Greed::Lazy
-        } else if self.text.eat("+") {
-            Greed::Possessive
-        } else {
-            Greed::Greedy
-        };
+        let greed = Greed::read(&mut self.text);
         self.tree.repeat((min, max), greed, place)?;
         self.tree.settle();
         Ok(())

@@ -44,17 +44,6 @@ impl Parser<'_, '_, '_> {
             b'\\' => self.escape(at)?,
             b'[' => self.class(at)?,
             b'(' => self.group(at)?,
-            b')' => self.tree.close(at..at + 1)?,
-            b'|' => self.tree.bar(),
-            b'.' => self.tree.dot(flags.dot_matches_new_line, at..at + 1)?,
-            b'^' => {
-                let node = self.tree.builder.caret(flags);
-                self.tree.assertion(node);
-            }
-            b'$' => {
-                let node = self.tree.builder.dollar(flags);
-                self.tree.assertion(node);
-            }
             b'*' => self.repeat((0, None), at)?,
             b'+' => self.repeat((1, None), at)?,
             b'?' => self.repeat((0, Some(1)), at)?,
@@ -64,9 +53,7 @@ impl Parser<'_, '_, '_> {
             },
             _ => {
                 self.text.at = at;
-                if let Some(unit) = self.text.next() {
-                    self.tree.literal(unit);
-                }
+                self.tree.read_character(&mut self.text)?;
             }
         }
         Ok(())
@@ -105,13 +92,7 @@ impl Parser<'_, '_, '_> {
     }
 
     fn repeat(&mut self, counts: (u32, Option<u32>), at: usize) -> Result<(), Fault> {
-        let greed = if self.text.eat("?") {
-            Greed::Lazy
-        } else if self.text.eat("+") {
-            Greed::Possessive
-        } else {
-            Greed::Greedy
-        };
+        let greed = Greed::read(&mut self.text);
         self.tree.repeat(counts, greed, self.text.since(at))?;
         self.tree.settle();
         Ok(())
