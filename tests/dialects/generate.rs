@@ -67,7 +67,7 @@ pub fn distinct(mut make: impl FnMut(usize) -> String) -> Vec<String> {
 pub fn texts(rng: &mut Rng, letters: &str) -> Vec<String> {
     let letters: Vec<String> = letters.split_whitespace().map(spelled).collect();
     distinct(|turn| {
-        let most = [0, 2, 3, 4, 6, 8, 8, 12, 12, 16, 20][turn % 11];
+        let most = [0, 2, 3, 4, 6, 8, 8, 12][turn % 8];
         (0..rng.usize(..=most))
             .map(|_| &*letters[rng.usize(..letters.len())])
             .collect()

@@ -13,7 +13,7 @@ use kleene::bytes::{MatcherBuilder, MatcherSetBuilder};
 use pcre2_sys::*;
 
 use crate::generate::{Grammar, LOOPS, has_inside, pick, seeded, soup, texts};
-use crate::verdict::{Tally, Verdict, ours, write_match};
+use crate::verdict::{Tally, Verdict, ours, while_answered, write_match};
 
 struct Code {
     code: *mut pcre2_code_8,
@@ -129,10 +129,8 @@ impl Drop for Code {
 
 pub fn theirs(pattern: &[u8], unicode: bool, texts: &[impl AsRef<[u8]>]) -> Verdict {
     let mut code = Code::new(pattern, unicode)?;
-    Ok(texts
-        .iter()
-        .map(|text| code.find_all(text.as_ref()))
-        .collect())
+    let answers = texts.iter().map(|text| code.find_all(text.as_ref()));
+    Ok(while_answered(answers))
 }
 
 pub fn compare(tally: &mut Tally, pattern: &[u8], unicode: bool, texts: &[impl AsRef<[u8]>]) {

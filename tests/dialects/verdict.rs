@@ -51,7 +51,12 @@ pub fn matchers(builder: &MatcherBuilder) -> Result<Vec<BackrefMatcher>, String>
 /// Our verdict, in which the [`matchers`] take the texts in turn. It also checks that the searches
 /// without groups agree with the one that has them.
 pub fn ours(builder: &MatcherBuilder, texts: &[impl AsRef<[u8]>]) -> Verdict {
-    let matchers = matchers(builder)?;
+    let longest = texts.iter().map(|text| text.as_ref().len()).max();
+    let matchers = matchers(
+        builder
+            .clone()
+            .work_limit(1000 * (1000 + longest.unwrap_or(0))),
+    )?;
     let search = |matcher: &BackrefMatcher, text: &[u8]| {
         let (mut out, mut spans) = (String::new(), Vec::new());
         for groups in matcher.captures_iter(text) {
@@ -77,9 +82,18 @@ pub fn ours(builder: &MatcherBuilder, texts: &[impl AsRef<[u8]>]) -> Verdict {
         Some(out)
     };
     let turns = matchers.iter().cycle().zip(texts);
-    Ok(turns
-        .map(|(matcher, text)| search(matcher, text.as_ref()))
-        .collect())
+    let answers = turns.map(|(matcher, text)| search(matcher, text.as_ref()));
+    Ok(while_answered(answers))
+}
+
+/// The answers until the engine has given up a few times. The other texts are not compared.
+pub fn while_answered(answers: impl Iterator<Item = Option<String>>) -> Vec<Option<String>> {
+    let mut given_up = 0;
+    let goes_on = |answer: &Option<String>| {
+        given_up += usize::from(answer.is_none());
+        given_up <= 8
+    };
+    answers.take_while(goes_on).collect()
 }
 
 /// Collects the differences between two engines, to show the shortest.

@@ -1,4 +1,4 @@
-//! When a lone search for groups in a short text leaves the prefilter out.
+//! When a lone search for groups in a short text leaves the prefilter, or any other strategy, out.
 //!
 //! A program that takes fields from a log mostly searches lines that match. The prefilter then rules
 //! nothing out, and costs about as much as the match. So after a run of matches the backtracker gets all
