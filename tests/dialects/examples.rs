@@ -35,6 +35,20 @@ fn a_repeat_is_possessive_where_regex_refuses_the_pattern() {
 }
 
 #[test]
+fn pcre_tries_a_repeated_look_around_once_more_than_it_must() {
+    for (pattern, found) in [
+        (r"(?=(\1?a))*\1", "a"),
+        (r"(?=(\1?a))+\1", "aa"),
+        (r"(?=(\1?a)){2,}\1", "aaa"),
+        (r"(?:(?=(\1?a)))+\1", "a"),
+    ] {
+        let matcher = MatcherBuilder::new(pattern).syntax(Pcre).build_backref();
+        let first = matcher.unwrap().find("aaaaa").unwrap();
+        assert_eq!(first.map(|first| first.as_str()), Some(found), "{pattern}");
+    }
+}
+
+#[test]
 fn the_default_takes_the_added_constructs() {
     assert_eq!(all(Rust, r"(?>a|ab)c", "abc ac"), ["ac"]);
     assert_eq!(all(Rust, r"id=\K\d+", "id=1 2 id=34"), ["1", "34"]);

@@ -152,12 +152,14 @@ fn check(cases: u32, share: usize, letters: &str, pattern: impl Fn(&mut Rng) -> 
 }
 
 /// Look-behind differs in two known ways. PCRE2 measures one as if a conditional with one branch
-/// always took it, and we read one with a back-reference from right to left.
+/// always took it, and we read one with a back-reference from right to left. And PCRE2 can take an
+/// anchor inside a group that is repeated no times for an anchor of the whole pattern.
 pub fn is_known_to_differ(pattern: &str) -> bool {
     let looks_behind = |group: &str| group.starts_with("(?<=") || group.starts_with("(?<!");
     ["(?(", r"\1", r"\2", r"\g", r"\k"]
         .iter()
         .any(|inner| has_inside(pattern, inner, looks_behind))
+        || regex::regex!(r"(?s)\|.*(\\[AG]|\^).*\)\{0\}").is_match(pattern)
 }
 
 #[test]

@@ -61,6 +61,8 @@ enum Last {
     Char(char, Option<Fold>),
     /// With its height.
     Atom(Node, usize),
+    /// The same for a look-around with no group around it.
+    Around(Node, usize),
 }
 
 /// An open group, or the whole pattern.
@@ -145,7 +147,7 @@ impl<'b, 'c> Assembler<'b, 'c> {
         match std::mem::replace(&mut self.last, Last::Nothing) {
             Last::Nothing => return,
             Last::Char(c, fold) => self.builder.push_char(&mut frame.sequence, c, fold),
-            Last::Atom(node, height) => {
+            Last::Atom(node, height) | Last::Around(node, height) => {
                 frame.sequence.push(node);
                 frame.height = frame.height.max(height);
             }
@@ -326,7 +328,7 @@ impl<'b, 'c> Assembler<'b, 'c> {
     /// Repeats the last item, which can then be repeated again.
     pub fn repeat(
         &mut self,
-        (min, max): (u32, Option<u32>),
+        (min, mut max): (u32, Option<u32>),
         greed: Greed,
         place: Range<usize>,
     ) -> Result<(), Fault> {
@@ -341,7 +343,12 @@ impl<'b, 'c> Assembler<'b, 'c> {
                 self.builder.push_char(&mut sequence, c, fold);
                 (sequence.take(), 1)
             }
-            Last::Atom(node, height) => (node, height),
+            // PCRE tries it once more than it must, which a reference to its own group can show.
+            Last::Around(node, height) if self.builder.config.dialect == Dialect::Pcre => {
+                max = max.or(Some(min + 1));
+                (node, height)
+            }
+            Last::Atom(node, height) | Last::Around(node, height) => (node, height),
         };
         let possessive = greed == Greed::Possessive;
         // Python never goes back into an earlier iteration, even to reach the least count.
@@ -408,6 +415,10 @@ impl<'b, 'c> Assembler<'b, 'c> {
             _ => 1,
         };
         self.check_height(height, &frame.opener)?;
+        let last = match frame.enclosure {
+            Enclosure::Around(..) => Last::Around,
+            _ => Last::Atom,
+        };
         let node = match frame.enclosure {
             Enclosure::Plain | Enclosure::IfAssertion => self.builder.alternate(frame.branches),
             Enclosure::Capture(group) => {
@@ -443,7 +454,7 @@ impl<'b, 'c> Assembler<'b, 'c> {
             }
         };
         self.builder.sets.charge(0, place)?;
-        self.last = Last::Atom(node, height);
+        self.last = last(node, height);
         Ok(())
     }
 
