@@ -76,6 +76,32 @@ fn a_frequent_needle_does_not_pay_for_the_rewinding_of_another_branch() {
 }
 
 #[test]
+fn the_groups_of_a_match_that_outgrows_the_log_are_traced_by_the_table() {
+    let (engine, text) = (
+        engine("(x)(?:(a)|(b))*"),
+        format!("x{}", "ab".repeat(600_000)),
+    );
+    let mut slots = vec![Slot::NONE; engine.slot_count()];
+    engine.captures(Input::new(text.as_bytes()), &mut slots);
+    let spans = [
+        0, 1_200_001, 0, 1, 1_199_999, 1_200_000, 1_200_000, 1_200_001,
+    ];
+    assert_eq!(slots, spans.map(Slot::new));
+    // All but the last stretch are read twice. The Pike VM would count once.
+    let mut loan = engine.driver.lend();
+    let read = loan
+        .get()
+        .cache
+        .built(cache::Role::Groups)
+        .unwrap()
+        .bytes_read() as usize;
+    assert!(
+        (2 * text.len() - 20_000..=2 * text.len()).contains(&read),
+        "{read}"
+    );
+}
+
+#[test]
 fn dense_matches_are_read_in_one_pass() {
     let text = "It's  42, naïve    words\n".repeat(2000);
     let (found, read, fuel) = work(r"'s| ?\pL+| ?\pN+| ?[^\s\pL\pN]+|\s+(?!\S)|\s+", &text);
