@@ -37,3 +37,9 @@ pub fn contained<T>(work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
         )))
     })
 }
+
+/// Makes room for `more` items. A result too large for memory is an exception, not an abort.
+#[inline]
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> PyResult<()> {
+    (items.try_reserve(more)).map_err(|_| pyo3::exceptions::PyMemoryError::new_err(()))
+}

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyList, PyString};
 
+use crate::failure::reserve;
 use crate::found::Match;
 use crate::offsets::ABSENT;
 use crate::pattern::Pattern;
@@ -200,11 +201,10 @@ fn splice<'py>(
     Ok((result, count))
 }
 
-/// Leaves room for `spare` more bytes. A result too large for memory is an exception, not an abort.
+/// Leaves room for `spare` more bytes.
 #[inline]
 pub fn append(buffer: &mut Vec<u8>, part: &[u8], spare: usize) -> PyResult<()> {
-    (buffer.try_reserve(part.len() + spare))
-        .map_err(|_| pyo3::exceptions::PyMemoryError::new_err(()))?;
+    reserve(buffer, part.len() + spare)?;
     buffer.extend_from_slice(part);
     Ok(())
 }

@@ -2,6 +2,8 @@
 
 import random
 import re
+import subprocess
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -159,3 +161,28 @@ def test_a_panic_is_an_ordinary_exception() -> None:
     broken = pa.Array.from_buffers(pa.string(), 3, [None, offsets, pa.py_buffer(b"abc")])
     with pytest.raises(RuntimeError, match="no slice"):
         columns.contains(broken, "a")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads and limits the size of the process")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "columns.which(rows, ['a'] * 500)",
+        "columns.split(rows, '()' * 500)",
+        "columns.replace(rows, 'a', 'x' * 1000)",
+    ],
+)
+def test_a_result_that_outgrows_memory_is_an_exception(call: str) -> None:
+    program = f"""
+import resource, pyarrow
+from kleene import columns
+rows = pyarrow.array(["a"] * 100_000)
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + (16 << 20),) * 2)
+try:
+    {call}
+except MemoryError:
+    print("refused")
+"""
+    done = subprocess.run([sys.executable, "-I", "-c", program], capture_output=True, text=True)
+    assert done.stdout == "refused\n", done.stderr

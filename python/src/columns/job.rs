@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use super::invalid;
 use super::output::{Lists, Strings, Validity};
 use super::rows::Rows;
-use crate::failure::gave_up;
+use crate::failure::{gave_up, reserve};
 use crate::pattern::{Pattern, most};
 use crate::set::Set;
 use crate::template::{RawPiece, Template, append};
@@ -306,6 +306,7 @@ fn which(rows: &Rows<'_>, set: &MatcherSet) -> PyResult<ArrayRef> {
     for row in 0..rows.len() {
         for number in rows.get(row).into_iter().flat_map(|text| set.matches(text)) {
             lists.push(row);
+            reserve(&mut numbers, 1)?;
             numbers.push(number as i32);
         }
     }

@@ -15,6 +15,7 @@ use pyo3::prelude::*;
 
 use super::invalid;
 use super::rows::{LONGEST_INLINE, Layout};
+use crate::failure::reserve;
 use crate::template::append;
 
 /// A bit for each row that has been set.
@@ -59,13 +60,28 @@ fn offset<O: OffsetSizeTrait>(at: usize) -> PyResult<O> {
     })
 }
 
+/// If there is no room, that shows when the items come.
+fn room_for<T>(count: usize) -> Vec<T> {
+    let mut items = Vec::new();
+    let _ = items.try_reserve_exact(count);
+    items
+}
+
+/// Adds copies of `item` until there are `len` items.
+#[inline]
+fn extend<T: Clone>(items: &mut Vec<T>, len: usize, item: T) -> PyResult<()> {
+    reserve(items, len.saturating_sub(items.len()))?;
+    items.resize(len, item);
+    Ok(())
+}
+
 impl Strings {
     /// About `rows` rows are to come.
     pub fn new(layout: Layout, rows: usize) -> Strings {
         let places = match layout {
-            Layout::Small => Places::Small(Vec::with_capacity(rows + 1)),
-            Layout::Large => Places::Large(Vec::with_capacity(rows + 1)),
-            Layout::Views => Places::Views(vec![0; rows], Vec::new()),
+            Layout::Small => Places::Small(room_for(rows + 1)),
+            Layout::Large => Places::Large(room_for(rows + 1)),
+            Layout::Views => Places::Views(room_for(rows), Vec::new()),
         };
         Strings {
             places,
@@ -79,12 +95,10 @@ impl Strings {
     pub fn set(&mut self, row: usize, text: &[u8]) -> PyResult<()> {
         self.validity.set(row);
         match &mut self.places {
-            Places::Small(starts) => starts.resize(row + 1, offset(self.data.len())?),
-            Places::Large(starts) => starts.resize(row + 1, offset(self.data.len())?),
+            Places::Small(starts) => extend(starts, row + 1, offset(self.data.len())?)?,
+            Places::Large(starts) => extend(starts, row + 1, offset(self.data.len())?)?,
             Places::Views(views, full) => {
-                if views.len() <= row {
-                    views.resize(2 * (row + 1), 0);
-                }
+                extend(views, row + 1, 0)?;
                 let len = offset::<i32>(text.len())? as u128;
                 if text.len() <= LONGEST_INLINE {
                     views[row] = len | inline(text) << 32;
@@ -107,7 +121,7 @@ impl Strings {
             Places::Small(starts) => packed(starts, len, self.data, nulls),
             Places::Large(starts) => packed(starts, len, self.data, nulls),
             Places::Views(mut views, mut buffers) => {
-                views.resize(len, 0);
+                extend(&mut views, len, 0)?;
                 buffers.push(self.data.into());
                 // SAFETY: `set` made each view from whole characters, and the others are empty.
                 Ok(Arc::new(unsafe {
@@ -140,7 +154,7 @@ fn packed<O: OffsetSizeTrait>(
     data: Vec<u8>,
     nulls: Option<NullBuffer>,
 ) -> PyResult<ArrayRef> {
-    starts.resize(len + 1, offset(data.len())?);
+    extend(&mut starts, len + 1, offset(data.len())?)?;
     // SAFETY: the offsets ascend to the end of the data, and `set` put whole characters between them.
     Ok(Arc::new(unsafe {
         GenericStringArray::<O>::new_unchecked(
