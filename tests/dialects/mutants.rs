@@ -13,10 +13,15 @@ use crate::{default, pcre};
 const PIECES: &str =
     r"* + ? *? +? {2} {1,3} | ^ $ \b \B . .* \w \w+ \d+ \s* \S (?:) (.) [^a] é (?i)";
 
+/// The last boundary of a character up to `at`.
+fn boundary(text: &str, at: usize) -> usize {
+    (0..=at).rfind(|&at| text.is_char_boundary(at)).unwrap()
+}
+
 /// `text` with a short stretch removed, doubled or replaced by `new`, or with `new` put in.
 fn mutate(rng: &mut Rng, text: &str, new: &str) -> String {
-    let start = text.floor_char_boundary(rng.usize(..=text.len()));
-    let end = text.floor_char_boundary(start + rng.usize(1..6));
+    let start = boundary(text, rng.usize(..=text.len()));
+    let end = boundary(text, start + rng.usize(1..6));
     let (before, old, after) = (&text[..start], &text[start..end], &text[end..]);
     match rng.usize(..4) {
         0 => [before, after].concat(),
@@ -52,7 +57,7 @@ fn texts(rng: &mut Rng, lines: &[&str], original: &str, syntax: Syntax) -> Vec<S
             lines
         };
         let line = from[rng.usize(..from.len())];
-        let line = &line[..line.floor_char_boundary(300)];
+        let line = &line[..boundary(line, 300)];
         let new = ["", "a", "0", " ", "é", "\n", "-", "\""][rng.usize(..8)];
         match rng.usize(..4) {
             0 => line.to_owned(),
