@@ -42,7 +42,7 @@ macro_rules! compare {
         assert_eq!(first, found.first().copied(), "find: {case}");
 
         for anchored in [Anchored::No, Anchored::Yes] {
-            let input = Input::new(&case.haystack)
+            let input = Input::new(&case.haystack[..])
                 .range(range.clone())
                 .anchored(anchored);
             let expected = $oracle.groups(input);

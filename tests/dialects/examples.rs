@@ -35,6 +35,14 @@ fn a_repeat_is_possessive_where_regex_refuses_the_pattern() {
 }
 
 #[test]
+fn a_reference_to_a_repeated_group_inside_a_small_choice_reads_its_last_turn() {
+    for syntax in [Rust, Pcre, Python] {
+        assert_eq!(all(syntax, r"((a|b){2})\2\1", "abaab abbab"), ["abbab"]);
+        assert_eq!(all(syntax, r"((b|cc){2})-\2\1?", "ccb-cc ccb-b"), ["ccb-b"]);
+    }
+}
+
+#[test]
 fn pcre_tries_a_repeated_look_around_once_more_than_it_must() {
     for (pattern, found) in [
         (r"(?=(\1?a))*\1", "a"),

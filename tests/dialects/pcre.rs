@@ -286,6 +286,18 @@ fn references_to_small_choices_agree_with_pcre2() {
 }
 
 #[test]
+fn references_to_groups_within_groups_agree_with_pcre2() {
+    check(400, 2, "a a b b c", |rng| {
+        let inner = pick(rng, "(a|b) (a|bb|) ([ab]c?) (a)?b (a|(b))");
+        let count = pick(rng, "{2} {1,2} {0,2}? {3} (?#)");
+        format!(
+            "({inner}{count}){}",
+            soup(rng, r"\1 \2 \2 \1? c (?(2)a|b)", 3)
+        )
+    });
+}
+
+#[test]
 fn any_spelling_is_read_or_refused_as_in_pcre2() {
     let pieces = r"a b A 1 8 - - , ␣ ⏎ # é [ [ [ ] ] ] [^ ( ) ) { } {1} {,2} {␣1,␣} * + ? | . ^ $ \ && -- :
         \Q \E \b \d \h \v \e \< \0 \1 \12 \101 \8 \x \x41 \x{e9} \o{101} \cA \c \g \k \N \N{U+61} \pL

@@ -30,7 +30,9 @@ fn theirs(syntax: Syntax, pattern: &str, unicode: bool, file: &Path) -> Verdict 
     };
     let mut printed = Vec::new();
     for flags in ["-ab", "-aob"] {
-        let output = Command::new("grep")
+        // The C library takes hours over a few patterns, which then get no answer.
+        let output = Command::new("sh")
+            .args(["-c", r#"ulimit -t 2; exec grep "$@""#, "grep"])
             .env("LC_ALL", if unicode { "C.UTF-8" } else { "C" })
             .args([dialect, flags, "-e", pattern])
             .arg(file)

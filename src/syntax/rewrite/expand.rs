@@ -127,8 +127,7 @@ impl Expander {
             return None;
         };
         self.room = room;
-        let sets_it = |node: &Node| matches!(node, Node::Group(other, _) if *other == group);
-        if stretch[1..].iter().any(|node| node.any(&sets_it)) {
+        if sets_group(&stretch[1..], group) {
             return None;
         }
         let mut branches = Vec::with_capacity(ways.len());
@@ -159,7 +158,10 @@ impl Expander {
                 .wrapped(|way| Node::Group(*outer, Box::new(way))),
             Node::Concat(nodes) => {
                 for (index, node) in nodes.iter().enumerate() {
-                    match self.lead(sets, node, is_wanted, repeated) {
+                    // A repeat that is written out has its groups several times, and the last counts.
+                    let is_wanted =
+                        |group| is_wanted(group) && !sets_group(&nodes[index + 1..], group);
+                    match self.lead(sets, node, &is_wanted, repeated) {
                         Opening::Fixed => {}
                         Opening::Group(_, ways)
                             if self.spend(weight_of(nodes), ways.len()).is_none() =>
@@ -270,6 +272,11 @@ impl Expander {
             .flat_map(|head| tails.iter().map(move |tail| join(head, tail)));
         Some(pairs.collect())
     }
+}
+
+fn sets_group(nodes: &[Node], group: u32) -> bool {
+    let sets_it = |node: &Node| matches!(node, Node::Group(other, _) if *other == group);
+    nodes.iter().any(|node| node.any(&sets_it))
 }
 
 fn weight_of(nodes: &[Node]) -> usize {
