@@ -125,11 +125,11 @@ const BASIC: Grammar = Grammar {
 
 const LETTERS: &str = "a a a b b c é _ ␣";
 
-/// The C library can also overlook an assertion after a group that it writes out.
+/// The C library can also overlook an assertion after a group with repeats that it writes out.
 fn with_edges(rng: &mut Rng, grammar: &Grammar) -> String {
     let pattern = soup(rng, r"^ \< \b", 1) + &grammar.pattern(rng);
     let edge = soup(rng, r"$ \> \b", 1);
-    match regex::regex!(r"\)[*?\\]*[+{]").is_match(&pattern) {
+    match regex::regex!(r"\(.*\{|\)[*?\\]*\+").is_match(&pattern) {
         true => pattern,
         false => pattern + &edge,
     }
