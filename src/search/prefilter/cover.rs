@@ -19,9 +19,8 @@ const RUN_COST: f32 = 0.15;
 /// cannot be hashed with theirs, and spoils the probes of its bucket.
 const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 200.0, 10.0];
 
-/// No needle is trusted to be rarer than this, since a pattern's author expects to meet it. So among rare
-/// ones the least rewinding wins.
-const RAREST: f32 = 1e-4;
+/// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
+const RAREST: f32 = 2e-5;
 
 pub(in crate::search) type Needle = SmallVec<[Cell; 16]>;
 pub(in crate::search) type List = SmallVec<[Needle; 1]>;
