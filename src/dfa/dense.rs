@@ -6,13 +6,12 @@
 //! A match is usually seen to be over by the step that starts at its end. The next search would take
 //! its first step on that same symbol, so a second table leads straight to where that step does, and
 //! the loop notes the match without a branch. That is the very run that a new search would make, so
-//! the matches are the same.
+//! the matches are the same. Doomed threads that outlive a match go on into the next run.
 
 #![allow(unsafe_code)]
 
 use std::hint::select_unpredictable as select;
 use std::mem::MaybeUninit;
-use std::ops::Range;
 
 use super::table::{Transition, opaque};
 use super::{Dfa, Run, State, Text};
@@ -31,33 +30,33 @@ const BLOCK: usize = 64;
 type Steps = [MaybeUninit<(usize, u32)>; BLOCK];
 
 impl Dfa {
-    /// Reports the first matches that `span` decides, or some of them, and returns how far it has
-    /// read. The span must split no symbol. A match is its last fresh step, its end, and its
-    /// [verdict](Self::verdict).
+    /// Takes a new run towards `limit`, which must split no symbol, and reports the matches on the way.
+    /// A match is its last fresh step, its end, and its [verdict](Self::verdict).
+    ///
+    /// The run that is left is that of the next match. Says whether it had better be continued than begun
+    /// again: it has doomed threads, or has read far past a match.
     pub fn dense_matches(
         &mut self,
         text: &mut Text<'_>,
-        span: Range<usize>,
+        run: &mut Run,
+        limit: usize,
         mut report: impl FnMut(usize, usize, (PatternId, bool)),
-    ) -> usize {
+    ) -> bool {
         let (bytes, steps) = (text.bytes, &mut [MaybeUninit::uninit(); BLOCK]);
-        let mut run = self.start(Origin::Anywhere, bytes, span.start);
-        while run.at < span.end {
+        let (start, mut last_end) = (run.at, run.at);
+        while run.at < limit {
             self.table.extend_folded();
-            let (base, end) = (run.at, span.end.min(run.at + BLOCK));
+            let (base, end) = (run.at, limit.min(run.at + BLOCK));
             let mut ends = match self.settings.unit {
-                Unit::Byte => self.fold::<false>(&mut run, &bytes[..span.end], end, steps),
-                Unit::Char => self.fold::<true>(&mut run, &bytes[..span.end], end, steps),
+                Unit::Byte => self.fold::<false>(run, &bytes[..limit], end, steps),
+                Unit::Char => self.fold::<true>(run, &bytes[..limit], end, steps),
             };
             while ends != 0 {
                 let offset = ends.trailing_zeros() as usize;
                 // SAFETY: a step that has a bit has been written.
                 let (fresh, cell) = unsafe { steps[offset % BLOCK].assume_init() };
-                report(
-                    fresh,
-                    base + offset,
-                    self.verdict(Transition::target(cell).0),
-                );
+                last_end = base + offset;
+                report(fresh, last_end, self.verdict(Transition::target(cell).0));
                 ends &= ends - 1;
             }
             if run.at >= end {
@@ -66,30 +65,45 @@ impl Dfa {
                 break;
             }
             let (symbol, width) = self.reader.classifier.after(bytes, run.at);
-            let step = self.resolve(&mut run, symbol, text);
+            let step = self.resolve(run, symbol, text);
             self.learn_fold(run.state, symbol);
+            if step.is_dead && !step.state.accepts() && run.at - run.accept_at > LONGEST_OVERRUN {
+                break;
+            }
             run.enter(step.state);
             if !step.is_dead {
                 run.at += width;
-            } else if run.at - run.accept_at <= LONGEST_OVERRUN {
-                report(run.fresh, run.accept_at, self.verdict(run.accept));
-                run = self.start(Origin::Anywhere, bytes, run.accept_at);
-            } else {
-                break;
+                continue;
             }
+            last_end = run.accept_at;
+            report(run.fresh, last_end, self.verdict(run.accept));
+            *run = match self.view(run.accept).head.doomed {
+                0 => self.start(Origin::Anywhere, bytes, last_end),
+                _ => self.restart(run.accept, true, Origin::Anywhere, bytes, last_end),
+            };
         }
-        self.read += (run.at - span.start) as u64;
-        run.at
+        self.read += (run.at - start) as u64;
+        // A folded step leaves the match before it in the run.
+        if run.accept_at <= last_end {
+            run.accept = State::NONE;
+        }
+        self.view(run.state).head.doomed > 0
+            || (run.accepted() && run.at - run.accept_at > LONGEST_OVERRUN)
     }
 
     /// Adds a step to the folded table, if it asks no question and is live or ends a match just here.
     fn learn_fold(&mut self, from: State, symbol: Symbol) {
         let place = from.row() + symbol.index();
         let mut step = self.table.transition(place);
-        if matches!(step, Transition::Dead(state) if state.accepts()) {
+        if let Transition::Dead(state) = step
+            && state.accepts()
+        {
             let context = self.view(from).head.context;
-            let start = *self.table.start_mut(Origin::Anywhere, context);
-            if start != State::NONE {
+            let start = match self.view(state).head.doomed {
+                0 => Some(*self.table.start_mut(Origin::Anywhere, context)),
+                _ => self.table.restart(state, (context, true, Origin::Anywhere)),
+            };
+            if let Some(start) = start.filter(|&start| start != State::NONE) {
                 step = self.table.transition(start.row() + symbol.index());
             }
         }

@@ -44,7 +44,7 @@ pub(super) struct Plan {
     /// Some look-around has no bound on its length.
     pub has_long_lookarounds: bool,
     pub work_limit: Option<usize>,
-    tier: Tier,
+    pub tier: Tier,
     /// No longer span can match. Bounded only if every match covers the whole haystack.
     pub longest_span: usize,
     /// The bytes that the haystack can start and end with, if every match lies at an end of it.

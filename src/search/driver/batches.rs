@@ -5,11 +5,13 @@
 //! the first bytes. The DFA's dense loop saves them all, and pays for every byte. Each is kept for as long
 //! as it is found to pay.
 
+use super::doomed;
 use super::feeds::Source;
 use super::trial::Trial;
 use super::verifier::{self, Verdict};
 use super::{Searcher, Want};
 use crate::alphabet::utf8;
+use crate::nfa::Origin;
 use crate::search::cache::Role;
 use crate::search::plan::{Batches, Plan};
 use crate::search::{Anchor, Found, Input, Slot};
@@ -95,6 +97,11 @@ fn suits_dense_loop(plan: &Plan) -> bool {
     plan.power == Power::Regular && plan.lengths.min > 0
 }
 
+/// Whether the next search can continue a run that the dense loop leaves.
+fn may_suspend(input: &Input<'_>, horizon: Option<usize>) -> bool {
+    horizon.is_some() && utf8::split_char(input.haystack, input.end).is_none()
+}
+
 impl Searcher {
     /// Fills the batch with the next matches, if there is a faster way to do so than searching for
     /// each. Returns where to search on. It looks as far as `horizon`, or if there is none the text
@@ -104,7 +111,17 @@ impl Searcher {
         self.batch.clear();
         let end = horizon.unwrap_or(input.end);
         match plan.batches {
-            _ if input.anchor != Anchor::None || !self.doomed.is_empty() => input.start,
+            _ if input.anchor != Anchor::None || self.is_suspended => input.start,
+            Batches::Engines
+                if !self.doomed.is_empty()
+                    && suits_dense_loop(plan)
+                    && may_suspend(input, horizon) =>
+            {
+                // The next search would read every byte too.
+                self.density.saving = self.density.saving.max(doomed::STRIDE);
+                self.read_dense_matches(plan, input, horizon)
+            }
+            _ if !self.doomed.is_empty() => input.start,
             Batches::Nobody => input.start,
             Batches::Strategy => (plan.strategy).fill(
                 &Input { end, ..*input },
@@ -121,7 +138,7 @@ impl Searcher {
                     self.read_by_backtracking(plan, input, utf8::floor(input.haystack, end))
                 } else if self.density.saving >= LEAST_SAVING.get(tuning) && suits_dense_loop(plan)
                 {
-                    self.read_dense_matches(plan, input, end)
+                    self.read_dense_matches(plan, input, horizon)
                 } else if horizon.is_some()
                     && self.density.fed.is_on()
                     && self.verifier.is_ready(Want::Match)
@@ -239,17 +256,27 @@ impl Searcher {
     }
 
     #[inline(never)]
-    fn read_dense_matches(&mut self, plan: &Plan, input: &Input<'_>, end: usize) -> usize {
+    fn read_dense_matches(
+        &mut self,
+        plan: &Plan,
+        input: &Input<'_>,
+        horizon: Option<usize>,
+    ) -> usize {
         let Input {
             haystack, start, ..
         } = *input;
-        let end = utf8::floor(haystack, end.min(start + self.density.saving));
+        let end = horizon
+            .unwrap_or(input.end)
+            .min(start + self.density.saving);
+        let end = utf8::floor(haystack, end);
         if end <= start || utf8::split_char(haystack, start).is_some() {
             return start;
         }
         let (batch, mut lates, mut resume) = (&mut self.batch, Vec::new(), start);
         let (dfa, mut text) = self.cache.dfa(Role::Search, haystack);
-        let reached = dfa.dense_matches(&mut text, start..end, |start, end, (pattern, late)| {
+        let carried = self.doomed.start(dfa, Origin::Anywhere, haystack, start);
+        let mut run = carried.unwrap_or_else(|| dfa.start(Origin::Anywhere, haystack, start));
+        let goes_on = dfa.dense_matches(&mut text, &mut run, end, |start, end, (pattern, late)| {
             if late {
                 lates.push(batch.len());
             }
@@ -260,6 +287,10 @@ impl Searcher {
             });
             resume = end;
         });
+        let reached = run.at;
+        if goes_on && may_suspend(input, horizon) {
+            (self.run, self.until, self.is_suspended) = (run, reached + doomed::STRIDE, true);
+        }
         for index in lates {
             let Found { start, end, .. } = *self.batch.get_mut(index);
             self.batch.get_mut(index).start = self.start_of_match(plan, haystack, start, end);

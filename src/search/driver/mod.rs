@@ -1,5 +1,6 @@
 //! Drives a search by its plan. `searcher` has the loop; this has the searches that need it once.
 
+mod audit;
 mod batches;
 mod bypass;
 mod doomed;
@@ -22,9 +23,10 @@ pub(super) use super::input::Want;
 use super::plan::Plan;
 use super::prefilter::Candidate;
 use super::strategy::Step;
-use super::{Found, Input, Slot};
+use super::{Anchor, Found, Input, Slot};
 use crate::backtrack::Feed;
 use crate::syntax::PatternId;
+use audit::Audit;
 use bypass::Bypass;
 use feeds::Afresh;
 use verifier::Verdict;
@@ -40,6 +42,7 @@ pub(super) struct Driver {
     pub plan: Plan,
     pub pool: Pool<Searcher>,
     bypass: Bypass,
+    audit: Audit,
 }
 
 impl Driver {
@@ -49,6 +52,7 @@ impl Driver {
             plan,
             pool,
             bypass: Bypass::default(),
+            audit: Audit::default(),
         }
     }
 
@@ -67,7 +71,7 @@ impl Driver {
         let is_bypassed = !slots.is_empty() && self.bypass.is_on() && Driver::is_short(input);
         let step = match is_bypassed {
             true => Step::Candidate(Candidate::all_from(input.start)),
-            false => self.plan.first_step(input, want),
+            false => self.audit.first_step(&self.plan, input, want),
         };
         let Candidate { floor, until } = match step {
             Step::Nothing => return None,
@@ -102,7 +106,10 @@ impl Driver {
         let (plan, mut candidate) = (&self.plan, Candidate { floor, until });
         let mut loan = self.pool.lend(|| Searcher::new(plan));
         let Searcher {
-            verifier, account, ..
+            verifier,
+            account,
+            misses,
+            ..
         } = loan.get();
         if verifier.is_ready(want) {
             let (last, is_final) = plan.last_start(input, candidate);
@@ -119,7 +126,15 @@ impl Driver {
             }
             (candidate.floor, candidate.until) = match verdict {
                 Verdict::Match(found) => return Bounds::of(found, pattern),
-                Verdict::Refuted if is_final || is_fed => return None,
+                Verdict::Refuted if is_final || is_fed => {
+                    // A start that is refuted at no cost leaves a prefilter nothing to save.
+                    if input.anchor == Anchor::None
+                        && (plan.has_prefilter || verifier.last_spent > 0)
+                    {
+                        self.audit.note_miss(plan, misses);
+                    }
+                    return None;
+                }
                 Verdict::Refuted => (plan.after(input.haystack, last).min(input.end), last),
                 Verdict::Open(from) => (from, until),
             };

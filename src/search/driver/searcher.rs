@@ -3,6 +3,7 @@
 //! A lone search, an iterator, a stream and a set all call [`Searcher::search`]. They differ only in
 //! who keeps the searcher, and for how long.
 
+use super::audit::Misses;
 use super::batches::Density;
 use super::bypass::Account;
 use super::doomed::{self, Doomed};
@@ -30,13 +31,14 @@ pub(in crate::search) struct Searcher {
     /// That run has not ended, and the next search continues it.
     pub is_suspended: bool,
     /// The run may give way to the strategy once all its threads started after this.
-    until: usize,
+    pub(super) until: usize,
     /// Made when the strategy is first asked about a haystack.
     pub(super) progress: Option<Progress>,
     pub(super) doomed: Doomed,
     pub(super) density: Density,
     pub verifier: Verifier,
     pub(super) account: Account,
+    pub(super) misses: Misses,
 }
 
 impl Searcher {
@@ -58,6 +60,7 @@ impl Searcher {
             density: Density::default(),
             verifier: Verifier::new(plan),
             account: Account::default(),
+            misses: Misses::default(),
         })
     }
 

@@ -1,6 +1,6 @@
 //! The required literals of a whole list of patterns, with what their outer assertions add.
 
-use super::cover::Cover;
+use super::cover::{Cover, Sample};
 use super::extract::Analysis;
 use crate::syntax::{Assertion, Look, Node, Side, Syntax, Test};
 
@@ -94,7 +94,10 @@ impl ContextCover {
 
 /// The cheapest cover of all the patterns, and the analysis that found it. It includes that
 /// analysis's outliers.
-pub(in crate::search) fn cover_all<'a>(syntax: &'a Syntax) -> Option<(ContextCover, Analysis<'a>)> {
+pub(in crate::search) fn cover_all<'a>(
+    syntax: &'a Syntax,
+    sample: &'a [u8],
+) -> Option<(ContextCover, Analysis<'a>)> {
     let branches = |root: &Node| {
         if let Node::Alternate(nodes) = root {
             nodes.len()
@@ -108,6 +111,7 @@ pub(in crate::search) fn cover_all<'a>(syntax: &'a Syntax) -> Option<(ContextCov
         .map(|pattern| branches(&pattern.root))
         .sum();
     let covered = |mut analysis: Analysis<'a>| {
+        analysis.sample = Sample::new(sample);
         analysis.others = BRANCH_RATE * branches.saturating_sub(1).min(100) as f32;
         let mut covers = syntax
             .patterns

@@ -22,6 +22,9 @@ const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 200.0, 10.0];
 /// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
 const RAREST: f32 = 2e-5;
 
+/// No more needles are counted in a sample, which bounds the time that a large pattern takes.
+const MOST_COUNTED: usize = 256;
+
 pub(in crate::search) type Needle = SmallVec<[Cell; 16]>;
 pub(in crate::search) type List = SmallVec<[Needle; 1]>;
 
@@ -78,6 +81,35 @@ impl Cover {
     }
 }
 
+/// Some of the text to be searched, or none.
+pub(in crate::search) struct Sample<'a> {
+    text: &'a [u8],
+    counted: std::cell::Cell<usize>,
+}
+
+impl Sample<'_> {
+    pub fn new(text: &[u8]) -> Sample<'_> {
+        Sample {
+            text,
+            counted: 0.into(),
+        }
+    }
+
+    /// The share of its positions where a needle, which is not empty, is known to start.
+    fn rate(&self, needle: &Needle, cells: &Cells) -> f32 {
+        if self.text.is_empty() || self.counted.replace(self.counted.get() + 1) >= MOST_COUNTED {
+            return 0.0;
+        }
+        let sets: Vec<_> = needle.iter().map(|&cell| cells.set(cell)).collect();
+        let is_hit = |window: &&[u8]| {
+            sets.iter()
+                .zip(*window)
+                .all(|(set, &byte)| set.contains(byte))
+        };
+        self.text.windows(needle.len()).filter(is_hit).count() as f32 / self.text.len() as f32
+    }
+}
+
 pub(in crate::search) fn cost(rate: f32, scanning: f32, rewound: f32, others: f32) -> f32 {
     scanning
         + rate.max(RAREST) * (HIT_COST + REWIND_COST * rewound)
@@ -95,11 +127,13 @@ pub(in crate::search) fn weigh(
     needles: &[Needle],
     cells: &Cells,
     others: f32,
+    sample: &Sample<'_>,
 ) -> Option<(f32, f32)> {
     let (mut rate, mut scanning) = (0.0, 0.0);
     for needle in needles {
         needle.first()?;
-        rate += in_real_text(needle.iter().map(|&cell| cells.rate(cell)).product());
+        let guess = in_real_text(needle.iter().map(|&cell| cells.rate(cell)).product());
+        rate += guess.max(sample.rate(needle, cells));
         scanning += others * SHORT_NEEDLE_COSTS.get(needle.len() - 1).unwrap_or(&0.0);
         scanning += if Cells::is_run(needle) {
             RUN_COST

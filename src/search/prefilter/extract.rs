@@ -4,7 +4,7 @@
 //! contain. A concatenation joins one child's endings to the next one's beginnings. Of all the
 //! candidates, the one that is guessed to make the search cheapest is kept.
 
-use super::cover::{self, Cover, List, Needle, cost};
+use super::cover::{self, Cover, List, Needle, Sample, cost};
 use super::rewind::Rewind;
 use super::{bytes, outliers};
 use crate::scan::{ByteSet, Cell, Cells, RunFinder};
@@ -68,6 +68,7 @@ pub(in crate::search) struct Analysis<'a> {
     pub outliers: Vec<Needle>,
     /// The guessed rate of the other branches' hits, which all pay for one branch's rewinding.
     pub others: f32,
+    pub sample: Sample<'a>,
 }
 
 impl<'a> Analysis<'a> {
@@ -81,6 +82,7 @@ impl<'a> Analysis<'a> {
             looks_ahead: false,
             outliers: Vec::new(),
             others: 0.0,
+            sample: Sample::new(&[]),
         }
     }
 
@@ -136,7 +138,7 @@ impl<'a> Analysis<'a> {
     }
 
     fn weigh(&self, needles: &[Needle]) -> Option<(f32, f32)> {
-        cover::weigh(needles, &self.cells, self.others)
+        cover::weigh(needles, &self.cells, self.others, &self.sample)
     }
 
     fn facts(&mut self, node: &Node) -> Facts {

@@ -122,7 +122,7 @@ pub(in crate::search) struct Progress {
 
 impl Prefilter {
     pub fn new(syntax: &Syntax, settings: &Settings) -> Option<Prefilter> {
-        let literals = context::cover_all(syntax);
+        let literals = context::cover_all(syntax, &[]);
         if literals
             .as_ref()
             .is_none_or(|(all, _)| all.cover.cost_of_hits() > CHAIN_BOUND)
@@ -131,6 +131,12 @@ impl Prefilter {
             return Some(prefilter);
         }
         let (all, analysis) = literals?;
+        Prefilter::with_literals(all, analysis, syntax, settings)
+    }
+
+    /// One by the literals that are rare in a sample of the text.
+    pub fn fitted(syntax: &Syntax, settings: &Settings, sample: &[u8]) -> Option<Prefilter> {
+        let (all, analysis) = context::cover_all(syntax, sample)?;
         Prefilter::with_literals(all, analysis, syntax, settings)
     }
 

@@ -27,6 +27,33 @@ fn no_search_disproves_again_what_the_last_one_did() {
 }
 
 #[test]
+fn dense_matches_carry_doomed_threads_until_those_die() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for pattern in [
+        r".*[^A-Zé\n]|[A-Zé]",
+        r"A\w*!|\w",
+        r"(?:\w\w)*!|AB|é+",
+        r"[AB]+é\w*!|[AB]é|B\b",
+        r"\w{1,30}!|A+B?",
+    ] {
+        let bench = Bench::new(&[pattern.into()], true, MatchKind::First).unwrap();
+        let bench = bench.at_one_level();
+        let mut text = String::new();
+        for ending in ["\n", "!", "\n", " ", "é"] {
+            text.extend((0..random.usize(40..500)).map(|_| ['A', 'B', 'é'][random.usize(..3)]));
+            text += ending;
+        }
+        let whole = Input::new(text.as_bytes());
+        bench.check(whole);
+        // This span ends inside a character.
+        bench.check(Input {
+            end: whole.end - 1,
+            ..whole
+        });
+    }
+}
+
+#[test]
 fn patterns_that_explode_in_a_backtracker_take_linear_work() {
     for (pattern, unit, tail) in [
         ("(a*)*b", "a", "-b"),
