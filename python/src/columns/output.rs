@@ -14,7 +14,8 @@ use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 
 use super::invalid;
-use super::rows::{LONGEST_INLINE, Layout};
+use super::rows::Layout;
+use super::sieve::LONGEST_INLINE;
 use crate::failure::reserve;
 use crate::template::append;
 

@@ -10,6 +10,8 @@
 //!
 //! What is still open then gets an ordinary search. A sieve that does not pay on these rows rests.
 
+mod ledger;
+
 use std::ops::Range;
 
 use super::Input;
@@ -22,6 +24,7 @@ use crate::nfa::Origin;
 use crate::scan::{Hit, Pace, Scanner};
 use crate::syntax::{Power, Side};
 use crate::tuning::Threshold;
+use ledger::{Extent, Ledger};
 
 /// So many rows' lanes stay in the first-level cache.
 const CHUNK: Threshold = Threshold::new(512, 5);
@@ -34,9 +37,6 @@ const BYTES_SCANNED_PER_STEP: usize = 6;
 const COST_OF_HIT: usize = 60;
 const COST_OF_ROW: usize = 5;
 const COST_OF_SEARCH: usize = 100;
-
-/// The way that seems slower is tried again when that adds about one part in so many.
-const PARTS_PER_TRIAL: usize = 32;
 
 /// For so many chunks the lanes rest after they have left most rows open.
 const LANES_REST: usize = 32;
@@ -58,9 +58,7 @@ pub(super) struct Sieves {
 struct RowCache {
     lanes: Option<Lanes>,
     lanes_rest: usize,
-    /// What the last chunk cost without the scan and with it, for each 16 bytes.
-    rates: [usize; 2],
-    spent_since_trial: usize,
+    ledger: Ledger,
     open: Vec<Lane>,
     passed: Vec<Lane>,
     /// The rows for an ordinary search.
@@ -94,11 +92,7 @@ impl Sieves {
         let mut loan = self.pool.lend(|| {
             Box::new(RowCache {
                 // An anchored pattern mostly fails within a few bytes.
-                rates: if driver.plan.origin == Origin::Here {
-                    [0, 4]
-                } else {
-                    [16, 0]
-                },
+                ledger: Ledger::new(driver.plan.origin != Origin::Here),
                 open: vec![Lane::default(); chunk],
                 passed: vec![Lane::default(); chunk],
                 ..RowCache::default()
@@ -107,12 +101,11 @@ impl Sieves {
         let scratch = loan.get();
         answers.fill(false);
         for (rows, answers) in rows.chunks(chunk).zip(answers.chunks_mut(chunk)) {
-            let span = rows[rows.len() - 1].end.saturating_sub(rows[0].start);
-            let scanner =
-                (self.scanner.as_ref()).filter(|_| scratch.wants_scan(span) && ascend(rows));
+            let extent = self.scanner.as_ref().and_then(|_| Extent::of(rows));
+            let scanned = extent.filter(|&extent| scratch.ledger.wants_scan(extent));
             scratch.undecided.clear();
-            let (count, mut cost) = match scanner {
-                Some(scanner) => {
+            let (count, mut cost) = match self.scanner.as_ref().zip(scanned) {
+                Some((scanner, Extent { span, .. })) => {
                     let mut hits = 0;
                     let found = scan(scanner, buffer, rows).inspect(|_| hits += 1);
                     let count = self.admit(&driver.plan, buffer, found, scratch);
@@ -129,8 +122,9 @@ impl Sieves {
                 answers[row] = driver.first(&input, Want::Existence, &mut []).is_some();
                 cost += COST_OF_SEARCH + input.end / 2;
             }
-            scratch.rates[usize::from(scanner.is_some())] = cost / (span / 16 + 1);
-            scratch.spent_since_trial = scratch.spent_since_trial.saturating_add(cost);
+            if let Some(extent) = extent {
+                scratch.ledger.note(extent, scanned.is_some(), cost);
+            }
         }
     }
 
@@ -166,16 +160,6 @@ impl Sieves {
 }
 
 impl RowCache {
-    fn wants_scan(&mut self, span: usize) -> bool {
-        let [without, with] = self.rates;
-        let trial = without.max(with).saturating_mul(span / 16 + 1);
-        let is_trial = self.spent_since_trial / PARTS_PER_TRIAL > trial;
-        if is_trial {
-            self.spent_since_trial = 0;
-        }
-        (with < without) != is_trial
-    }
-
     /// Answers for the first `count` lanes, or notes them as undecided. Returns the cost.
     fn walk(&mut self, plan: &Plan, buffer: &[u8], count: usize, answers: &mut [bool]) -> usize {
         let open = &mut self.open[..count];
@@ -201,21 +185,6 @@ impl RowCache {
         }
         read
     }
-}
-
-/// Whether the rows follow each other closely enough to be scanned as one text.
-fn ascend(rows: &[Range<usize>]) -> bool {
-    /// A short string in Arrow's views has up to 16 bytes to itself.
-    const GAP: usize = 32;
-    let (mut end, mut filled, mut in_order) = (0, 0usize, true);
-    for row in rows {
-        in_order &= (end <= row.start) & (row.start <= row.end);
-        (end, filled) = (
-            row.end,
-            filled.wrapping_add(row.end.wrapping_sub(row.start)),
-        );
-    }
-    in_order && (end - rows[0].start) / 4 <= filled + GAP * rows.len()
 }
 
 /// The rows in which a needle may start, with their numbers. The rows ascend.
