@@ -74,16 +74,15 @@ enum Anchor {
     Both,
 }
 
-/// The first match in the window, by a `Matcher` or a `BackrefMatcher`.
-macro_rules! first {
-    ($matcher:expr, $method:ident, $haystack:expr, $start:expr, $anchor:expr) => {{
+/// A search of the window, by a `Matcher` or a `BackrefMatcher`.
+macro_rules! search {
+    ($matcher:expr, $haystack:expr, $start:expr, $anchor:expr) => {{
         let search = $matcher.search($haystack).range($start..);
         match $anchor {
             Anchor::None => search,
             Anchor::Start => search.anchored(),
             Anchor::Both => search.whole(),
         }
-        .$method()
     }};
 }
 
@@ -104,20 +103,29 @@ impl Pattern {
         let (haystack, start) = (&text.bytes()[..window.bytes.end], window.bytes.start);
         let mut spans = Spans::new();
         pattern.pace.run(py, &text, window.bytes.len(), || {
-            let captures = match matcher.as_linear() {
-                Some(linear) if pattern.groups == 0 => {
-                    if let Some(found) = first!(linear, find, haystack, start, anchor) {
-                        spans.push(found.start());
-                        spans.push(found.end());
-                    }
-                    return Ok(());
+            let Some(linear) = matcher.as_linear() else {
+                let captures = search!(matcher, haystack, start, anchor).captures();
+                if let Some(captures) = &captures.map_err(gave_up)? {
+                    push_groups(captures, |offset| spans.push(offset));
                 }
-                Some(linear) => first!(linear, captures, haystack, start, anchor),
-                None => first!(matcher, captures, haystack, start, anchor).map_err(gave_up)?,
+                return Ok(());
             };
-            if let Some(captures) = &captures {
-                spans.reserve_exact(2 * captures.len());
-                push_groups(captures, |offset| spans.push(offset));
+            let search = search!(linear, haystack, start, anchor);
+            if pattern.groups == 0 {
+                if let Some(found) = search.find() {
+                    spans.push(found.start());
+                    spans.push(found.end());
+                }
+                return Ok(());
+            }
+            let mut groups = linear.capture_locations();
+            if search.captures_read(&mut groups).is_some() {
+                spans.reserve_exact(2 * groups.len());
+                for group in 0..groups.len() {
+                    let (start, end) = groups.get(group).unwrap_or((ABSENT, ABSENT));
+                    spans.push(start);
+                    spans.push(end);
+                }
             }
             Ok(())
         })?;

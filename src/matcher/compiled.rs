@@ -35,6 +35,15 @@ impl Slots {
         &mut self.0
     }
 
+    /// As many as the engine has, though they may have been made for another.
+    #[inline]
+    pub fn fit(&mut self, engine: &Engine) -> &mut [Slot] {
+        if self.0.len() != engine.slot_count() {
+            *self = Slots::new(engine);
+        }
+        &mut self.0
+    }
+
     #[inline]
     pub fn groups(&self) -> usize {
         self.0.len() / 2

@@ -269,10 +269,7 @@ impl Matcher {
         start: usize,
     ) -> Option<Match<'h>> {
         let engine = &self.compiled.engine;
-        if locs.slots.as_mut_slice().len() != engine.slot_count() {
-            *locs = self.capture_locations();
-        }
-        let found = engine.captures(tail(as_bytes(haystack), start), locs.slots.as_mut_slice())?;
+        let found = engine.captures(tail(as_bytes(haystack), start), locs.slots.fit(engine))?;
         Some(Match::new(haystack, found))
     }
 

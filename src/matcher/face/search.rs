@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
-use super::{CaptureMatches, Captures, Match, Matches, Text, as_bytes, quoted};
+use super::{CaptureLocations, CaptureMatches, Captures, Match, Matches, Text, as_bytes, quoted};
 use crate::matcher::compiled::Compiled;
 use crate::matcher::span;
 use crate::search::{Anchor, Input};
@@ -111,6 +111,21 @@ impl<'r, 'h> Search<'r, 'h> {
         Captures::find(compiled, haystack, |slots| {
             compiled.engine.captures(input, slots)
         })
+    }
+
+    /// The first match, with the offsets of its groups written to `locs`.
+    ///
+    /// ```
+    /// let pair = kleene::regex!(r"(\w)=(\d)");
+    /// let mut groups = pair.capture_locations();
+    /// pair.search("a=1 b=2").range(4..).anchored().captures_read(&mut groups);
+    /// assert_eq!(groups.get(2), Some((6, 7)));
+    /// ```
+    #[inline]
+    pub fn captures_read(self, locs: &mut CaptureLocations) -> Option<Match<'h>> {
+        let engine = &self.compiled.engine;
+        let found = engine.captures(self.input, locs.slots.fit(engine))?;
+        Some(Match::new(self.haystack, found))
     }
 
     /// The matches of [`find_iter`](Self::find_iter), with their groups.
