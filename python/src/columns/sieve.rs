@@ -65,10 +65,14 @@ impl Sieve {
         let field = |view: u128, field: u32| (view >> (32 * field)) as u32 as usize;
         let (mut inline, mut outer, mut matching): (Marks, Marks, Marks) = Default::default();
         for (word, views) in views.chunks(64).enumerate() {
-            for (bit, view) in views.iter().enumerate() {
-                outer[word] |= u64::from(field(*view, 0) > LONGEST_INLINE) << bit;
-            }
+            let is_outer = |view| (LONGEST_INLINE as u64).wrapping_sub(field(view, 0) as u64) >> 63;
+            outer[word] = views
+                .iter()
+                .rfold(0, |bits, &view| 2 * bits + is_outer(view));
             inline[word] = !outer[word] & u64::MAX >> (64 - views.len());
+            (0..64)
+                .step_by(4)
+                .for_each(|line| prefetch(views, BLOCK + line));
         }
         // The view of a null may point anywhere.
         if let Some(valid) = nulls.map(|nulls| nulls.inner().slice(block.start, block.len())) {
@@ -88,32 +92,28 @@ impl Sieve {
         let mut count = 0;
         for_each_mark(&inline, |row| {
             let start = VIEW * row + VIEW - LONGEST_INLINE;
-            prefetch(views, row + BLOCK);
             ranges[count] = start..start + field(views[row], 0);
             count += 1;
         });
         matcher.is_match_batch(bytes, &ranges[..count], &mut answers[..count]);
         scatter(&answers[..count], &inline, &mut matching);
 
-        let (mut run, mut buffer) = (0..0, 0);
-        let mut search = |ranges: &[Range<usize>], run: Range<usize>, buffer: usize| {
-            if !run.is_empty() {
-                let buffer = &array.data_buffers()[buffer];
-                matcher.is_match_batch(buffer, &ranges[run.clone()], &mut answers[run]);
-            }
-        };
+        let (mut count, mut firsts, mut buffer) = (0, Vec::new(), usize::MAX);
         for_each_mark(&outer, |row| {
             let [len, number, start] = [0, 2, 3].map(|index| field(views[row], index));
             if number != buffer {
-                search(ranges, run.clone(), buffer);
-                (run.start, buffer) = (run.end, number);
+                firsts.push((count, number));
+                buffer = number;
             }
-            prefetch(views, row + BLOCK);
-            ranges[run.end] = start..start + len;
-            run.end += 1;
+            ranges[count] = start..start + len;
+            count += 1;
         });
-        search(ranges, run.clone(), buffer);
-        scatter(&answers[..run.end], &outer, &mut matching);
+        for (run, &(first, buffer)) in firsts.iter().enumerate() {
+            let end = firsts.get(run + 1).map_or(count, |next| next.0);
+            let buffer = &array.data_buffers()[buffer];
+            matcher.is_match_batch(buffer, &ranges[first..end], &mut answers[first..end]);
+        }
+        scatter(&answers[..count], &outer, &mut matching);
 
         self.bits.clear();
         self.bits

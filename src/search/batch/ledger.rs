@@ -21,12 +21,14 @@ pub(super) struct Extent {
 impl Extent {
     /// There is at least one row, and none ends before it starts.
     pub fn of(rows: &[Range<usize>]) -> Option<Extent> {
-        let (mut end, mut filled, mut in_order) = (0, 0usize, true);
-        for row in rows {
-            in_order &= end <= row.start;
-            (end, filled) = (row.end, filled.wrapping_add(row.end - row.start));
+        // A negative gap leaves its top bit. Without comparisons the loop takes vectors on any CPU.
+        let (mut gaps, mut bits) = (0usize, 0);
+        for (row, next) in rows.iter().zip(&rows[1..]) {
+            let gap = next.start.wrapping_sub(row.end);
+            (gaps, bits) = (gaps.wrapping_add(gap), bits | gap);
         }
-        let span = in_order.then(|| end - rows[0].start)?;
+        let span = (bits.cast_signed() >= 0).then(|| rows[rows.len() - 1].end - rows[0].start)?;
+        let filled = span - gaps;
         (span / 4 <= filled + 2 * VIEW * rows.len()).then(|| Extent {
             span,
             weight: rows.len() + filled / 16,

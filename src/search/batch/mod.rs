@@ -4,7 +4,8 @@
 //! a time, and each sieve is one tight loop:
 //!
 //! 1. The prefilter scans the buffer straight across the rows' edges. A literal that every match
-//!    needs lies inside its row, so a row in which none starts has no match.
+//!    needs lies inside its row, so a row in which none starts has no match. If the patterns are
+//!    the literals, a row that holds one needs nothing more.
 //! 2. A row's length and its outer bytes must allow a match.
 //! 3. The DFA walks the rest together, each from its own start to its own end: see [`Lanes`].
 //!
@@ -41,12 +42,18 @@ const COST_OF_SEARCH: usize = 100;
 /// For so many chunks the lanes rest after they have left most rows open.
 const LANES_REST: usize = 32;
 
+/// An audit samples about so many rows, from all over a chunk.
+const SPREAD: usize = 32;
+
+/// The row of a hit is looked for in steps of so many.
+const STRIDE: usize = 8;
+
 /// A pattern that is anchored only at its end reads a longer row faster backwards.
 const LONGEST_FROM_WRONG_END: usize = 64;
 
 /// What a batch needs besides the plan.
 pub(super) struct Sieves {
-    scanner: Option<Scanner>,
+    prefilter: Option<Prefilter>,
     /// Whether a row can start, and end, with each byte.
     ends: Option<Box<[[bool; 256]; 2]>>,
     longest_lane: usize,
@@ -59,6 +66,8 @@ struct RowCache {
     lanes: Option<Lanes>,
     lanes_rest: usize,
     ledger: Ledger,
+    /// How many scans have passed many rows in vain.
+    poor_scans: usize,
     open: Vec<Lane>,
     passed: Vec<Lane>,
     /// The rows for an ordinary search.
@@ -73,7 +82,9 @@ impl Sieves {
         };
         let from_wrong_end = plan.origin != Origin::Here && syntax.patterns.iter().all(is_at_end);
         Sieves {
-            scanner: Prefilter::new(syntax, settings).and_then(Prefilter::into_row_scanner),
+            prefilter: (plan.strategy.exact_scanner().is_none())
+                .then(|| Prefilter::new(syntax, settings))
+                .flatten(),
             ends: (plan.ends).map(|ends| {
                 Box::new(ends.map(|set| std::array::from_fn(|byte| set.contains(byte as u8))))
             }),
@@ -100,14 +111,24 @@ impl Sieves {
         });
         let scratch = loan.get();
         answers.fill(false);
+        let exact = driver.plan.strategy.exact_scanner();
         for (rows, answers) in rows.chunks(chunk).zip(answers.chunks_mut(chunk)) {
-            let extent = self.scanner.as_ref().and_then(|_| Extent::of(rows));
+            let rival = driver.audit.leading_rival().map(|rival| &rival.0);
+            let mut prefilters = rival.into_iter().chain(&self.prefilter);
+            let scanner = exact.or_else(|| prefilters.find_map(Prefilter::row_scanner));
+            let extent = scanner.and_then(|_| Extent::of(rows));
             let scanned = extent.filter(|&extent| scratch.ledger.wants_scan(extent));
             scratch.undecided.clear();
-            let (count, mut cost) = match self.scanner.as_ref().zip(scanned) {
+            let (count, mut cost) = match scanner.zip(scanned) {
                 Some((scanner, Extent { span, .. })) => {
                     let mut hits = 0;
-                    let found = scan(scanner, buffer, rows).inspect(|_| hits += 1);
+                    let found = scan(scanner, buffer, rows).filter_map(|(id, hit)| {
+                        hits += 1;
+                        if let (Hit::Needle { at, needle }, Some(exact)) = (hit, exact) {
+                            answers[id] = at + exact.len_of(needle) <= rows[id].end;
+                        }
+                        (!answers[id]).then(|| (id, &rows[id]))
+                    });
                     let count = self.admit(&driver.plan, buffer, found, scratch);
                     (count, span / BYTES_SCANNED_PER_STEP + hits * COST_OF_HIT)
                 }
@@ -122,7 +143,11 @@ impl Sieves {
                 answers[row] = driver.first(&input, Want::Existence, &mut []).is_some();
                 cost += COST_OF_SEARCH + input.end / 2;
             }
-            if let Some(extent) = extent {
+            let matching = || answers.iter().filter(|&&answer| answer).count();
+            if scanned.is_some() && count > rows.len() / 8 + matching() && scratch.is_audit_due() {
+                let spread = rows.iter().step_by(rows.len() / SPREAD + 1);
+                (driver.audit).hold(&driver.plan, spread.map(|row| &buffer[row.clone()]));
+            } else if let Some(extent) = extent {
                 scratch.ledger.note(extent, scanned.is_some(), cost);
             }
         }
@@ -160,6 +185,12 @@ impl Sieves {
 }
 
 impl RowCache {
+    /// Notes a poor scan. Audits come ever more seldom.
+    fn is_audit_due(&mut self) -> bool {
+        self.poor_scans += 1;
+        self.poor_scans.is_power_of_two()
+    }
+
     /// Answers for the first `count` lanes, or notes them as undecided. Returns the cost.
     fn walk(&mut self, plan: &Plan, buffer: &[u8], count: usize, answers: &mut [bool]) -> usize {
         let open = &mut self.open[..count];
@@ -187,12 +218,12 @@ impl RowCache {
     }
 }
 
-/// The rows in which a needle may start, with their numbers. The rows ascend.
-fn scan<'r>(
+/// The numbers of the rows in which a needle may start, each with its first hit. The rows ascend.
+fn scan(
     scanner: &Scanner,
     buffer: &[u8],
-    rows: &'r [Range<usize>],
-) -> impl Iterator<Item = (usize, &'r Range<usize>)> {
+    rows: &[Range<usize>],
+) -> impl Iterator<Item = (usize, Hit)> {
     let text = &buffer[..rows[rows.len() - 1].end];
     let (mut pace, mut next) = (Pace::default(), 0);
     std::iter::from_fn(move || {
@@ -201,11 +232,14 @@ fn scan<'r>(
             let (Hit::Needle { at, .. } | Hit::GaveUp { at }) = hit else {
                 return None;
             };
+            while rows.get(next + STRIDE).is_some_and(|row| row.end <= at) {
+                next += STRIDE;
+            }
             next += rows[next..].iter().position(|row| at < row.end)?;
             // Otherwise the hit lies between two rows.
             if rows[next].start <= at {
                 next += 1;
-                return Some((next - 1, &rows[next - 1]));
+                return Some((next - 1, hit));
             }
         }
     })

@@ -36,7 +36,7 @@ enum Lead {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Audit {
+pub(in crate::search) struct Audit {
     lead: AtomicU8,
     sample: Mutex<Vec<Box<[u8]>>>,
     rival: OnceLock<Option<Box<Required>>>,
@@ -55,6 +55,24 @@ impl Audit {
         self.lead.load(Relaxed) == lead as u8
     }
 
+    #[inline]
+    pub fn leading_rival(&self) -> Option<&Required> {
+        self.rival
+            .get()?
+            .as_deref()
+            .filter(|_| self.is_led_by(Lead::Rival))
+    }
+
+    /// Holds an audit now, on the first of some texts.
+    #[cold]
+    pub fn hold<'t>(&self, plan: &Plan, texts: impl Iterator<Item = &'t [u8]>) {
+        let texts = texts.filter(|text| Driver::is_short(&Input::new(text)));
+        let sample: Vec<_> = texts
+            .take(SAMPLE.get(plan.program.settings.tuning))
+            .collect();
+        self.lead.store(self.judge(plan, &sample) as u8, Relaxed);
+    }
+
     /// [`Plan::first_step`], or one as sound.
     #[inline(always)]
     pub fn first_step(&self, plan: &Plan, input: &Input<'_>, want: Want) -> Step {
@@ -67,19 +85,19 @@ impl Audit {
     #[inline(never)]
     fn other_step(&self, plan: &Plan, input: &Input<'_>, want: Want) -> Step {
         if input.anchor == Anchor::None && Driver::is_short(input) {
-            match self.rival.get() {
-                Some(Some(rival)) if self.is_led_by(Lead::Rival) => return rival.first(input),
-                _ => self.add_to_sample(plan, &input.text()[input.start..]),
+            match self.leading_rival() {
+                Some(rival) => return rival.first(input),
+                None => self.add_to_sample(plan, &input.text()[input.start..]),
             }
         }
         plan.first_step(input, want)
     }
 
     #[inline]
-    pub fn note_miss(&self, plan: &Plan, misses: &mut Misses) {
+    pub(super) fn note_miss(&self, plan: &Plan, misses: &mut Misses) {
         let tuning = plan.program.settings.tuning;
         misses.count += 1;
-        if misses.count >= misses.wait.max(FIRST_WAIT.get(tuning)) && plan.tier == Tier::Planned {
+        if misses.count >= misses.wait.max(FIRST_WAIT.get(tuning)) {
             (misses.count, misses.wait) = (0, (2 * misses.count).min(LONGEST_WAIT.get(tuning)));
             self.lead.store(Lead::Sampler as u8, Relaxed);
         }
@@ -90,12 +108,14 @@ impl Audit {
         let mut sample = self.sample.lock().unwrap_or_else(PoisonError::into_inner);
         sample.push(text.into());
         if sample.len() >= SAMPLE.get(plan.program.settings.tuning) {
-            let lead = self.judge(plan, &std::mem::take(&mut *sample));
-            self.lead.store(lead as u8, Relaxed);
+            self.hold(
+                plan,
+                std::mem::take(&mut *sample).iter().map(|text| &**text),
+            );
         }
     }
 
-    fn judge(&self, plan: &Plan, sample: &[Box<[u8]>]) -> Lead {
+    fn judge(&self, plan: &Plan, sample: &[&[u8]]) -> Lead {
         let passed = |first: &dyn Fn(&Input<'_>) -> Step| {
             let steps = sample.iter().map(|text| first(&Input::new(text)));
             steps.filter(|step| !matches!(step, Step::Nothing)).count()
@@ -111,6 +131,7 @@ impl Audit {
             return Lead::Strategy;
         };
         let rival = self.rival.get_or_init(|| {
+            (plan.tier == Tier::Planned).then_some(())?;
             Prefilter::fitted(syntax, settings, &sample.concat()).map(|it| Box::new(Required(it)))
         });
         match rival {

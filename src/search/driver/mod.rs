@@ -42,7 +42,7 @@ pub(super) struct Driver {
     pub plan: Plan,
     pub pool: Pool<Searcher>,
     bypass: Bypass,
-    audit: Audit,
+    pub audit: Audit,
 }
 
 impl Driver {

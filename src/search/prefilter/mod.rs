@@ -260,8 +260,8 @@ impl Prefilter {
 
     /// The scanner, if every match has a needle inside its own haystack: none takes a line terminator
     /// for an edge.
-    pub fn into_row_scanner(self) -> Option<Scanner> {
-        (self.lag == 0 && !self.ends_line).then_some(self.scanner)
+    pub fn row_scanner(&self) -> Option<&Scanner> {
+        (self.lag == 0 && !self.ends_line).then_some(&self.scanner)
     }
 
     /// Whether every match in the span has a needle there, and the span is one for the scanner alone.

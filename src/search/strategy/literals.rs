@@ -166,6 +166,10 @@ impl Strategy for Literals {
             .max(at)
     }
 
+    fn exact_scanner(&self) -> Option<&Scanner> {
+        Some(&self.scanner)
+    }
+
     fn fills(&self) -> bool {
         true
     }

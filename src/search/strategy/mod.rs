@@ -28,6 +28,7 @@ use super::cache::Cache;
 use super::input::Batch;
 use super::prefilter::{self, Candidate, Prefilter};
 use super::{Found, Input};
+use crate::scan::Scanner;
 
 /// What a strategy says of a span.
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +86,11 @@ pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// The prefilter that names its candidates, if one does.
     fn prefilter(&self) -> Option<&Prefilter> {
+        None
+    }
+
+    /// The scanner whose needles are the matches, whatever stands around them.
+    fn exact_scanner(&self) -> Option<&Scanner> {
         None
     }
 

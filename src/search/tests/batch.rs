@@ -59,6 +59,9 @@ impl Bench {
 fn matches_and_assertions_stop_at_the_edges_of_rows() {
     let patterns = [
         "abab",
+        r"[A-Za-z]+\s[A-Za-z]+\s[A-Za-z]+\s[A-Za-z]",
+        "abab|ab|bé",
+        r"ab[ab]*\s+é",
         "^ab",
         "^$",
         r"b\z",
