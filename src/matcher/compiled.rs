@@ -39,9 +39,15 @@ impl Slots {
     #[inline]
     pub fn fit(&mut self, engine: &Engine) -> &mut [Slot] {
         if self.0.len() != engine.slot_count() {
-            *self = Slots::new(engine);
+            self.renew(engine);
         }
         &mut self.0
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn renew(&mut self, engine: &Engine) {
+        *self = Slots::new(engine);
     }
 
     #[inline]

@@ -73,18 +73,12 @@ impl Driver {
             true => Step::Candidate(Candidate::all_from(input.start)),
             false => self.audit.first_step(&self.plan, input, want),
         };
-        let Candidate { floor, until } = match step {
-            Step::Nothing => return None,
-            Step::Match(found) if slots.is_empty() => return Some(found),
-            Step::Match(Found { start, .. }) => Candidate::all_from(start),
-            Step::Candidate(candidate) => candidate,
-            Step::Undecided => {
-                return Bounds::found(|pattern| {
-                    self.search_once(input, None, want, slots, pattern)
-                });
-            }
-        };
-        Bounds::found(|pattern| self.attempt(input, (floor, until), want, slots, pattern))
+        // With more arms this would be a jump through a table, which a short search feels.
+        match step {
+            Step::Nothing => None,
+            Step::Match(found) if slots.is_empty() => Some(found),
+            _ => Bounds::found(|pattern| self.attempt(input, &step, want, slots, pattern)),
+        }
     }
 
     #[inline]
@@ -98,12 +92,17 @@ impl Driver {
     fn attempt(
         &self,
         input: &Input<'_>,
-        (floor, until): (usize, usize),
+        step: &Step,
         want: Want,
         slots: &mut [Slot],
         pattern: &mut PatternId,
     ) -> Option<Bounds> {
-        let (plan, mut candidate) = (&self.plan, Candidate { floor, until });
+        let mut candidate = match *step {
+            Step::Candidate(candidate) => candidate,
+            Step::Match(Found { start, .. }) => Candidate::all_from(start),
+            _ => return self.search_once(input, None, want, slots, pattern),
+        };
+        let (plan, Candidate { floor, until }) = (&self.plan, candidate);
         let mut loan = self.pool.lend(|| Searcher::new(plan));
         let Searcher {
             verifier,
