@@ -3,8 +3,12 @@
 //! Each surrogate is written as a private-use character, from a block that the string does not use.
 //! The pattern is compiled once more, to take that block for the surrogates.
 
+use pyo3::exceptions::PyMemoryError;
+use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyString};
+use pyo3::types::PyString;
+
+use crate::failure::reserve;
 
 const SURROGATES: std::ops::Range<u32> = 0xD800..0xE000;
 const PRIVATE_USE: u32 = 0xF_0000;
@@ -41,10 +45,8 @@ pub struct Recoded {
 impl Recoded {
     #[cold]
     pub fn new(string: &Bound<'_, PyString>) -> PyResult<Recoded> {
-        let class = string.py().get_type::<PyString>();
-        let encoded = class.call_method1("encode", (string, "utf-32-le", "surrogatepass"))?;
-        let units = encoded.cast::<PyBytes>()?.as_bytes().as_chunks().0;
-        let points = || units.iter().map(|&unit| u32::from_le_bytes(unit));
+        let points = code_points(string)?;
+        let points = || points.iter().copied();
         let used = (points().filter_map(Block::of)).fold(0u64, |used, block| used | 1 << block.0);
         let block = Block(used.trailing_ones() % Block::COUNT as u32);
         let stand_in = |point: u32| match point {
@@ -52,11 +54,32 @@ impl Recoded {
             _ if Block::of(point) == Some(block) => point + BLOCK_LEN,
             _ => point,
         };
+        let characters = || points().map(stand_in).filter_map(char::from_u32);
+        let mut utf8 = String::new();
+        (utf8.try_reserve_exact(characters().map(char::len_utf8).sum()))
+            .map_err(|_| PyMemoryError::new_err(()))?;
+        utf8.extend(characters());
         Ok(Recoded {
-            utf8: points().map(stand_in).filter_map(char::from_u32).collect(),
+            utf8,
             block,
             is_crowded: used == u64::MAX,
         })
+    }
+}
+
+/// A codec would call its error handler for each surrogate.
+#[allow(unsafe_code)]
+fn code_points(string: &Bound<'_, PyString>) -> PyResult<Vec<u32>> {
+    // SAFETY: it is a `str`, for which the call cannot fail.
+    let len = unsafe { ffi::PyUnicode_GetLength(string.as_ptr()) };
+    let mut points = Vec::new();
+    reserve(&mut points, len as usize)?;
+    points.resize(len as usize, 0);
+    // SAFETY: it writes no more than `len` code points, and no terminator.
+    let written = unsafe { ffi::PyUnicode_AsUCS4(string.as_ptr(), points.as_mut_ptr(), len, 0) };
+    match written.is_null() {
+        true => Err(PyErr::fetch(string.py())),
+        false => Ok(points),
     }
 }
 

@@ -2,16 +2,16 @@
 
 import re
 import sys
+from pathlib import Path
 from typing import Any
 
 import datafusion
 import duckdb
+import kleene
 import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-
-import kleene
 from kleene import columns
 
 PRICE = r"(?<=\$)(?P<whole>\d+)(?:\.(?P<cents>\d\d))?(?! off)"
@@ -108,10 +108,11 @@ def test_pandas_filters_by_a_result() -> None:
 
 
 @pytest.mark.spark
-def test_spark(monkeypatch: pytest.MonkeyPatch) -> None:
+def test_spark(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
     from pyspark.sql import SparkSession
     from pyspark.sql.functions import arrow_udf, spark_partition_id
 
+    monkeypatch.chdir(tmp_path)  # Workers would import the sources here, not the built package.
     monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
     monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
     builder = SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false")

@@ -12,9 +12,8 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import pytest
-
 import kleene
+import pytest
 
 PATTERNS = [
     r"",
