@@ -71,6 +71,14 @@ impl Corpus {
         }
     }
 
+    /// Reads a target into the system's cache. From a disk the first tool could run out of time.
+    pub fn warm(&self, target: Target) -> Result<()> {
+        for path in files(&self.path(target))? {
+            io::copy(&mut File::open(path)?, &mut io::sink())?;
+        }
+        Ok(())
+    }
+
     pub fn describe(&self, target: Target) -> Result<String> {
         let path = self.path(target);
         Ok(match target {

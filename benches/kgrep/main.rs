@@ -50,6 +50,7 @@ fn main() -> Result<()> {
         for search in target.searches().iter().filter(is_wanted) {
             if rows.is_empty() {
                 table::print_head(&title);
+                corpus.warm(target)?;
             }
             let row = measure(&corpus, target, search)?;
             row.print();
@@ -61,7 +62,7 @@ fn main() -> Result<()> {
     Ok(agreed.then_some(()).ok_or("the tools do not agree")?)
 }
 
-/// The first round warms the caches and has its output checked. The rest are timed, in turns.
+/// The first round has its output checked. The rest are timed, in turns.
 fn measure(corpus: &Corpus, target: Target, search: &'static Search) -> Result<Row> {
     let command = |tool| search.command(tool, target, corpus);
     let mut outputs = Vec::new();
