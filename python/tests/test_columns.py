@@ -7,9 +7,10 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-import kleene
 import pyarrow as pa
 import pytest
+
+import kleene
 from kleene import columns
 
 TYPES = [pa.string(), pa.large_string(), pa.string_view()]

@@ -7,11 +7,12 @@ from typing import Any
 
 import datafusion
 import duckdb
-import kleene
 import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+
+import kleene
 from kleene import columns
 
 PRICE = r"(?<=\$)(?P<whole>\d+)(?:\.(?P<cents>\d\d))?(?! off)"

@@ -12,8 +12,9 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import kleene
 import pytest
+
+import kleene
 
 PATTERNS = [
     r"",
