@@ -21,7 +21,7 @@ pub(super) struct Extent {
 impl Extent {
     /// There is at least one row, and none ends before it starts.
     pub fn of(rows: &[Range<usize>]) -> Option<Extent> {
-        // A negative gap leaves its top bit. Without comparisons the loop takes vectors on any CPU.
+        // A negative gap leaves its top bit.
         let (mut gaps, mut bits) = (0usize, 0);
         for (row, next) in rows.iter().zip(&rows[1..]) {
             let gap = next.start.wrapping_sub(row.end);

@@ -53,6 +53,7 @@ const LONGEST_FROM_WRONG_END: usize = 64;
 
 /// What a batch needs besides the plan.
 pub(super) struct Sieves {
+    /// Only if the strategy has no scanner to lend.
     prefilter: Option<Prefilter>,
     /// Whether a row can start, and end, with each byte.
     ends: Option<Box<[[bool; 256]; 2]>>,
@@ -82,9 +83,10 @@ impl Sieves {
         };
         let from_wrong_end = plan.origin != Origin::Here && syntax.patterns.iter().all(is_at_end);
         Sieves {
-            prefilter: (plan.strategy.exact_scanner().is_none())
-                .then(|| Prefilter::new(syntax, settings))
-                .flatten(),
+            prefilter: (plan.strategy.exact_scanner().is_none()
+                && plan.strategy.prefilter().is_none())
+            .then(|| Prefilter::new(syntax, settings))
+            .flatten(),
             ends: (plan.ends).map(|ends| {
                 Box::new(ends.map(|set| std::array::from_fn(|byte| set.contains(byte as u8))))
             }),
@@ -112,9 +114,10 @@ impl Sieves {
         let scratch = loan.get();
         answers.fill(false);
         let exact = driver.plan.strategy.exact_scanner();
+        let planned = driver.plan.strategy.prefilter().or(self.prefilter.as_ref());
         for (rows, answers) in rows.chunks(chunk).zip(answers.chunks_mut(chunk)) {
             let rival = driver.audit.leading_rival().map(|rival| &rival.0);
-            let mut prefilters = rival.into_iter().chain(&self.prefilter);
+            let mut prefilters = rival.into_iter().chain(planned);
             let scanner = exact.or_else(|| prefilters.find_map(Prefilter::row_scanner));
             let extent = scanner.and_then(|_| Extent::of(rows));
             let scanned = extent.filter(|&extent| scratch.ledger.wants_scan(extent));
