@@ -133,7 +133,7 @@ impl Program {
     ///
     /// A unit of `fuel` is about the time of one step of the DFA. `slots` may have any even length,
     /// must be empty, and is left so unless there is a match. Slots 0 and 1 get the match's bounds.
-    #[inline]
+    #[inline(always)]
     pub fn search(
         &self,
         cache: &mut Cache,

@@ -4,8 +4,10 @@
 //! that soundly, so it may stop before its fixed point. Success means reaching the end of the pattern
 //! or of the enclosing scope: what follows an atomic group must not steer the choices inside it.
 
-use super::class::{Class, Half, WORD, bit};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
+use super::class::{Class, Half, WORD, bit};
 use super::program::{Literal, Op, OpId, Program, Run, ScopeKind};
 use crate::syntax::{Look, Side};
 
@@ -37,6 +39,15 @@ impl Outlook {
         before: Half::MAX,
         anchored: false,
         least: 0,
+    };
+
+    /// That of a path which cannot succeed.
+    const NOTHING: Outlook = Outlook {
+        ascii: [0; DEPTH],
+        high: 0,
+        before: 0,
+        anchored: true,
+        least: u32::MAX,
     };
 
     /// The outlook before a member that starts with one of these bytes.
@@ -239,4 +250,85 @@ pub(super) fn outlooks(program: &Program) -> Vec<Outlook> {
         }
     }
     outlooks
+}
+
+/// A narrower outlook for the start of a match, and where it does not hold.
+///
+/// In `;|^\s*\w|(?<=\})`, the later branches make every byte a possible first one. But they need the
+/// start of the haystack or a certain byte before them, and anywhere else only the first branch counts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Usual {
+    pub outlook: Outlook,
+    /// It does not hold after these bytes, after one that is not ASCII, or at the start of the haystack.
+    pub unless_after: Half,
+}
+
+/// `None` if no path starts with such a test.
+pub(super) fn usual(program: &Program, outlooks: &[Outlook]) -> Option<Usual> {
+    // The operations that a path reaches without moving. A jump back is not followed.
+    let (mut opening, mut tests, mut unless_after) = (Vec::new(), Vec::new(), 0);
+    let mut pending = BinaryHeap::from([Reverse(0)]);
+    while let Some(Reverse(id)) = pending.pop() {
+        if opening.last().is_some_and(|&last| id <= last) {
+            continue;
+        }
+        let op = &program.ops[id];
+        let mut reach = |id: usize| pending.push(Reverse(id));
+        if let Some(bytes) = needed_before(program, op) {
+            unless_after |= bytes;
+            tests.push(id);
+            continue;
+        }
+        match *op {
+            Op::Split { targets, .. } => targets.iter().for_each(|it| reach(it.index())),
+            Op::Switch {
+                count, branches, ..
+            } => (program.targets(branches, count).iter()).for_each(|it| reach(it.index())),
+            Op::Jump(target) => reach(target.index()),
+            Op::Open { scope, after, .. } if scope.negated => reach(after.index()),
+            Op::Open { scope, after, .. } if scope.kind != ScopeKind::Atomic => {
+                reach(id + 1);
+                reach(after.index());
+            }
+            Op::Open { .. }
+            | Op::Mark { .. }
+            | Op::Look { .. }
+            | Op::PeekClass { .. }
+            | Op::PeekLiteral { .. } => reach(id + 1),
+            _ => continue,
+        }
+        opening.push(id);
+    }
+    tests.first()?;
+    // Any other operation keeps the outlook that holds everywhere.
+    let mut narrowed = outlooks.to_vec();
+    tests.iter().for_each(|&id| narrowed[id] = Outlook::NOTHING);
+    for &id in opening.iter().rev() {
+        narrowed[id] = derive(program, &narrowed, id);
+    }
+    Some(Usual {
+        outlook: narrowed[0],
+        unless_after,
+    })
+}
+
+/// If an operation can hold only after certain bytes or none, those that are ASCII.
+fn needed_before(program: &Program, op: &Op) -> Option<Half> {
+    match *op {
+        Op::Look {
+            negated: false,
+            look: look @ (Look::Start | Look::StartLF | Look::StartCRLF),
+        } => Some((Outlook::ANYTHING.after_look(look, program.line_terminator)).before),
+        Op::PeekClass {
+            side: Side::Behind,
+            negated: false,
+            class,
+        } => Some(program.classes.first_bytes(class)[0]),
+        Op::PeekLiteral {
+            side: Side::Behind,
+            negated: false,
+            literal,
+        } => Some(halves(literal.bytes_at(literal.len as usize - 1))[0]),
+        _ => None,
+    }
 }

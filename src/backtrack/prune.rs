@@ -2,7 +2,7 @@
 
 use super::class::{CONTINUATIONS, Half, WORD};
 use super::fast::Starts;
-use super::outlook::{Outlook, halves, outlooks};
+use super::outlook::{Outlook, halves, outlooks, usual};
 use super::program::{GivesBack, Op, OpId, Program, Run, ScopeKind, Skip};
 use crate::syntax::{Look, Side};
 
@@ -13,7 +13,8 @@ const LONGEST_LOOP: usize = 64;
 pub(super) fn prune(program: &mut Program) {
     let count = program.ops.len();
     let outlooks = outlooks(program);
-    program.starts = Starts::new(outlooks[0], program);
+    let usual = (!outlooks[0].anchored).then(|| usual(program, &outlooks));
+    program.starts = Starts::new(outlooks[0], usual.flatten(), program);
     for id in 0..count {
         let mut op = program.ops[id];
         let (guard, targets) = match &mut op {

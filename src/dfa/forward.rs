@@ -70,6 +70,41 @@ impl Dfa {
         }
     }
 
+    /// Reads a whole text of which the first few bytes are likely to decide, so that [`Self::forward`]
+    /// would spend most of its time in setting out. It takes only cached steps on ASCII, and leaves the
+    /// rest to that. Says whether the run is over.
+    #[inline(always)]
+    pub fn sprint<const EARLIEST: bool>(&mut self, run: &mut Run, text: &[u8]) -> bool {
+        let (classifier, cells) = (&self.reader.classifier, &self.table.cells[..]);
+        let is_over = loop {
+            let symbol = match text.get(run.at) {
+                Some(&byte) if byte.is_ascii() => classifier.byte(byte),
+                Some(_) => break false,
+                None => classifier.after(text, text.len()).0,
+            };
+            let cell = cells[run.state.row() + symbol.index()];
+            let (Transition::Live(state) | Transition::Dead(state)) = Transition::decode(cell)
+            else {
+                break false;
+            };
+            run.state = state;
+            run.fresh = select(state.is_fresh(), run.at, run.fresh);
+            if !EARLIEST {
+                run.accept = select(state.accepts(), state, run.accept);
+                run.accept_at = select(state.accepts(), run.at, run.accept_at);
+            } else if state.accepts() {
+                (run.accept, run.accept_at) = (state, run.at);
+                break true;
+            }
+            if Transition::live(cell).is_none() || run.at == text.len() {
+                break true;
+            }
+            run.at += 1;
+        };
+        self.read += run.at as u64;
+        is_over
+    }
+
     /// Looks whether a match ends at `run.at`, without moving on.
     #[inline]
     pub fn finish(&mut self, run: &mut Run, text: &mut Text<'_>) {

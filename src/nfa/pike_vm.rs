@@ -14,6 +14,11 @@ use crate::syntax::Assertion;
 /// Decides the assertions that the two symbols beside a position leave open.
 pub(crate) trait Oracle {
     fn holds(&mut self, assertion: Assertion, text: &[u8], at: usize) -> bool;
+
+    /// What its answers have cost since this was last asked, in steps of the DFA.
+    fn take_work(&mut self) -> usize {
+        0
+    }
 }
 
 /// An NFA and the text that it reads.

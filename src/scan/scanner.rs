@@ -225,13 +225,7 @@ impl Scanner {
                     break;
                 }
                 at = glance.first();
-                let mut needle = u32::MAX;
-                for suspect in packed.suspects(text, at) {
-                    if suspect < needle && self.verifier.matches(suspect, text, at, &mut 0) {
-                        needle = suspect;
-                    }
-                }
-                if needle != u32::MAX {
+                if let Some(needle) = self.needle_at(packed, text, at, &mut 0) {
                     return Hit::Needle { at, needle };
                 }
                 packed.miss(text, at);
@@ -249,6 +243,18 @@ impl Scanner {
         self.find(text, at, &mut pace)
     }
 
+    /// The first needle that stands at a candidate. Adds the words compared to `work`.
+    #[inline(always)]
+    fn needle_at(&self, packed: &Packed, text: &[u8], at: usize, work: &mut usize) -> Option<u32> {
+        let mut needle = u32::MAX;
+        for suspect in packed.suspects(text, at) {
+            if suspect < needle && self.verifier.matches(suspect, text, at, work) {
+                needle = suspect;
+            }
+        }
+        (needle != u32::MAX).then_some(needle)
+    }
+
     /// The first needle that starts at or after `at`.
     #[inline(always)]
     pub fn find(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
@@ -262,12 +268,46 @@ impl Scanner {
                 return Hit::Needle { at, needle: 0 };
             }
         }
-        self.find_slowly(text, at, pace)
+        match &self.lone {
+            Some(packed) => self.find_among_pending(packed, text, at, pace),
+            None => self.find_in_parts(text, at, pace),
+        }
     }
 
-    /// A lone packed search has pending candidates.
+    /// There must be pending candidates.
     #[inline(never)]
-    fn find_slowly(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
+    fn find_among_pending(
+        &self,
+        packed: &Packed,
+        text: &[u8],
+        from: usize,
+        pace: &mut Pace,
+    ) -> Hit {
+        let before = pace.work;
+        loop {
+            let at = pace.pending.first();
+            if let Some(needle) = self.needle_at(packed, text, at, &mut pace.work) {
+                return Hit::Needle { at, needle };
+            }
+            pace.tuner.miss(packed, text, at);
+            pace.work += CANDIDATE_WORK;
+            if self.is_hopeless(pace.work - before, at - from) {
+                return Hit::GaveUp { at };
+            }
+            if !pace.refill(packed, text, at + 1, self.starts_end(text)) {
+                return Hit::None;
+            }
+        }
+    }
+
+    /// Whether this work is too much for so many bytes.
+    #[inline]
+    fn is_hopeless(&self, work: usize, bytes: usize) -> bool {
+        work > FREE_WORK && work - FREE_WORK > self.tolerance.saturating_mul(bytes)
+    }
+
+    #[inline(never)]
+    fn find_in_parts(&self, text: &[u8], at: usize, pace: &mut Pace) -> Hit {
         let first = First {
             at: usize::MAX,
             needle: u32::MAX,
@@ -278,11 +318,7 @@ impl Scanner {
             sink: first,
             work: 0,
         };
-        let starts = at..self.starts_end(text);
-        let gave_up = match &self.lone {
-            Some(packed) => scan.candidates(packed, starts, pace),
-            None => scan.in_windows(starts, &mut pace.sampled),
-        };
+        let gave_up = scan.in_windows(at..self.starts_end(text), &mut pace.sampled);
         pace.work += scan.work;
         match (gave_up, scan.sink) {
             (Some(at), first) => Hit::GaveUp {
@@ -334,13 +370,7 @@ impl<S: Sink> Scan<'_, S> {
     /// Whether the work done since it was `before` is too much for so many bytes.
     #[inline]
     fn is_hopeless(&self, before: usize, bytes: usize) -> bool {
-        S::GIVES_UP
-            && self.work - before
-                > self
-                    .scanner
-                    .tolerance
-                    .saturating_mul(bytes)
-                    .saturating_add(FREE_WORK)
+        S::GIVES_UP && self.scanner.is_hopeless(self.work - before, bytes)
     }
 
     fn in_windows(&mut self, starts: Range<usize>, sampled: &mut Sampled) -> Option<usize> {

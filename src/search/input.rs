@@ -81,13 +81,16 @@ impl Bounds {
     #[inline(always)]
     pub fn found(search: impl FnOnce(&mut PatternId) -> Option<Bounds>) -> Option<Found> {
         let mut pattern = PatternId(0);
-        let Bounds(start, after) = search(&mut pattern)?;
-        let end = after.get() - 1;
-        Some(Found {
-            start,
+        search(&mut pattern).map(|bounds| bounds.of_pattern(pattern))
+    }
+
+    #[inline]
+    pub fn of_pattern(self, pattern: PatternId) -> Found {
+        Found {
+            start: self.0,
             pattern,
-            end,
-        })
+            end: self.1.get() - 1,
+        }
     }
 }
 

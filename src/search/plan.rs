@@ -74,21 +74,9 @@ impl Plan {
         let mut plan = Plan {
             syntax,
             power,
-            program: Arc::new(Program::new(regular.clone(), settings)),
-            backtracker: OnceLock::new(),
-            strategy: Box::new(strategy::Everywhere),
-            is_worth_asking: false,
-            has_prefilter: false,
-            batches: Batches::Nobody,
-            lengths: Lengths { min: 0, max: None },
-            offsets: None,
-            origin: Origin::Anywhere,
-            sees_search_start: false,
-            has_long_lookarounds: false,
             work_limit: config.work_limit,
             tier: config.force.engine,
-            longest_span: usize::MAX,
-            ends: None,
+            ..Plan::bare(regular.clone(), settings)
         };
         if power != Power::Regular {
             let program = plan.compile_backtracker(size_limit)?;
@@ -107,6 +95,38 @@ impl Plan {
             plan.refine(&regular, &settings);
         }
         Ok(plan)
+    }
+
+    /// A plan that leaves nothing out.
+    fn bare(regular: Arc<Syntax>, settings: Settings) -> Plan {
+        Plan {
+            syntax: regular.clone(),
+            power: Power::Regular,
+            program: Arc::new(Program::new(regular, settings)),
+            backtracker: OnceLock::new(),
+            strategy: Box::new(strategy::Everywhere),
+            is_worth_asking: false,
+            has_prefilter: false,
+            batches: Batches::Nobody,
+            lengths: Lengths { min: 0, max: None },
+            offsets: None,
+            origin: Origin::Anywhere,
+            sees_search_start: false,
+            has_long_lookarounds: false,
+            work_limit: None,
+            tier: Tier::Planned,
+            longest_span: usize::MAX,
+            ends: None,
+        }
+    }
+
+    /// The plan for the [trimmed](crate::syntax::trimmed) patterns, if they are regular and that changes them.
+    pub fn trimmed(&self) -> Option<Box<Plan>> {
+        let is_planned = self.power == Power::Regular && self.tier == Tier::Planned;
+        let syntax = Arc::new(is_planned.then(|| self.syntax.trimmed())??);
+        let mut plan = Box::new(Plan::bare(syntax.clone(), self.program.settings));
+        plan.refine(&syntax, &self.program.settings);
+        Some(plan)
     }
 
     fn refine(&mut self, syntax: &Syntax, settings: &Settings) {
@@ -253,6 +273,19 @@ impl Plan {
             },
             _ => Step::Candidate(Candidate::all_from(input.start)),
         }
+    }
+
+    /// What [`Self::first_step`] is guessed to cost on a short text, in steps of the DFA.
+    pub fn cost_of_step(&self, input: &Input<'_>, want: Want, is_hit: bool) -> usize {
+        match self.is_worth_asking {
+            true => self.strategy.cost(input, want, is_hit),
+            false => 0,
+        }
+    }
+
+    /// Whether every match starts where its search does.
+    pub fn is_anchored(&self) -> bool {
+        self.origin == Origin::Here
     }
 
     /// The strategy's [horizon](Strategy::horizon), at a place where the DFA can start.

@@ -22,6 +22,7 @@ mod tree;
 pub(crate) use config::{Config, Extent, Power};
 pub use dialect::Syntax as Dialect;
 pub(crate) use dialect::{Conventions, Iteration, Word};
+pub(crate) use rewrite::trimmed;
 pub(crate) use tree::*;
 
 use crate::Error;

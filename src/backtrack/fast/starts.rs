@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use super::lanes::Vectors;
 use crate::backtrack::class::{Ascii, CONTINUATIONS, Half, Table, bit, only_byte, span};
 use crate::backtrack::guard::Guard;
-use crate::backtrack::outlook::{DEPTH, Outlook};
+use crate::backtrack::outlook::{DEPTH, Outlook, Usual};
 use crate::backtrack::program::Program;
 use crate::backtrack::{Feed, Query};
 use crate::scan::{Kernel, Mask, Vector, low_bits};
@@ -27,15 +27,20 @@ const COST_OF_FEEDING: isize = 12;
 /// A probe of this [`weight`] rules out too little to be worth a table.
 const WEAK: u32 = 200;
 
+/// A comparison may stand for a set whose members differ in so many bits, as the digits do.
+const MOST_IGNORED_BITS: u32 = 4;
+
 /// From this [`weight`] on, the first place of a search is tried before any is looked for.
 const DENSE: u32 = 100;
 
 #[derive(Debug)]
 pub(in crate::backtrack) struct Starts {
     guard: Guard,
-    pub first: Table,
+    first: Table,
     /// The most telling comes first.
     probes: [Probe; DEPTH + 1],
+    /// After these bytes a match may start whatever the probes say.
+    openers: Option<Ascii>,
     pair: Option<Pair>,
     pace: u32,
     pub anchored: bool,
@@ -43,7 +48,8 @@ pub(in crate::backtrack) struct Starts {
     latest: usize,
     /// The fewest bytes that the haystack has from a start on.
     pub least: usize,
-    pub(super) are_dense: bool,
+    /// If a search starts before this, its first place is tried before any is looked for.
+    tried_first: usize,
 }
 
 /// The ASCII bytes that can stand at one distance from a start.
@@ -54,11 +60,31 @@ struct Probe {
     shift: u32,
 }
 
-/// Two probes of one byte each, perhaps the same, with their shifts. They need no table.
+/// Two probes that need no table, with their shifts: one byte, and the bits that some bytes share.
 #[derive(Clone, Copy, Debug)]
-struct Pair([(u8, u8); 2]);
+struct Pair {
+    probes: [(u8, u8); 2],
+    mask: u8,
+}
 
 impl Pair {
+    /// From the two most telling sets and their shifts, unless comparing them would pass too much.
+    fn new([(best, best_shift), (next, next_shift)]: [(Half, u8); 2]) -> Option<Pair> {
+        let first = only_byte(best)?;
+        let members = || (0..0x80).filter(|&byte| next & bit(byte) != 0);
+        let (mask, second) = match only_byte(next) {
+            Some(byte) => (0xFF, byte),
+            None if weight(next) >= WEAK => (0, 0),
+            None => {
+                let one = members().next()?;
+                let mask = members().fold(0xFF, |mask: u8, byte| mask & !(byte ^ one));
+                (mask.count_zeros() <= MOST_IGNORED_BITS).then_some((mask, one & mask))?
+            }
+        };
+        let probes = [(first, best_shift), (second, next_shift)];
+        Some(Pair { probes, mask })
+    }
+
     /// The first place from `from` on, which is not zero, that it does not rule out, or an earlier one.
     ///
     /// # Safety
@@ -66,19 +92,21 @@ impl Pair {
     /// The CPU has `V`'s instructions, and `last` is within the text.
     #[inline(always)]
     unsafe fn skip<V: Vector>(&self, text: &[u8], mut from: usize, last: usize) -> usize {
-        let [(a, a_shift), (b, b_shift)] = self.0;
+        let [(a, a_shift), (b, b_shift)] = self.probes;
         // SAFETY: the caller has the instructions, and no load ends after `last`.
         unsafe {
             let (a, b, top) = (V::splat(a), V::splat(b), V::splat(0x80));
+            let mask = V::splat(self.mask);
             while from + 2 * V::LANES + DEPTH <= last {
                 let deepest = from + DEPTH - 1;
                 let (a_at, b_at) = (
                     deepest - usize::from(a_shift),
                     deepest - usize::from(b_shift),
                 );
-                let near = (V::load(text, a_at).equals(a)).and(V::load(text, b_at).equals(b));
+                let near =
+                    (V::load(text, a_at).equals(a)).and(V::load(text, b_at).and(mask).equals(b));
                 let far = (V::load(text, a_at + V::LANES).equals(a))
-                    .and(V::load(text, b_at + V::LANES).equals(b));
+                    .and(V::load(text, b_at + V::LANES).and(mask).equals(b));
                 let all = (V::load(text, from - 1).or(V::load(text, from - 1 + V::LANES)))
                     .or(V::load(text, deepest + V::LANES));
                 if near.or(far).or(all).and(top).nonzeros().any() {
@@ -102,6 +130,16 @@ fn weight(ascii: Half) -> u32 {
     others + 4 * count(span(b'a', b'z')) + 2 * count(span(b'0', b'9')) + 32 * count(bit(b' '))
 }
 
+/// The same as a share of all bytes.
+fn share(ascii: Half) -> f32 {
+    weight(ascii) as f32 / weight(Half::MAX) as f32
+}
+
+/// The share of places that an outlook is guessed to allow.
+fn share_of_places(outlook: &Outlook) -> f32 {
+    outlook.ascii.into_iter().map(share).product::<f32>() * share(outlook.before)
+}
+
 impl Starts {
     pub const ANYWHERE: Starts = Starts {
         guard: Guard::UNSET,
@@ -110,30 +148,35 @@ impl Starts {
             bytes: Ascii([0xFF; 16]),
             shift: 0,
         }; DEPTH + 1],
+        openers: None,
         pair: None,
         pace: TABLES_PACE,
         anchored: false,
         latest: usize::MAX,
         least: 0,
-        are_dense: true,
+        tried_first: usize::MAX,
     };
 
-    pub fn new(mut outlook: Outlook, program: &mut Program) -> Starts {
+    pub fn new(mut outlook: Outlook, usual: Option<Usual>, program: &mut Program) -> Starts {
         if program.utf8 {
             outlook.high &= !CONTINUATIONS;
         }
-        let [first, second, third, fourth] = outlook.ascii;
-        let sets = [fourth, third, second, first, outlook.before];
+        let usual = usual.filter(|usual| {
+            let apart = share(usual.unless_after);
+            2.0 * (share_of_places(&usual.outlook) + apart) < share_of_places(&outlook)
+        });
+        let sought = usual.map_or(outlook, |usual| usual.outlook);
+        let openers = usual.map(|usual| usual.unless_after).filter(|&it| it != 0);
+        let [first, second, third, fourth] = sought.ascii;
+        let sets = [fourth, third, second, first, sought.before];
         let mut order: [_; DEPTH + 1] = std::array::from_fn(|shift| (weight(sets[shift]), shift));
         order.sort_unstable();
-        let [best, next, ..] =
-            order.map(|(_, shift)| only_byte(sets[shift]).map(|byte| (byte, shift as u8)));
-        let pair = best
-            .zip(next.or(best.filter(|_| order[1].0 >= WEAK)))
-            .map(|(a, b)| Pair([a, b]));
+        let [best, next, ..] = order.map(|(_, shift)| (sets[shift], shift as u8));
+        let pair = Pair::new([best, next]).filter(|_| openers.is_none());
         Starts {
             guard: program.guards.add([&outlook].into_iter()),
-            first: Table::from_halves([first, outlook.high]),
+            first: Table::from_halves([outlook.ascii[0], outlook.high]),
+            openers: openers.map(Ascii::new),
             probes: order.map(|(_, shift)| Probe {
                 bytes: Ascii::new(sets[shift]),
                 shift: shift as u32,
@@ -151,7 +194,10 @@ impl Starts {
                 usize::MAX
             },
             least: outlook.least as usize,
-            are_dense: outlook.ascii.iter().all(|&set| weight(set) >= DENSE),
+            tried_first: match sought.ascii.iter().all(|&set| weight(set) >= DENSE) {
+                true => usize::MAX,
+                false => usize::from(usual.is_some()),
+            },
         }
     }
 }
@@ -236,7 +282,7 @@ impl Program {
         let Some(last) = self.last_start(query, starts) else {
             return (Places::among(first, 0), first);
         };
-        if (first == last || self.starts.are_dense) && self.may_start_at(text, first) {
+        if (first == last || first < self.starts.tried_first) && self.may_start_at(text, first) {
             return (Places::only(first), last);
         }
         if first == last {
@@ -315,6 +361,9 @@ impl Starts {
                     open |= high << 1 | high | high >> 1 | high >> 2 | high >> 3;
                     open &= !(Vectors::strangers(&starts.first, bytes).bits() & real) & wanted;
                 }
+            }
+            if let Some(openers) = &self.openers {
+                open |= (!Vectors::ascii_strangers(openers, bytes).bits() & real) << 1 & wanted;
             }
             open
         }

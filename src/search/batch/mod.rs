@@ -42,9 +42,6 @@ const COST_OF_SEARCH: usize = 100;
 /// For so many chunks the lanes rest after they have left most rows open.
 const LANES_REST: usize = 32;
 
-/// An audit samples about so many rows, from all over a chunk.
-const SPREAD: usize = 32;
-
 /// The row of a hit is looked for in steps of so many.
 const STRIDE: usize = 8;
 
@@ -116,8 +113,7 @@ impl Sieves {
         let exact = driver.plan.strategy.exact_scanner();
         let planned = driver.plan.strategy.prefilter().or(self.prefilter.as_ref());
         for (rows, answers) in rows.chunks(chunk).zip(answers.chunks_mut(chunk)) {
-            let rival = driver.audit.leading_rival().map(|rival| &rival.0);
-            let mut prefilters = rival.into_iter().chain(planned);
+            let mut prefilters = driver.audit.stricter_rival().into_iter().chain(planned);
             let scanner = exact.or_else(|| prefilters.find_map(Prefilter::row_scanner));
             let extent = scanner.and_then(|_| Extent::of(rows));
             let scanned = extent.filter(|&extent| scratch.ledger.wants_scan(extent));
@@ -148,8 +144,8 @@ impl Sieves {
             }
             let matching = || answers.iter().filter(|&&answer| answer).count();
             if scanned.is_some() && count > rows.len() / 8 + matching() && scratch.is_audit_due() {
-                let spread = rows.iter().step_by(rows.len() / SPREAD + 1);
-                (driver.audit).hold(&driver.plan, spread.map(|row| &buffer[row.clone()]));
+                let mut texts = rows.iter().map(|row| &buffer[row.clone()]);
+                driver.audit.weigh_rival(&driver.plan, &mut texts);
             } else if let Some(extent) = extent {
                 scratch.ledger.note(extent, scanned.is_some(), cost);
             }

@@ -1,166 +1,291 @@
-//! Corrects the choice of required literals from the texts of lone searches.
+//! Learns from the texts of lone searches how best to begin one.
 //!
-//! The planner can only guess which literals are rare. `(?i)mito.* Build` is searched by ` Build`, which
-//! half of all user agents have. So after many candidates have come to nothing, the next few short texts
-//! are kept as a sample, and a rival prefilter is made from the literals that are rare there. Whichever
-//! of the two passes fewer of the sample leads until the next audit. Both are sound for any text.
-//! The same gives a prefilter to a pattern that was planned without, such as `^\w+-HTTPClient`.
+//! The planner knows only the patterns. It cannot know that ` Build` is in half of all user agents, that
+//! every line of a log matches, or that the first few bytes mostly decide. So now and then some short
+//! texts are kept as a sample, each [`Lead`] is tried on them, and the cheapest leads until the next
+//! audit. Every lead is sound for any text.
+//!
+//! The first audit comes after a few hundred searches. Each later one waits until a thread has done twice
+//! as much work as before the last, so threads seldom write to what they share.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use super::lead::{COST_OF_DETOUR, COST_OF_SPRINT, Lead};
 use super::{Driver, Want};
+use crate::search::input::Bounds;
 use crate::search::plan::Plan;
 use crate::search::prefilter::Prefilter;
 use crate::search::strategy::{Required, Step, Strategy};
-use crate::search::{Anchor, Input, Tier};
-use crate::tuning::Threshold;
+use crate::search::{Input, Slot, Tier, captures};
+use crate::syntax::Power;
+use crate::tuning::{Threshold, Tuning};
 
-/// How many searches in vain lead to the first audit, and to a later one at most.
-const FIRST_WAIT: Threshold = Threshold::new(256, 1);
-const LONGEST_WAIT: Threshold = Threshold::new(1 << 16, 2);
+/// So many searches come before the first sample.
+const NOVICE: Threshold = Threshold::new(256, 1);
 
-/// The number of texts in a sample.
+/// A sample has so many texts, and takes one search in so many: neighbouring lines are too much alike.
 const SAMPLE: Threshold = Threshold::new(32, 1);
+const SPACING: Threshold = Threshold::new(8, 1);
 
-/// The rival must rule out so many more of them to pay for a slower scan, or for one where there was none.
+/// The work before the second audit, and before a later one at most, in steps of the DFA.
+const FIRST_WAIT: Threshold = Threshold::new(1 << 16, 64);
+const LONGEST_WAIT: Threshold = Threshold::new(1 << 23, 256);
+
+/// Of 32 texts, the rival must rule out so many more to pay for a slower scan, or for one where there was
+/// none.
 const GAIN_OVER_SCAN: Threshold = Threshold::new(4, 0);
-const GAIN_OVER_NONE: Threshold = Threshold::new(20, 0);
+const GAIN_OVER_NONE: Threshold = Threshold::new(12, 0);
 
-/// Who takes a lone search's first step.
-#[derive(Clone, Copy)]
-enum Lead {
-    Strategy,
-    Sampler,
-    Rival,
+/// Another lead must save one step in so many.
+const LEAST_GAIN: usize = 12;
+
+#[derive(Debug)]
+struct Specimen {
+    text: Box<[u8]>,
+    want: Want,
+    slot_count: usize,
 }
 
 #[derive(Debug, Default)]
 pub(in crate::search) struct Audit {
     lead: AtomicU8,
-    sample: Mutex<Vec<Box<[u8]>>>,
+    /// The searches that the sampler has led. An update may be lost.
+    searches: AtomicUsize,
+    sample: Mutex<Vec<Specimen>>,
     rival: OnceLock<Option<Box<Required>>>,
+    is_rival_stricter: AtomicBool,
+    trimmed: OnceLock<Option<Box<Plan>>>,
 }
 
-/// One thread's count of the lone searches whose candidates came to nothing.
-#[derive(Debug, Default)]
-pub(super) struct Misses {
-    count: usize,
+/// The work of one thread's lone searches, in steps of the DFA.
+#[derive(Debug)]
+pub(super) struct Meter {
+    work: u64,
+    /// When the next audit is due, and how long the wait for it is.
+    due: u64,
     wait: usize,
+}
+
+impl Meter {
+    pub fn new(tuning: Tuning) -> Meter {
+        let wait = FIRST_WAIT.get(tuning);
+        let due = wait as u64;
+        Meter { work: 0, due, wait }
+    }
 }
 
 impl Audit {
     #[inline]
-    fn is_led_by(&self, lead: Lead) -> bool {
-        self.lead.load(Relaxed) == lead as u8
+    pub(super) fn lead(&self) -> Lead {
+        Lead::from_number(self.lead.load(Relaxed))
     }
 
     #[inline]
-    pub fn leading_rival(&self) -> Option<&Required> {
-        self.rival
-            .get()?
-            .as_deref()
-            .filter(|_| self.is_led_by(Lead::Rival))
+    pub(super) fn rival(&self) -> Option<&Required> {
+        self.rival.get()?.as_deref()
     }
 
-    /// Holds an audit now, on the first of some texts.
+    #[inline]
+    pub(super) fn trimmed(&self) -> Option<&Plan> {
+        self.trimmed.get()?.as_deref()
+    }
+
+    /// The rival, if it let fewer texts of the last sample through than the plan's strategy did.
+    pub fn stricter_rival(&self) -> Option<&Prefilter> {
+        let rival = self.rival().map(|rival| &rival.0);
+        rival.filter(|_| self.is_rival_stricter.load(Relaxed))
+    }
+
+    /// Finds out whether a rival is stricter, from some of these texts.
     #[cold]
-    pub fn hold<'t>(&self, plan: &Plan, texts: impl Iterator<Item = &'t [u8]>) {
-        let texts = texts.filter(|text| Driver::is_short(&Input::new(text)));
-        let sample: Vec<_> = texts
-            .take(SAMPLE.get(plan.program.settings.tuning))
+    pub fn weigh_rival(&self, plan: &Plan, texts: &mut dyn ExactSizeIterator<Item = &[u8]>) {
+        let (syntax, settings) = (&plan.program.syntax, &plan.program.settings);
+        let spacing = texts.len().div_ceil(SAMPLE.get(settings.tuning)).max(1);
+        let sample: Vec<_> = (texts.step_by(spacing))
+            .filter(|text| Driver::is_short(&Input::new(text)))
             .collect();
-        self.lead.store(self.judge(plan, &sample) as u8, Relaxed);
-    }
-
-    /// [`Plan::first_step`], or one as sound.
-    #[inline(always)]
-    pub fn first_step(&self, plan: &Plan, input: &Input<'_>, want: Want) -> Step {
-        match self.is_led_by(Lead::Strategy) {
-            true => plan.first_step(input, want),
-            false => self.other_step(plan, input, want),
-        }
-    }
-
-    #[inline(never)]
-    fn other_step(&self, plan: &Plan, input: &Input<'_>, want: Want) -> Step {
-        if input.anchor == Anchor::None && Driver::is_short(input) {
-            match self.leading_rival() {
-                Some(rival) => return rival.first(input),
-                None => self.add_to_sample(plan, &input.text()[input.start..]),
-            }
-        }
-        plan.first_step(input, want)
-    }
-
-    #[inline]
-    pub(super) fn note_miss(&self, plan: &Plan, misses: &mut Misses) {
-        let tuning = plan.program.settings.tuning;
-        misses.count += 1;
-        if misses.count >= misses.wait.max(FIRST_WAIT.get(tuning)) {
-            (misses.count, misses.wait) = (0, (2 * misses.count).min(LONGEST_WAIT.get(tuning)));
-            self.lead.store(Lead::Sampler as u8, Relaxed);
-        }
-    }
-
-    #[cold]
-    fn add_to_sample(&self, plan: &Plan, text: &[u8]) {
-        let mut sample = self.sample.lock().unwrap_or_else(PoisonError::into_inner);
-        sample.push(text.into());
-        if sample.len() >= SAMPLE.get(plan.program.settings.tuning) {
-            self.hold(
-                plan,
-                std::mem::take(&mut *sample).iter().map(|text| &**text),
-            );
-        }
-    }
-
-    fn judge(&self, plan: &Plan, sample: &[&[u8]]) -> Lead {
         let passed = |first: &dyn Fn(&Input<'_>) -> Step| {
             let steps = sample.iter().map(|text| first(&Input::new(text)));
             steps.filter(|step| !matches!(step, Step::Nothing)).count()
         };
-        let (syntax, settings) = (&plan.program.syntax, &plan.program.settings);
-        let gain = if plan.has_prefilter {
-            GAIN_OVER_SCAN
-        } else {
-            GAIN_OVER_NONE
+        let gain = match plan.has_prefilter {
+            true => GAIN_OVER_SCAN,
+            false => GAIN_OVER_NONE,
         };
-        let own = passed(&|input| plan.first_step(input, Want::Match));
-        let Some(most) = own.checked_sub(gain.get(settings.tuning)) else {
-            return Lead::Strategy;
-        };
-        let rival = self.rival.get_or_init(|| {
+        let fit = || {
             (plan.tier == Tier::Planned).then_some(())?;
             Prefilter::fitted(syntax, settings, &sample.concat()).map(|it| Box::new(Required(it)))
-        });
-        match rival {
-            Some(rival) if passed(&|input| rival.first(input)) <= most => Lead::Rival,
-            _ => Lead::Strategy,
+        };
+        let own = passed(&|input| plan.first_step(input, Want::Match));
+        let is_stricter = own
+            .checked_sub(gain.get(settings.tuning))
+            .is_some_and(|most| {
+                let rival = self.rival.get_or_init(fit).as_ref();
+                rival.is_some_and(|rival| passed(&|input| rival.first(input)) <= most)
+            });
+        self.is_rival_stricter.store(is_stricter, Relaxed);
+    }
+
+    /// Notes a search's work, and starts a sample if one is due.
+    #[inline]
+    pub(super) fn charge(&self, plan: &Plan, meter: &mut Meter, work: usize) {
+        meter.work += work as u64;
+        if meter.work > meter.due {
+            self.start_sample(plan, meter);
         }
     }
+
+    #[cold]
+    fn start_sample(&self, plan: &Plan, meter: &mut Meter) {
+        meter.wait = (2 * meter.wait).min(LONGEST_WAIT.get(plan.program.settings.tuning));
+        meter.due = meter.work + meter.wait as u64;
+        self.lead.store(Lead::Sampler as u8, Relaxed);
+    }
+}
+
+impl Driver {
+    /// Notes a search that the sampler leads, and holds the audit once the sample is complete.
+    #[inline]
+    pub(super) fn offer(&self, input: &Input<'_>, want: Want, slot_count: usize) {
+        let tuning = self.plan.program.settings.tuning;
+        let count = self.audit.searches.load(Relaxed).wrapping_add(1);
+        self.audit.searches.store(count, Relaxed);
+        if count > NOVICE.get(tuning) && count.is_multiple_of(SPACING.get(tuning)) {
+            self.add_to_sample(&input.text()[input.start..], want, slot_count);
+        }
+    }
+
+    #[cold]
+    fn add_to_sample(&self, text: &[u8], want: Want, slot_count: usize) {
+        let mut sample = (self.audit.sample.lock()).unwrap_or_else(PoisonError::into_inner);
+        sample.push(Specimen {
+            text: text.into(),
+            want,
+            slot_count,
+        });
+        if sample.len() >= SAMPLE.get(self.plan.program.settings.tuning) {
+            let lead = self.judge(&std::mem::take(&mut *sample));
+            self.audit.lead.store(lead as u8, Relaxed);
+        }
+    }
+
+    /// The cheapest lead. Nothing is built for one that has no prospect.
+    fn judge(&self, sample: &[Specimen]) -> Lead {
+        let (plan, audit) = (&self.plan, &self.audit);
+        let own = self.try_lead(Lead::Strategy, sample, usize::MAX);
+        // A sample is small and costs are guesses, so the strategy gives way only to a clear gain.
+        let mut best = (Lead::Strategy, own.cost - own.cost / LEAST_GAIN);
+        let tuning = plan.program.settings.tuning;
+        for lead in [Lead::Rival, Lead::Trimmed, Lead::Backtracker, Lead::Dfa] {
+            let has_prospect = match lead {
+                Lead::Rival if own.misses >= GAIN_OVER_SCAN.get(tuning) => {
+                    audit.weigh_rival(plan, &mut sample.iter().map(|it| &*it.text));
+                    audit.stricter_rival().is_some()
+                }
+                Lead::Trimmed if sample.iter().any(|it| it.want == Want::Existence) => {
+                    (audit.trimmed.get_or_init(|| plan.trimmed())).is_some()
+                }
+                Lead::Backtracker => plan.power != Power::Backreferences && own.engaged > 0,
+                Lead::Dfa => {
+                    plan.power == Power::Regular
+                        && sample.iter().any(|it| it.slot_count == 0)
+                        && sample.len() * COST_OF_SPRINT + own.reading < best.1
+                }
+                _ => false,
+            };
+            if has_prospect {
+                let cost = self.try_lead(lead, sample, best.1).cost;
+                best = if cost < best.1 { (lead, cost) } else { best };
+            }
+        }
+        best.0
+    }
+
+    /// Searches the sample with a lead, until that has cost more than `bound`.
+    fn try_lead(&self, lead: Lead, sample: &[Specimen], bound: usize) -> Trial {
+        let (plan, mut trial) = (&self.plan, Trial::default());
+        let work = || self.borrow().get().meter.work;
+        let most_slots = sample.iter().map(|it| it.slot_count).max();
+        let mut slots = vec![Slot::NONE; most_slots.unwrap_or(0)];
+        for specimen in sample {
+            let (input, want) = (&Input::new(&specimen.text), specimen.want);
+            let slots = &mut slots[..specimen.slot_count];
+            captures::clear(slots);
+            let before = work();
+            let found = Bounds::found(|pattern| self.follow(lead, input, want, slots, pattern));
+            // A thread without a searcher of its own may have been lent two.
+            let engines = work().saturating_sub(before) as usize;
+            let is_hit = found.is_some() || engines > 0;
+            let strategy = match (lead, self.audit.rival(), self.audit.trimmed()) {
+                (Lead::Backtracker, ..) => 0,
+                (Lead::Dfa, ..) if slots.is_empty() => 0,
+                (Lead::Rival, Some(rival), _) => COST_OF_DETOUR + rival.cost(input, want, is_hit),
+                (Lead::Trimmed, _, Some(trimmed)) if want == Want::Existence => {
+                    COST_OF_DETOUR + trimmed.cost_of_step(input, want, is_hit)
+                }
+                _ => plan.cost_of_step(input, want, is_hit),
+            };
+            trial.cost += strategy + engines;
+            trial.engaged += usize::from(engines > 0);
+            trial.misses += usize::from(engines > 0 && found.is_none());
+            trial.reading += match found {
+                Some(found) if want == Want::Match => found.end,
+                Some(found) => found.start + plan.lengths.min,
+                None if plan.is_anchored() => 0,
+                None => input.end,
+            };
+            if trial.cost > bound {
+                break;
+            }
+        }
+        trial
+    }
+}
+
+/// What became of a sample.
+#[derive(Default)]
+struct Trial {
+    /// In steps of the DFA.
+    cost: usize,
+    /// How many texts went to an engine, and how many of those had no match.
+    engaged: usize,
+    misses: usize,
+    /// The DFA would read at least about so many bytes.
+    reading: usize,
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Driver, Lead, Step, Want};
-    use crate::search::{Config, Engine, Input};
+    use super::Lead;
+    use crate::search::{Config, Engine, Input, Slot};
+
+    fn engine(pattern: &str) -> Engine {
+        Engine::new(&[pattern], &Config::default()).unwrap()
+    }
+
+    /// Repeats a search, which must hold, until the lead is the one expected.
+    fn settles_on(engine: &Engine, lead: Lead, mut search: impl FnMut() -> bool) {
+        for _ in 0..200_000 {
+            assert!(search());
+            if engine.driver.audit.lead() == lead {
+                return assert!(search());
+            }
+        }
+        panic!("{lead:?} never leads");
+    }
 
     #[test]
     fn the_literal_that_the_lines_lack_leads() {
-        let engine = Engine::new(&[r"(?i)mito [^;]+ Build/"], &Config::default()).unwrap();
-        let Driver { plan, audit, .. } = &engine.driver;
-        let lines = [
-            "Android; Nexus 5 Build/KOT49H",
-            "Android; Mito A10; a phone",
-        ];
+        let engine = engine(r"(?i)mito [^;]+ Build/");
+        let lines = ["Android; Nexus 5 Build/KOT49H", "Android; Mito A10; phone"];
         for line in lines.repeat(2) {
-            let input = Input::new(line.as_bytes());
-            assert!((0..2000).all(|_| engine.find(input).is_none()));
-            assert!(
-                matches!(audit.first_step(plan, &input, Want::Match), Step::Nothing),
-                "{line}"
-            );
+            let line = format!("{line}{}", " and so on".repeat(8));
+            let search = || engine.find(Input::new(line.as_bytes())).is_none();
+            assert!((0..20_000).all(|_| search()));
+            let work = || engine.driver.borrow().get().meter.work;
+            let before = work();
+            assert!(search() && work() == before, "an engine ran on {line}");
             let found = engine.find(Input::new(b"Android; Mito A10 Build/KOT"));
             assert_eq!(found.map(|found| found.start..found.end), Some(9..24));
         }
@@ -168,15 +293,60 @@ mod tests {
 
     #[test]
     fn an_anchored_pattern_gains_a_prefilter_and_stays_anchored() {
-        let engine = Engine::new(&[r"^\w+/\d+-HTTPClient"], &Config::default()).unwrap();
-        let end = |line: &str| {
-            engine
-                .find(Input::new(line.as_bytes()))
-                .map(|found| found.end)
+        let engine = engine(r"^(\w+)/(\d+)-(?:\w+-)*HTTPClient");
+        let mut slots = vec![Slot::NONE; engine.slot_count()];
+        let mut end = |line: &str| {
+            let found = engine.captures(Input::new(line.as_bytes()), &mut slots);
+            found.map(|found| found.end)
         };
-        assert!((0..2000).all(|_| end("Mozilla/5-beta (KHTML, Chrome, PC)").is_none()));
-        assert!(engine.driver.audit.is_led_by(Lead::Rival));
+        settles_on(&engine, Lead::Rival, || {
+            end("Mozilla/5-beta (KHTML, Chrome, PC)").is_none()
+        });
         assert_eq!(end("Go/1-HTTPClient"), Some(15));
         assert_eq!(end("a Go/1-HTTPClient"), None);
+    }
+
+    #[test]
+    fn the_prefilter_is_left_out_only_while_the_lines_match() {
+        let engine = engine(r"(\w+) took (\d+) ms");
+        let mut slots = vec![Slot::NONE; engine.slot_count()];
+        let mut number = |line: &str| {
+            let line = format!("{line}{}", " and so on".repeat(8));
+            engine.captures(Input::new(line.as_bytes()), &mut slots);
+            slots[4].get()
+        };
+        settles_on(&engine, Lead::Backtracker, || {
+            number("load took 12 ms") == Some(10)
+        });
+        assert_eq!(number("a save took 7 ms"), Some(12));
+        settles_on(&engine, Lead::Strategy, || {
+            number("nothing to report").is_none()
+        });
+    }
+
+    #[test]
+    fn the_dfa_leads_only_while_the_first_bytes_decide() {
+        let engine = engine(r"\b(?:RFC ?\d+|(?:self\.)?[a-z]+)\b");
+        let find = |line: &str| {
+            let line = format!("{line}{}", " -".repeat(200));
+            let found = engine.find(Input::new(line.as_bytes()));
+            found.map(|found| found.start..found.end)
+        };
+        settles_on(&engine, Lead::Dfa, || find(" if") == Some(1..3));
+        assert_eq!(find("A1 RFC 822"), Some(3..10));
+        assert_eq!(find("é ab"), Some(3..5));
+        assert!((0..2000).all(|_| find("").is_none()));
+        assert!(engine.driver.audit.lead() != Lead::Dfa);
+    }
+
+    #[test]
+    fn is_match_leaves_out_what_cannot_change_its_answer() {
+        let engine = engine(r"\s*(;+|,+)\s*");
+        let line = format!("a rather long first field ;; {}", "and so on".repeat(8));
+        let line = Input::new(line.as_bytes());
+        settles_on(&engine, Lead::Trimmed, || engine.is_match(line));
+        assert!(!engine.is_match(Input::new(b"one field")));
+        let found = engine.find(line).unwrap();
+        assert_eq!(found.start..found.end, 25..29);
     }
 }

@@ -2,10 +2,10 @@
 
 mod audit;
 mod batches;
-mod bypass;
 mod doomed;
 mod feeds;
 mod iterator;
+mod lead;
 mod searcher;
 mod succession;
 mod task;
@@ -27,21 +27,26 @@ use super::{Anchor, Found, Input, Slot};
 use crate::backtrack::Feed;
 use crate::syntax::PatternId;
 use audit::Audit;
-use bypass::Bypass;
 use feeds::Afresh;
+use lead::Lead;
 use verifier::Verdict;
 
 /// On a span of up to so many bytes, a lone search asks the strategy afresh for each candidate.
 const SHORT_SPAN: usize = 256;
 
-/// On a longer span than this, the prefilter is never left out.
+/// On a longer span than this, the plan's strategy always leads.
 const LONGEST_LINE: usize = 1024;
+
+/// What a lone search costs in steps of the DFA, beside the engine's own work: if the backtracker finds no
+/// place to try, if it finds one, and if the searcher must be readied.
+const COST_OF_LOOKING: usize = 18;
+const COST_OF_ATTEMPT: usize = 26;
+const COST_OF_SEARCH: usize = 44;
 
 /// A plan, and a searcher for each thread that follows it.
 pub(super) struct Driver {
     pub plan: Plan,
     pub pool: Pool<Searcher>,
-    bypass: Bypass,
     pub audit: Audit,
 }
 
@@ -51,15 +56,20 @@ impl Driver {
         Driver {
             plan,
             pool,
-            bypass: Bypass::default(),
             audit: Audit::default(),
         }
     }
 
-    /// This thread's searcher, ready for a new haystack.
+    /// This thread's searcher, as its last search left it.
+    #[inline]
+    fn borrow(&self) -> Loan<'_, Searcher> {
+        self.pool.lend(|| Searcher::new(&self.plan))
+    }
+
+    /// The same, ready for a new haystack.
     #[inline]
     pub fn lend(&self) -> Loan<'_, Searcher> {
-        let mut loan = self.pool.lend(|| Searcher::new(&self.plan));
+        let mut loan = self.borrow();
         loan.get().reset(&self.plan);
         loan
     }
@@ -68,11 +78,15 @@ impl Driver {
     #[inline(always)]
     pub fn first(&self, input: &Input<'_>, want: Want, slots: &mut [Slot]) -> Option<Found> {
         self.plan.admits(input).then_some(())?;
-        let is_bypassed = !slots.is_empty() && self.bypass.is_on() && Driver::is_short(input);
-        let step = match is_bypassed {
-            true => Step::Candidate(Candidate::all_from(input.start)),
-            false => self.audit.first_step(&self.plan, input, want),
-        };
+        // Which end is found first depends on the lead, and should not change from call to call.
+        let is_audited = input.anchor == Anchor::None && want != Want::EarliestEnd;
+        let lead = self.audit.lead();
+        if is_audited && lead != Lead::Strategy && Driver::is_short(input) {
+            let mut pattern = PatternId(0);
+            let bounds = self.follow(lead, input, want, slots, &mut pattern);
+            return bounds.map(|bounds| bounds.of_pattern(pattern));
+        }
+        let step = self.plan.first_step(input, want);
         // With more arms this would be a jump through a table, which a short search feels.
         match step {
             Step::Nothing => None,
@@ -103,12 +117,9 @@ impl Driver {
             _ => return self.search_once(input, None, want, slots, pattern),
         };
         let (plan, Candidate { floor, until }) = (&self.plan, candidate);
-        let mut loan = self.pool.lend(|| Searcher::new(plan));
+        let mut loan = self.borrow();
         let Searcher {
-            verifier,
-            account,
-            misses,
-            ..
+            verifier, meter, ..
         } = loan.get();
         if verifier.is_ready(want) {
             let (last, is_final) = plan.last_start(input, candidate);
@@ -118,22 +129,14 @@ impl Driver {
             let query = verifier::query(plan, input, want, false);
             verifier.note_lone_search();
             let verdict = verifier.attempt(plan, &query, (floor, last), slots, feed);
-            if !slots.is_empty() && plan.is_worth_asking && Driver::is_short(input) {
-                let matched = matches!(verdict, Verdict::Match(_));
-                let tuning = plan.program.settings.tuning;
-                account.note(&self.bypass, matched, verifier.last_spent, tuning);
-            }
+            let fixed = match verifier.last_spent {
+                0 | 1 => COST_OF_LOOKING,
+                _ => COST_OF_ATTEMPT,
+            };
+            self.audit.charge(plan, meter, fixed + verifier.last_spent);
             (candidate.floor, candidate.until) = match verdict {
                 Verdict::Match(found) => return Bounds::of(found, pattern),
-                Verdict::Refuted if is_final || is_fed => {
-                    // A start that is refuted at no cost leaves a prefilter nothing to save.
-                    if input.anchor == Anchor::None
-                        && (plan.has_prefilter || verifier.last_spent > 0)
-                    {
-                        self.audit.note_miss(plan, misses);
-                    }
-                    return None;
-                }
+                Verdict::Refuted if is_final || is_fed => return None,
                 Verdict::Refuted => (plan.after(input.haystack, last).min(input.end), last),
                 Verdict::Open(from) => (from, until),
             };
@@ -157,11 +160,18 @@ impl Driver {
             slots,
             ..Task::new(*input, want)
         };
-        self.bypass.stop();
         let mut loan = self.lend();
         let searcher = loan.get();
         let outcome = searcher.search(&self.plan, task, step);
         searcher.verifier.release();
+        // A guess: the engines read from the candidate on, as far as the match if there is one.
+        let end = match outcome {
+            Outcome::Match(found) => found.end,
+            _ => input.end,
+        };
+        let bytes = end.saturating_sub(candidate.map_or(end, |it| it.floor));
+        let work = COST_OF_SEARCH + bytes.min(LONGEST_LINE) * searcher.verifier.byte_cost;
+        self.audit.charge(&self.plan, &mut searcher.meter, work);
         let Outcome::Match(found) = outcome else {
             return None;
         };

@@ -3,9 +3,8 @@
 //! A lone search, an iterator, a stream and a set all call [`Searcher::search`]. They differ only in
 //! who keeps the searcher, and for how long.
 
-use super::audit::Misses;
+use super::audit::Meter;
 use super::batches::Density;
-use super::bypass::Account;
 use super::doomed::{self, Doomed};
 use super::task::{Outcome, Task};
 use super::verifier::{Verdict, Verifier};
@@ -37,8 +36,7 @@ pub(in crate::search) struct Searcher {
     pub(super) doomed: Doomed,
     pub(super) density: Density,
     pub verifier: Verifier,
-    pub(super) account: Account,
-    pub(super) misses: Misses,
+    pub(super) meter: Meter,
 }
 
 impl Searcher {
@@ -59,8 +57,7 @@ impl Searcher {
             doomed: Doomed::default(),
             density: Density::default(),
             verifier: Verifier::new(plan),
-            account: Account::default(),
-            misses: Misses::default(),
+            meter: Meter::new(plan.program.settings.tuning),
         })
     }
 
@@ -189,8 +186,8 @@ impl Searcher {
             let (run, (dfa, mut text)) = (&mut self.run, self.cache.dfa(role, haystack));
             let from = run.at;
             let stop = dfa.forward(goal, run, &mut text, end, self.until.min(pause));
-            self.verifier
-                .note_run(plan, run.at - from, dfa.is_thrashing());
+            let (is_thrashing, asked) = (dfa.is_thrashing(), text.oracle.take_work());
+            (self.verifier).note_run(plan, run.at - from, is_thrashing, asked);
             step = Step::Undecided;
             match stop {
                 Stop::Idle => {

@@ -35,7 +35,7 @@ const FIRST_REST: Threshold = Threshold::new(1 << 11, 8);
 const LONGEST_REST: Threshold = Threshold::new(1 << 18, 32);
 
 /// What starting and ending a run of the DFA costs.
-const COST_OF_RUN: usize = 16;
+pub(super) const COST_OF_RUN: usize = 16;
 
 /// What readying a searcher for a haystack costs, and releasing it.
 const COST_OF_READYING: usize = 24;
@@ -43,8 +43,11 @@ const COST_OF_READYING: usize = 24;
 /// What a byte of a match is worth if the DFA could not finish the job alone.
 const COST_OF_SECOND_PASS: usize = 4;
 
-/// What a byte costs a DFA that thrashes, or that must run others to decide look-arounds.
-const COST_OF_SIMULATION: usize = 8;
+/// What a byte costs a DFA that thrashes. It is also the least where look-arounds have no bound.
+pub(super) const COST_OF_SIMULATION: usize = 8;
+
+/// What a byte is taken to cost at most, however many look-arounds are asked about there.
+const MOST_BYTE_COST: usize = 64;
 
 /// The default work limit with back-references is this, and so much for each byte of the span.
 const BASE_WORK: usize = 50_000_000;
@@ -119,14 +122,17 @@ impl Verifier {
         self.work == Some(0)
     }
 
-    /// Notes that the DFA has read so many bytes in one run.
+    /// Notes that the DFA has read so many bytes in one run, and what its questions cost.
     #[inline]
-    pub fn note_run(&mut self, plan: &Plan, bytes: usize, is_thrashing: bool) {
+    pub fn note_run(&mut self, plan: &Plan, bytes: usize, is_thrashing: bool, asked: usize) {
         self.byte_cost = if is_thrashing || plan.has_long_lookarounds {
             COST_OF_SIMULATION
         } else {
             1
         };
+        if asked > bytes {
+            self.byte_cost = (asked / (bytes + COST_OF_RUN)).clamp(self.byte_cost, MOST_BYTE_COST);
+        }
         self.resting =
             (self.resting).saturating_sub(COST_OF_RUN + bytes.saturating_mul(self.byte_cost));
     }
@@ -156,6 +162,25 @@ impl Verifier {
     #[inline]
     pub fn note_lone_search(&mut self) {
         self.credit += COST_OF_READYING;
+    }
+
+    /// Decides all starts of a whole haystack with this much fuel. It needs no credit, and earns none.
+    #[inline(always)]
+    pub fn attempt_whole(
+        &mut self,
+        plan: &Plan,
+        query: &Query<'_>,
+        slots: &mut [Slot],
+        fuel: &mut usize,
+    ) -> Verdict {
+        let Some(program) = plan.backtracker() else {
+            return Verdict::Open(0);
+        };
+        match program.search(&mut self.cache, query, 0..=query.end, slots, fuel) {
+            Outcome::Matched(found) => Verdict::Match(found.into()),
+            Outcome::Failed => Verdict::Refuted,
+            Outcome::OutOfFuel { .. } => Verdict::Open(0),
+        }
     }
 
     /// Decides the starts `from..=last`, and then the feed's, as far as the credit lasts.

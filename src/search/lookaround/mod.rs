@@ -20,6 +20,9 @@ use crate::tuning::Threshold;
 /// What starting a run costs, in bytes read.
 const COST_OF_ASKING: usize = 4;
 
+/// What a question costs a search in steps of the DFA, and a run that answers it as much again.
+const COST_OF_QUESTION: usize = 16;
+
 /// So much is read on the spot before a sweep is even considered.
 const FREE_WORK: Threshold = Threshold::new(256, 16);
 
@@ -56,6 +59,7 @@ pub(super) struct LookArounds {
     budget: Budget,
     known: Vec<Knowledge>,
     search: u64,
+    work: usize,
 }
 
 impl Oracle for LookArounds {
@@ -66,7 +70,13 @@ impl Oracle for LookArounds {
             }
             Test::Around(id) => self.body_matches(id, text, at),
         };
+        self.work = self.work.saturating_add(COST_OF_QUESTION);
         holds != assertion.negated
+    }
+
+    #[inline]
+    fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
     }
 }
 
@@ -88,6 +98,7 @@ impl LookArounds {
             budget,
             known,
             search: 0,
+            work: 0,
         }
     }
 
@@ -175,6 +186,9 @@ impl LookArounds {
             run
         });
         self.known[id.0 as usize].work += COST_OF_ASKING + run.at.abs_diff(at);
+        self.work = self
+            .work
+            .saturating_add(COST_OF_QUESTION + run.at.abs_diff(at));
         run.accepted()
     }
 

@@ -23,6 +23,7 @@ use crate::scan::{ByteSet, Hit, Needles, Pace, Scanner, Simd, rarity};
 use crate::syntax::{Side, Syntax};
 use crate::tuning::Threshold;
 use context::ContextCover;
+use cover::Needle;
 use extract::{Analysis, LONGEST};
 use rewind::Rewind;
 
@@ -193,7 +194,7 @@ impl Prefilter {
         let outlier_leads = leads.fold(ByteSet::EMPTY, |all, lead| all.union(&lead));
 
         // Probes share their offsets, so the rare part of each needle should come first.
-        let (mut trimmed, mut most_trimmed) = (ByteSet::EMPTY, 0);
+        let (mut trimmed, mut most_trimmed, mut before_core) = (ByteSet::EMPTY, 0, 0);
         let mut list: Vec<_> = cover.needles.into_iter().zip(cover.reaches).collect();
         if list.len() > 1 {
             for (needle, reach) in &mut list {
@@ -209,6 +210,16 @@ impl Prefilter {
                     *reach = reach.saturating_add(common as u8);
                 }
             }
+            // If all needles hold the shortest, it can be compared where they would be looked up.
+            let is_plain = lag == 0 && !ends_line && analysis.outliers.is_empty();
+            if is_plain && let Some((core, offsets)) = common_core(&list) {
+                for ((needle, reach), offset) in list.iter_mut().zip(offsets) {
+                    let front = needle[..offset].iter();
+                    trimmed = front.fold(trimmed, |set, &cell| set.union(&cells.set(cell)));
+                    before_core = before_core.max(offset);
+                    (*needle, *reach) = (core.clone(), reach.saturating_add(offset as u8));
+                }
+            }
             // A needle that starts with another finds nothing new.
             crate::sort::by(&mut list, Ord::cmp);
             list.dedup_by(|longer, shorter| {
@@ -219,7 +230,7 @@ impl Prefilter {
             // Of the needles at one position the scanner reports the first, whose reach must cover the others'.
             crate::sort::by_key(&mut list, |&(_, reach)| std::cmp::Reverse(reach));
         }
-        let rewind = cover.rewind.before(&trimmed, most_trimmed);
+        let rewind = cover.rewind.before(&trimmed, most_trimmed + before_core);
         let opener = (lag == 0 && rewind.guessed_length() > 0.0)
             .then(|| bytes::outermost(syntax, Side::Behind));
         let opener = opener.filter(|bytes| bytes.len() == 1 && rarity::of_set(bytes) < RARE_OPENER);
@@ -442,7 +453,16 @@ impl Prefilter {
 
     /// No match starts in `at..` before the position returned, if no literal does before `hit`.
     #[inline]
-    fn floor(&self, haystack: &[u8], at: usize, mut hit: usize) -> usize {
+    fn floor(&self, haystack: &[u8], at: usize, hit: usize) -> usize {
+        let floor = match self.outliers.is_none() && self.rewind.is_empty() {
+            true => hit,
+            false => self.rewound(haystack, at, hit),
+        };
+        self.aligned(haystack, floor.max(at)).max(at)
+    }
+
+    #[inline(never)]
+    fn rewound(&self, haystack: &[u8], at: usize, mut hit: usize) -> usize {
         // A literal that holds an outlier is hit only there, and may have begun before this hit.
         if let Some(outliers) = &self.outliers
             && self
@@ -452,11 +472,7 @@ impl Prefilter {
         {
             hit = hit.saturating_sub(LONGEST);
         }
-        let floor = self
-            .rewind
-            .floor(self.simd, haystack, at.min(hit), hit)
-            .max(at);
-        self.aligned(haystack, floor).max(at)
+        self.rewind.floor(self.simd, haystack, at.min(hit), hit)
     }
 
     #[inline]
@@ -482,4 +498,17 @@ impl Prefilter {
     pub fn floor_of_unseen(&self, text: &[u8], at: usize) -> usize {
         self.floor(text, at, text.len().saturating_sub(self.longest()))
     }
+}
+
+/// The shortest needle and where each needle has it, if all do.
+fn common_core(list: &[(Needle, u8)]) -> Option<(Needle, Vec<usize>)> {
+    let needles = || list.iter().map(|(needle, _)| needle);
+    let core = needles().min_by_key(|needle| needle.len())?;
+    let offset = |needle: &Needle| {
+        needle
+            .windows(core.len())
+            .position(|part| part == &core[..])
+    };
+    let offsets = needles().map(offset).collect::<Option<_>>()?;
+    Some((core.clone(), offsets))
 }

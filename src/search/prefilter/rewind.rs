@@ -164,6 +164,11 @@ impl Rewind {
         }
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.ways.is_empty()
+    }
+
     pub fn guessed_length(&self) -> f32 {
         let length = |way: &Way| way.0.iter().map(Segment::guessed_length).sum();
         self.ways.iter().map(length).fold(0.0, f32::max)

@@ -13,12 +13,12 @@ use super::clauses::{Clause, Extractor};
 use super::member::{Confirmation, MemberCache, Members};
 use super::spelling::Reach;
 use super::triggers::{Occurrence, Triggers};
-use super::trim::trimmed;
 use super::watches::{Conditions, Watches};
 use crate::dfa::Budget;
 use crate::scan::ByteSet;
 use crate::search::Input;
 use crate::syntax::PatternId;
+use crate::syntax::trimmed;
 use crate::tuning::{Threshold, Tuning};
 
 /// A pattern whose best clause costs more than this is left to the shared DFA.

@@ -9,9 +9,9 @@ use std::sync::OnceLock;
 use super::PatternList;
 use super::joint::{Fit, Joint, JointCache};
 use super::member::{MemberCache, Members};
-use super::trim::trimmed;
 use crate::dfa::Budget;
 use crate::search::Input;
+use crate::syntax::trimmed;
 use crate::syntax::{Node, PatternId};
 
 /// Each DFA is a pass over the text, and has class tables of its own.

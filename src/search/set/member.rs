@@ -10,7 +10,6 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 
 use super::select::select;
-use super::trim::trimmed;
 use crate::Error;
 use crate::alphabet::{Unit, utf8};
 use crate::backtrack::{self, Outcome, Query};
@@ -18,6 +17,7 @@ use crate::dfa::{self, Budget, Dfa, Goal, State, Stop, Text};
 use crate::nfa::{Direction, MatchKind, Origin};
 use crate::search::lookaround::LookArounds;
 use crate::search::{Anchor, Config, Engine, Found, Input, Tier};
+use crate::syntax::trimmed;
 use crate::syntax::{Node, Pattern, PatternId, Syntax};
 use crate::tuning::Threshold;
 

@@ -6,7 +6,7 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `trim`, `select` | the part of a pattern that decides whether it matches, and a list of such parts |
+//! | `select` | some of the patterns, as a list of their own |
 //! | `atom`, `spelling`, `cost`, `clauses` | the literals that a pattern requires |
 //! | `triggers` | finds each pattern's best literals, with the vector scanner |
 //! | `atom_dfa`, `watches` | finds all the literals in a short text, and the patterns that have theirs |
@@ -31,7 +31,6 @@ mod spelling;
 #[cfg(test)]
 mod tests;
 mod triggers;
-mod trim;
 mod watches;
 
 use std::ops::ControlFlow::{Break, Continue};

@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use super::SetEngine;
 use super::clauses::Extractor;
-use super::trim::trimmed;
 use crate::backtrack::{self, Query};
 use crate::search::{Config, Engine, Force, Input, Tier};
+use crate::syntax::trimmed;
 use crate::syntax::{self, Dialect, PatternId, Power, Syntax};
 use crate::tuning::Tuning;
 

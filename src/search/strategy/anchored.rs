@@ -6,6 +6,7 @@ use super::{Progress, Step, Strategy};
 use crate::alphabet::{Unit, utf8};
 use crate::nfa::Origin;
 use crate::search::cache::Cache;
+use crate::search::input::Want;
 use crate::search::prefilter::Candidate;
 use crate::search::{Found, Input};
 use crate::syntax::PatternId;
@@ -20,6 +21,10 @@ impl Strategy for AnchoredStart {
             0 => Step::Candidate(Candidate::all_from(0)),
             _ => Step::Nothing,
         }
+    }
+
+    fn cost(&self, _: &Input<'_>, _: Want, _: bool) -> usize {
+        1
     }
 
     fn horizon(&self, _: &[u8], _: usize) -> usize {

@@ -25,10 +25,15 @@ pub(super) use required::Required;
 pub(super) use runs::Runs;
 
 use super::cache::Cache;
-use super::input::Batch;
+use super::input::{Batch, Want};
 use super::prefilter::{self, Candidate, Prefilter};
 use super::{Found, Input};
 use crate::scan::Scanner;
+
+/// In steps of the DFA: what a scan of a short text costs, and a hit in it. It passes so many bytes in a step.
+const COST_OF_SCAN: usize = 8;
+const COST_OF_HIT: usize = 8;
+const BYTES_PER_STEP: usize = 32;
 
 /// What a strategy says of a span.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +76,14 @@ pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The same, but a match may have any bounds.
     fn any(&self, input: &Input<'_>) -> Step {
         self.first_end(input)
+    }
+
+    /// What such a step is guessed to cost on a short text, in steps of the DFA. Unless `is_hit`, it
+    /// is [`Step::Nothing`].
+    fn cost(&self, input: &Input<'_>, _: Want, is_hit: bool) -> usize {
+        // A prefilter must also work out the candidate.
+        let hits = usize::from(is_hit) * (1 + usize::from(self.prefilter().is_some()));
+        COST_OF_SCAN + input.end / BYTES_PER_STEP + hits * COST_OF_HIT
     }
 
     /// Never [`Step::Undecided`]. The span splits no symbol.
@@ -117,6 +130,10 @@ pub(super) struct Everywhere;
 impl Strategy for Everywhere {
     fn first(&self, input: &Input<'_>) -> Step {
         Step::Candidate(Candidate::all_from(input.start))
+    }
+
+    fn cost(&self, _: &Input<'_>, _: Want, _: bool) -> usize {
+        1
     }
 
     #[cfg(test)]

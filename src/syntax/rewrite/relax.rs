@@ -7,50 +7,27 @@ use foldhash::HashMap;
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange};
 
 use crate::syntax::build::{Builder, repeat, weight};
-use crate::syntax::{Case, Config, Irregular, Node, Pattern, Repeat, Set, Syntax};
+use crate::syntax::{Case, Irregular, Node, Repeat, Set, Syntax};
 
 /// The largest group that is copied in place of a reference to it. A larger one is "any text".
 const MAX_COPIED: usize = 64;
 
 impl Syntax {
     /// A regular tree without groups, which matches wherever this one does, from where its attempt
-    /// starts to where it ends. Sets and look-arounds keep their ids, and more may follow them.
+    /// starts to where it ends.
     pub fn relaxed(&self) -> Syntax {
-        let config = Config {
-            line_terminator: self.line_terminator,
-            within_lines: self.within_lines,
-            utf8: self.utf8,
-            ..Config::default()
-        };
-        let mut builder = Builder::new(&config);
-        for set in &self.sets {
-            builder.sets.append(set.clone());
-        }
-        for around in &self.arounds {
-            builder.arounds.append(around.clone());
-        }
         let mut has_bytes = self.sets.iter().any(|set| matches!(set, Set::Bytes(_)));
         self.walk(|node| {
             has_bytes |= matches!(node, Node::Literal(text) if str::from_utf8(text).is_err())
         });
-        let mut relax = |pattern: &Pattern| {
+        self.map_roots(&mut |builder, root| {
             let mut relaxer = Relaxer {
                 bodies: HashMap::default(),
                 has_bytes,
             };
-            pattern.root.walk(&mut |node| relaxer.note_group(node));
-            Pattern {
-                root: relaxer.node(&mut builder, pattern.root.clone(), true),
-                groups: Box::default(),
-                static_groups: Some(1),
-            }
-        };
-        Syntax {
-            patterns: self.patterns.iter().map(&mut relax).collect(),
-            sets: builder.sets.into_vec(),
-            arounds: builder.arounds.into_vec(),
-            ..*self
-        }
+            root.walk(&mut |node| relaxer.note_group(node));
+            relaxer.node(builder, root.clone(), true)
+        })
     }
 }
 

@@ -241,7 +241,7 @@ impl<const N: usize, const COMPARE: bool> Kernel<Long<N, COMPARE>> for Search<'_
             }
             let (step, mut base) = (Loaded::<V, N, COMPARE>::STEP, 0);
             if let Some(last) = whole.checked_sub(step) {
-                let found = if const { COMPARE && N <= 2 } && self.compares_whole_bytes::<N>() {
+                let found = if COMPARE && self.compares_whole_bytes::<N>() {
                     loaded.steps::<true>(text, last)
                 } else {
                     loaded.steps::<false>(text, last)

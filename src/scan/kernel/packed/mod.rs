@@ -268,6 +268,12 @@ impl Probe {
         lookup: Lookup::EMPTY,
     };
 
+    /// How many of a few hundred bytes its comparison passes.
+    fn count_in(&self, bytes: &[u8]) -> u16 {
+        let passes = |&byte: &u8| u16::from(byte & self.mask as u8 == self.value as u8);
+        bytes.iter().map(passes).sum()
+    }
+
     /// The buckets that pass at a position. Past the end of the text all do.
     #[inline]
     fn passing(&self, text: &[u8], at: usize) -> u8 {

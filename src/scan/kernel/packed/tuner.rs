@@ -1,6 +1,7 @@
 //! Learns from a text which probes it needs.
 //!
 //! This is a local search. When false candidates crowd, the probe that would have refused most of them
+//! comes in. The first few times a comparison takes the place of another, which costs nothing. Later it
 //! is added. After a calm stretch one is dropped on trial, a different one after each failure, and
 //! each failure makes the next trial wait longer.
 
@@ -17,6 +18,13 @@ const MISS_COST: f32 = 60.0;
 /// False candidates come in bursts. One must be so much denser to turn comparisons into look-ups,
 /// which cost several times as much.
 const LEAP_CAUTION: f32 = 6.0;
+
+/// So many swaps are tried for each comparison after the first, before a probe is added. One is forgotten
+/// whenever false candidates are few.
+const SWAPS_PER_PROBE: u16 = 4;
+
+/// The probe that gives way is the one that passes most of so many bytes.
+const COUNTED: usize = 256;
 
 /// The first trial comes after this many bytes, and the wait grows fourfold so many times.
 pub(super) const FIRST_WAIT: usize = 1 << 12;
@@ -38,8 +46,14 @@ pub(in crate::scan) struct Tuner {
     /// For each probe, in four bits, how many of those candidates it would have refused.
     refusals: u32,
     misses: u16,
-    /// How often a probe was added.
+    /// How often a probe was added, and how often one took another's place.
     additions: u16,
+    swaps: u16,
+}
+
+/// The probes that have a bit.
+fn among(probes: u8) -> impl DoubleEndedIterator<Item = usize> + Clone {
+    (0..PROBES).filter(move |probe| probes >> probe & 1 != 0)
 }
 
 impl Tuner {
@@ -48,6 +62,7 @@ impl Tuner {
         Tuner {
             difference: self.difference,
             additions: self.additions,
+            swaps: self.swaps,
             ..Tuner::default()
         }
     }
@@ -59,7 +74,7 @@ impl Tuner {
 
     #[cfg(test)]
     pub fn offsets(&self, packed: &Packed) -> Vec<usize> {
-        let in_use = (0..PROBES).filter(|probe| self.selection(packed).probes() >> probe & 1 != 0);
+        let in_use = among(self.selection(packed).probes());
         let mut offsets: Vec<usize> = in_use.map(|probe| packed.probes[probe].offset).collect();
         offsets.sort_unstable();
         offsets
@@ -126,7 +141,6 @@ impl Tuner {
     #[inline(never)]
     fn study(&mut self, packed: &Packed, text: &[u8], at: usize) {
         let in_use = self.selection(packed).probes();
-        let among = |probes: u8| (0..PROBES).filter(move |probe| probes >> probe & 1 != 0);
         let spare = among(packed.prepared & !in_use);
         let bytes = at.wrapping_sub(self.misses_since) as f32;
         // What each false candidate must save, so that a probe of this cost pays.
@@ -140,9 +154,13 @@ impl Tuner {
             if self.misses < PATIENCE {
                 return;
             }
+            if let Some(probes) = self.swapped(packed, text, at) {
+                self.swaps += 1;
+                return self.select(packed, probes, at);
+            }
             let mut best = (0.0, in_use);
             for probe in spare {
-                let refused = (self.refusals >> (4 * probe) & 15) as f32 / f32::from(PATIENCE / 2);
+                let refused = self.refused_by(probe) as f32 / f32::from(PATIENCE / 2);
                 let more = in_use | 1 << probe;
                 let cost =
                     loop_cost(more, packed.comparable) - loop_cost(in_use, packed.comparable);
@@ -158,7 +176,27 @@ impl Tuner {
                 self.additions = self.additions.saturating_add(1);
                 return self.select(packed, best.1, at);
             }
+        } else {
+            self.swaps = self.swaps.saturating_sub(1);
         }
         (self.misses, self.refusals, self.misses_since) = (0, 0, at);
+    }
+
+    fn refused_by(&self, probe: usize) -> u32 {
+        self.refusals >> (4 * probe) & 15
+    }
+
+    /// The comparisons in use with the weakest replaced, if that is still worth a try.
+    fn swapped(&self, packed: &Packed, text: &[u8], at: usize) -> Option<u8> {
+        let in_use = self.selection(packed).probes();
+        let allowed = SWAPS_PER_PROBE * (in_use.count_ones() as u16 - 1);
+        (compares(in_use, packed.comparable) && self.swaps < allowed).then_some(())?;
+        // Of equals, the last is taken, which is the better guess.
+        let spare = among(packed.comparable & !in_use).rev();
+        let better = spare.max_by_key(|&probe| self.refused_by(probe))?;
+        (self.refused_by(better) > u32::from(PATIENCE / 4)).then_some(())?;
+        let lately = &text[at.saturating_sub(COUNTED)..at];
+        let weakest = among(in_use).max_by_key(|&probe| packed.probes[probe].count_in(lately))?;
+        Some(in_use & !(1 << weakest) | 1 << better)
     }
 }

@@ -23,12 +23,14 @@ pub(super) fn compile(root: &Node, syntax: &Syntax, budget: usize) -> Option<Pro
         program: Program {
             classes: Vec::new(),
             ops: Vec::new(),
+            cost: 0,
         },
         left: budget,
         free: FIRST_SAVED,
         is_in_loop: false,
     };
     compiler.node(root)?;
+    compiler.program.cost = budget - compiler.left;
     Some(compiler.program)
 }
 

@@ -74,6 +74,8 @@ pub(super) struct Program {
     /// For each class after the first, the high nibbles that its members have with each low one.
     pub classes: Vec<[u8; 16]>,
     pub ops: Vec<Op>,
+    /// A guess, in instructions.
+    pub cost: usize,
 }
 
 /// What the kernel returns for a text that is not ASCII. If it is the true answer, nothing is lost but time.

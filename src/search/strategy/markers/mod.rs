@@ -16,6 +16,7 @@ use super::{Progress, Step, Strategy};
 use crate::dfa::Settings;
 use crate::scan::{Level, Simd};
 use crate::search::cache::Cache;
+use crate::search::input::Want;
 use crate::search::prefilter::{Candidate, Prefilter};
 use crate::search::{Found, Input};
 use crate::syntax::{PatternId, Syntax};
@@ -29,6 +30,10 @@ const SHORT: Threshold = Threshold::new(64, 3);
 /// is harder to beat.
 const AFFORDABLE: usize = 280;
 const AFFORDABLE_IF_ANCHORED: usize = 180;
+
+/// What any program costs besides, and how many of those instructions take as long as a step of the DFA.
+const COST_OF_ENTRY: usize = 110;
+const INSTRUCTIONS_PER_STEP: usize = 10;
 
 #[derive(Debug)]
 pub(in crate::search) struct Markers {
@@ -82,6 +87,11 @@ impl Markers {
         Markers { finds, ..self }
     }
 
+    #[inline]
+    fn serve(&self, input: &Input<'_>, any: bool) -> bool {
+        input.haystack.len() < self.short && (any || self.finds)
+    }
+
     /// A strategy that uses the markers, if there are any, on the haystacks that they serve.
     pub fn around<S: Strategy + 'static>(markers: Option<Markers>, inner: S) -> Box<dyn Strategy> {
         match markers {
@@ -96,7 +106,7 @@ impl<S: Strategy> Marked<S> {
     #[inline(always)]
     fn step(&self, input: &Input<'_>, any: bool) -> Step {
         let Marked { markers, inner } = self;
-        if input.haystack.len() >= markers.short || !(any || markers.finds) {
+        if !markers.serve(input, any) {
             return inner.first(input);
         }
         let Some(starts) = markers
@@ -131,6 +141,14 @@ impl<S: Strategy> Strategy for Marked<S> {
 
     fn any(&self, input: &Input<'_>) -> Step {
         self.step(input, true)
+    }
+
+    fn cost(&self, input: &Input<'_>, want: Want, is_hit: bool) -> usize {
+        let Marked { markers, inner } = self;
+        match markers.serve(input, want == Want::Existence) && input.haystack.is_ascii() {
+            true => (COST_OF_ENTRY + markers.program.cost) / INSTRUCTIONS_PER_STEP,
+            false => inner.cost(input, want, is_hit),
+        }
     }
 
     fn next(&self, input: &Input<'_>, progress: &mut Progress, cache: &mut Cache) -> Step {

@@ -1,9 +1,9 @@
 //! The least part of a pattern that decides whether it matches anywhere.
 //!
-//! A set asks neither where a pattern matches nor what its groups hold. So `\w*(key)=\d+` may become
-//! `key=\d`: each match of either contains a match of the other. That shortens confirmation, and
-//! spares a shared DFA many states. Irregular patterns stay as they are, since their meaning rests
-//! on what is consumed first.
+//! A set, like `is_match`, asks neither where a pattern matches nor what its groups hold. So
+//! `\w*(key)=\d+` may become `key=\d`. Each match of the short form is one of the long, and each match
+//! of the long contains one of the short. That shortens confirmation, and spares a shared DFA many
+//! states. Irregular patterns stay as they are, since their meaning rests on what is consumed first.
 
 use crate::syntax::{Node, Repeat, Syntax};
 
@@ -21,7 +21,20 @@ impl Free {
     };
 }
 
-pub(super) fn trimmed(root: &Node, syntax: &Syntax) -> Node {
+impl Syntax {
+    /// The same patterns [`trimmed`] and in normal form, unless all that they lose is their groups.
+    pub fn trimmed(&self) -> Option<Syntax> {
+        let mut is_changed = false;
+        let syntax = self.map_roots(&mut |builder, root| {
+            let least = builder.without_groups(trimmed(root, self));
+            is_changed |= least != builder.without_groups(root.clone());
+            least
+        });
+        is_changed.then_some(syntax)
+    }
+}
+
+pub(crate) fn trimmed(root: &Node, syntax: &Syntax) -> Node {
     // A dialect may count a match that ends inside a character only if it is not empty.
     let may_trim = !syntax.conventions.whole_characters || root.lengths(syntax).min > 0;
     let free = Free {
