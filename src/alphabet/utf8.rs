@@ -5,14 +5,38 @@ pub(crate) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
+/// The character of several bytes that `text` starts with, and its width.
+#[inline(always)]
+pub(crate) fn decode_wide(text: &[u8]) -> Option<(u32, usize)> {
+    let join = |lead: u8, rest: &[u8]| {
+        (rest.iter()).fold(u32::from(lead), |c, &byte| c << 6 | u32::from(byte & 0x3F))
+    };
+    match *text {
+        [a @ 0xC2..=0xDF, b @ 0x80..=0xBF, ..] => Some((join(a & 0x1F, &[b]), 2)),
+        [a @ 0xE0..=0xEF, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => {
+            let c = join(a & 0x0F, &[b, c]);
+            (c >= 0x800 && char::from_u32(c).is_some()).then_some((c, 3))
+        }
+        [
+            a @ 0xF0..=0xF4,
+            b @ 0x80..=0xBF,
+            c @ 0x80..=0xBF,
+            d @ 0x80..=0xBF,
+            ..,
+        ] => {
+            let c = join(a & 0x07, &[b, c, d]);
+            (0x1_0000..0x11_0000).contains(&c).then_some((c, 4))
+        }
+        _ => None,
+    }
+}
+
 /// The character that `text` starts with.
 pub(crate) fn first_char(text: &[u8]) -> Option<char> {
-    text[..text.len().min(4)]
-        .utf8_chunks()
-        .next()?
-        .valid()
-        .chars()
-        .next()
+    match *text {
+        [byte @ ..0x80, ..] => Some(byte.into()),
+        _ => char::from_u32(decode_wide(text)?.0),
+    }
 }
 
 /// The character that `text` ends with.

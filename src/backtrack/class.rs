@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use regex_syntax::hir::ClassUnicodeRange;
 
 use crate::alphabet::utf8;
-use crate::syntax::{Set, Word};
+use crate::syntax::{BASIC_PLANE, Set, Word, bitmap};
 
 /// A set of bytes as the two tables of a vector shuffle. Byte `b` is bit `(b >> 4) & 7` of entry
 /// `b & 15`, in the first table if it is ASCII.
@@ -139,60 +139,42 @@ struct Wide {
     ranges: Cow<'static, [ClassUnicodeRange]>,
     /// The bytes that they start with.
     leads: Half,
-    /// A bit for each character of the basic plane, made when the text first has one.
+    /// A bit for each of the first characters, made when the text first has one.
     plane: OnceLock<Cow<'static, [u64]>>,
+    /// See [`Classes::sure_bytes`].
+    sure: OnceLock<Table>,
     /// Whose `\w` it is, if anyone's. The thousands of programs of a set then share one plane.
     word: Option<Word>,
 }
 
-/// Up to this many ranges are searched, which is as quick as a table and takes no memory.
+/// With up to this many ranges, only the characters of two bytes get bits. Searching for the others is
+/// nearly as quick, and takes no memory.
 const FEW_RANGES: usize = 4;
+const TWO_BYTES: usize = 0x800;
 
 impl Wide {
+    #[inline]
     fn contains(&self, c: u32) -> bool {
         self.contains_by(self.plane(), c)
     }
 
-    /// A bit for each of the first characters, or for none if the ranges are few.
+    /// A bit for each of the first characters.
     #[inline]
     fn plane(&self) -> &[u64] {
-        match self.ranges.len() > FEW_RANGES {
-            true => self.plane.get_or_init(|| self.shared_plane()),
-            false => &[],
-        }
+        self.plane.get_or_init(|| match self.word {
+            Some(word) => Cow::Borrowed(word.plane()),
+            None if self.ranges.len() > FEW_RANGES => bitmap(&self.ranges, BASIC_PLANE).into(),
+            None => bitmap(&self.ranges, TWO_BYTES).into(),
+        })
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains_by(&self, plane: &[u64], c: u32) -> bool {
         if let Some(word) = plane.get(c as usize / 64) {
             return word >> (c % 64) & 1 != 0;
         }
         let place = (self.ranges).partition_point(|range| u32::from(range.end()) < c);
         (self.ranges.get(place)).is_some_and(|range| u32::from(range.start()) <= c)
-    }
-
-    fn shared_plane(&self) -> Cow<'static, [u64]> {
-        static WORDS: [OnceLock<Box<[u64]>>; 4] = [const { OnceLock::new() }; _];
-        match self.word.and_then(|word| WORDS.get(word as usize)) {
-            Some(plane) => Cow::Borrowed(plane.get_or_init(|| self.basic_plane())),
-            None => Cow::Owned(self.basic_plane().into()),
-        }
-    }
-
-    fn basic_plane(&self) -> Box<[u64]> {
-        let mut plane = vec![0; 0x1_0000 / 64];
-        for range in self.ranges.iter() {
-            let (mut c, end) = (
-                range.start() as usize,
-                (range.end() as usize + 1).min(0x1_0000),
-            );
-            while c < end {
-                let count = (64 - c % 64).min(end - c);
-                plane[c / 64] |= u64::MAX >> (64 - count) << (c % 64);
-                c += count;
-            }
-        }
-        plane.into()
     }
 }
 
@@ -218,6 +200,25 @@ fn leads(ranges: &[ClassUnicodeRange]) -> Half {
         let column = bits >> low;
         ((column & 1 | column >> 15 & 2 | column >> 30 & 4 | column >> 45 & 8) << 4) as u8
     }))
+}
+
+/// The continuation bytes, and the leads whose characters all lie in `ranges`.
+fn sure_high_bytes(ranges: &[ClassUnicodeRange]) -> Half {
+    let is_sure = |&lead: &u8| {
+        let (first, last) = match u32::from(lead) {
+            0xE0 => (0x800, 0xFFF),
+            0xED => (0xD000, 0xD7FF),
+            0xF0 => (0x1_0000, 0x3_FFFF),
+            0xF4 => (0x10_0000, 0x10_FFFF),
+            lead @ ..0xE0 => ((lead & 0x1F) << 6, (lead & 0x1F) << 6 | 0x3F),
+            lead @ ..0xF0 => ((lead & 0xF) << 12, (lead & 0xF) << 12 | 0xFFF),
+            lead => ((lead & 7) << 18, (lead & 7) << 18 | 0x3_FFFF),
+        };
+        let place = ranges.partition_point(|range| u32::from(range.end()) < last);
+        (ranges.get(place)).is_some_and(|range| u32::from(range.start()) <= first)
+    };
+    let leads = (0xC2..=0xF4).filter(is_sure);
+    leads.fold(CONTINUATIONS, |all, lead| all | bit(lead))
 }
 
 /// `a == b` with no early exit, which lets the compiler use vectors.
@@ -266,6 +267,7 @@ impl Classes {
                     },
                     leads: leads(class.ranges()),
                     plane: OnceLock::new(),
+                    sure: OnceLock::new(),
                     word: is_word.then_some(word),
                 });
             }
@@ -291,6 +293,16 @@ impl Classes {
             bytes: self.add_bytes([ascii, Half::MAX]),
             ..class
         }
+    }
+
+    /// The bytes that lie in a member of a wide class wherever valid UTF-8 has them after members: its
+    /// ASCII, continuation bytes, and each lead that starts only members. `\w` has those of Cyrillic and of
+    /// most ideographs, so a run of these needs no decoding.
+    #[inline(always)]
+    pub fn sure_bytes(&self, class: Class) -> &Table {
+        let wide = &self.wide[class.wide as usize];
+        let table = || Table::from_halves([self.halves(class)[0], sure_high_bytes(&wide.ranges)]);
+        wide.sure.get_or_init(table)
     }
 
     pub fn halves(&self, class: Class) -> [Half; 2] {
@@ -334,14 +346,16 @@ impl Classes {
         Some(at + self.width_at(class, text, at)).filter(|&end| end > at)
     }
 
+    #[inline]
     fn wide_at(&self, class: Class, text: &[u8], at: usize) -> usize {
-        match decode(&text[at..]) {
+        match utf8::decode_wide(&text[at..]) {
             Some((c, width)) if self.wide[class.wide as usize].contains(c) => width,
             _ => 0,
         }
     }
 
-    /// Passes over at most `most` members of several bytes. Returns their end and their number.
+    /// Passes over at most `most` members of a wide class, as far as a stretch of ASCII. Returns
+    /// their end and their number.
     #[inline]
     pub fn pass_wide(
         &self,
@@ -350,40 +364,27 @@ impl Classes {
         mut at: usize,
         most: usize,
     ) -> (usize, usize) {
-        let wide = &self.wide[class.wide as usize];
-        let (plane, mut count) = (wide.plane(), 0);
-        while count < most
-            && let Some((c, width)) = decode(&text[at..])
-            && wide.contains_by(plane, c)
-        {
-            (at, count) = (at + width, count + 1);
+        let (narrow, wide) = (
+            &self.bytes[class.bytes as usize],
+            &self.wide[class.wide as usize],
+        );
+        let (plane, mut left) = (wide.plane(), most);
+        while left > 0 {
+            at += match text.get(at..).unwrap_or(&[]) {
+                rest @ &[byte @ ..0x80, ..] => {
+                    let is_stretch = rest.first_chunk::<8>().is_some_and(|it| it.is_ascii());
+                    if !narrow.contains(byte) || is_stretch {
+                        break;
+                    }
+                    1
+                }
+                rest => match utf8::decode_wide(rest) {
+                    Some((c, width)) if wide.contains_by(plane, c) => width,
+                    _ => break,
+                },
+            };
+            left -= 1;
         }
-        (at, count)
-    }
-}
-
-/// The character of several bytes that `text` starts with, and its width.
-#[inline]
-fn decode(text: &[u8]) -> Option<(u32, usize)> {
-    let join = |lead: u8, rest: &[u8]| {
-        (rest.iter()).fold(u32::from(lead), |c, &byte| c << 6 | u32::from(byte & 0x3F))
-    };
-    match *text {
-        [a @ 0xC2..=0xDF, b @ 0x80..=0xBF, ..] => Some((join(a & 0x1F, &[b]), 2)),
-        [a @ 0xE0..=0xEF, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => {
-            let c = join(a & 0x0F, &[b, c]);
-            (c >= 0x800 && char::from_u32(c).is_some()).then_some((c, 3))
-        }
-        [
-            a @ 0xF0..=0xF4,
-            b @ 0x80..=0xBF,
-            c @ 0x80..=0xBF,
-            d @ 0x80..=0xBF,
-            ..,
-        ] => {
-            let c = join(a & 0x07, &[b, c, d]);
-            (0x1_0000..0x11_0000).contains(&c).then_some((c, 4))
-        }
-        _ => None,
+        (at, most - left)
     }
 }

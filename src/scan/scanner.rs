@@ -17,6 +17,11 @@ const LARGEST_WINDOW: usize = 1 << 14;
 /// search costs this much, and each word compared one more.
 const CANDIDATE_WORK: usize = 10;
 
+/// By the same measure, what a probe that is looked up adds to the scan of a short text, and each part
+/// of a scanner that is not one packed search.
+const WEIGHT_OF_LOOKUP: usize = 2;
+const WEIGHT_OF_PART: usize = 10;
+
 /// So many candidates of a lone search are checked before anything is learnt from them.
 const FEW_CANDIDATES: usize = 4;
 
@@ -151,6 +156,12 @@ impl Scanner {
     /// How many times it reads a text.
     pub fn passes(&self) -> usize {
         self.parts.len().max(1)
+    }
+
+    /// What its probes add to the scan of a short text, in steps of the DFA.
+    pub fn weight(&self) -> usize {
+        let of_parts = WEIGHT_OF_PART * self.parts.len();
+        (self.lone.as_ref()).map_or(of_parts, |packed| WEIGHT_OF_LOOKUP * packed.lookups())
     }
 
     /// The length of the shortest needle.

@@ -230,6 +230,30 @@ fn the_probes_follow_the_text() {
 }
 
 #[test]
+fn a_burst_of_false_candidates_leaves_no_more_probes_in_use() {
+    let scanner = Scanner::new(&needles_of(&[literal("qzeaxj")]), Simd::detect()).unwrap();
+    let near_misses = [
+        b"qzeax...",
+        b"qzea.j..",
+        b"qze.xj..",
+        b"qz.axj..",
+        b"q.eaxj..",
+        b".zeaxj..",
+    ];
+    let mut text = Vec::new();
+    for _ in 0..8 {
+        text.extend(near_misses.map(|it| *it).concat().repeat(200));
+        text.extend([b'.'; 100_000]);
+    }
+    let mut pace = Pace::default();
+    let mut at = 0;
+    while let Hit::GaveUp { at: reached } = scanner.find(&text, at, &mut pace) {
+        at = reached + 1;
+    }
+    assert_eq!(scanner.probed_offsets(&pace).len(), 1);
+}
+
+#[test]
 fn the_probes_follow_many_short_texts() {
     let scanner = Scanner::new(&needles_of(&[literal("qzea")]), Simd::detect()).unwrap();
     let near_miss = b"..qze...";

@@ -48,6 +48,11 @@ impl<'h> Input<'h> {
         }
     }
 
+    #[inline]
+    pub(super) fn is_whole(&self) -> bool {
+        self.start == 0 && self.end == self.haystack.len()
+    }
+
     /// The haystack up to the end of the span.
     #[inline]
     pub(super) fn text(&self) -> &'h [u8] {

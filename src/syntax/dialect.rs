@@ -1,10 +1,10 @@
 //! The dialects, and those of their conventions that no node of the tree can carry.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::sets::{contains, named};
+use super::sets::{BASIC_PLANE, bitmap, contains, named};
 
 /// The dialect in which a pattern is written.
 ///
@@ -91,6 +91,15 @@ impl Word {
     }
 
     pub fn contains(self, c: char) -> bool {
-        contains(self.class(), c)
+        match self.plane().get(c as usize / 64) {
+            Some(bits) => bits >> (c as usize % 64) & 1 != 0,
+            None => contains(self.class(), c),
+        }
+    }
+
+    /// A bit for each character of the basic plane.
+    pub fn plane(self) -> &'static [u64] {
+        static PLANES: [OnceLock<Vec<u64>>; 4] = [const { OnceLock::new() }; _];
+        PLANES[self as usize].get_or_init(|| bitmap(self.class().ranges(), BASIC_PLANE))
     }
 }

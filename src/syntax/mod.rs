@@ -23,6 +23,7 @@ pub(crate) use config::{Config, Extent, Power};
 pub use dialect::Syntax as Dialect;
 pub(crate) use dialect::{Conventions, Iteration, Word};
 pub(crate) use rewrite::trimmed;
+pub(crate) use sets::{BASIC_PLANE, bitmap};
 pub(crate) use tree::*;
 
 use crate::Error;

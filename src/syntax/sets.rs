@@ -175,6 +175,23 @@ pub(super) fn try_named(pattern: &str) -> Option<ClassUnicode> {
     }
 }
 
+/// The number of characters in Unicode's basic plane.
+pub(crate) const BASIC_PLANE: usize = 0x1_0000;
+
+/// A bit for each of the first `count` characters, a multiple of 64.
+pub(crate) fn bitmap(ranges: &[ClassUnicodeRange], count: usize) -> Vec<u64> {
+    let mut bits = vec![0; count / 64];
+    for range in ranges {
+        let (mut c, end) = (range.start() as usize, count.min(range.end() as usize + 1));
+        while c < end {
+            let taken = (64 - c % 64).min(end - c);
+            bits[c / 64] |= u64::MAX >> (64 - taken) << (c % 64);
+            c += taken;
+        }
+    }
+    bits
+}
+
 pub(super) fn contains(class: &ClassUnicode, c: char) -> bool {
     let ranges = class.ranges();
     let place = ranges.partition_point(|range| range.end() < c);

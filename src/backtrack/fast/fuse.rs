@@ -198,6 +198,7 @@ impl Fuser<'_> {
     fn scan(&self, run: &Run, table: u32, other: u32) -> Scan {
         // `\s+` mostly meets one blank, and `\s*` none. Someone who writes ` +` expects more.
         let members = self.program.classes.halves(run.class)[0];
+        let is_uncounted = self.program.utf8 && run.min <= 1 && run.max == Run::UNBOUNDED;
         let is_blank = members & bit(b'\t') != 0 && members & !span(b'\t', b' ') == 0;
         Scan {
             likely_lengths: if run.min == run.max {
@@ -210,12 +211,14 @@ impl Fuser<'_> {
             most: run.most(),
             guard: run.guard,
             other,
+            uncounted: Some(run.class).filter(|it| is_uncounted && it.is_wide()),
             wide: if self.program.classes.first_bytes(run.class)[1] == 0 {
                 0
             } else {
                 0x80
             },
             gives_back: run.gives_back == GivesBack::Always,
+            gives_back_wide: run.gives_back != GivesBack::Never,
             leading: run.leading,
             plain_lengths: if run.leading || run.gives_back == GivesBack::Always {
                 0

@@ -182,6 +182,20 @@ impl<'a, L: Lanes> Text<'a, L> {
         L::outside(set, self.window(from)) >> (at - from)
     }
 
+    /// The end of the bytes of `set` from `at` on, but at most `limit`. It is short if the fuel runs out.
+    #[inline(always)]
+    pub unsafe fn span(&self, set: &Table, mut at: usize, limit: usize, fuel: &mut isize) -> usize {
+        while at < limit && *fuel >= 0 {
+            let strangers = self.outside(set, at);
+            if strangers != 0 {
+                at += strangers.trailing_zeros() as usize;
+                break;
+            }
+            (at, *fuel) = (at + L::WIDTH, *fuel - 1);
+        }
+        at.min(limit)
+    }
+
     /// How many bytes of `from..limit` lead up to one that is not in `set`, and that byte, or zero at
     /// the limit. A count above `enough` may be too low. `None` if the fuel runs out.
     #[inline(always)]

@@ -45,6 +45,16 @@ impl Kernel for &mut Search<'_> {
     }
 }
 
+/// Keeps a call off the loop's main path. The callee is not itself cold: text in other scripts runs it
+/// for every word, and it would be compiled for size.
+#[inline(always)]
+fn seldom<T>(value: T) -> T {
+    #[cold]
+    fn mark() {}
+    mark();
+    value
+}
+
 /// The step that `link` leads to. `steps` is all of them, and lends the right to read it.
 #[inline(always)]
 unsafe fn follow<'a>(steps: &'a [Step], step: &Step, link: Link) -> &'a Step {
@@ -153,7 +163,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                 at += count.min($left);
                 if wide {
                     let most = from.saturating_add($left).min(limit);
-                    at = search.advance_wide(step.op, at, most);
+                    at = seldom(&mut *search).advance_wide(step.op, at, most);
                     check_fuel!();
                 }
                 $left -= at - from;
@@ -179,7 +189,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     if !prelude.may_match_wide(word) {
                         break 'step;
                     }
-                    match search.pass_wide_prelude(step, from, limit) {
+                    match seldom(&mut *search).pass_wide_prelude(step, from, limit) {
                         Some(end) => at = end,
                         None => break 'step,
                     }
@@ -202,7 +212,9 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     if byte.is_ascii() {
                         at += 1;
                         go_if!(members.contains(byte));
-                    } else if let Some(end) = search.pass_beyond_ascii(step.op, at, limit) {
+                    } else if let Some(end) =
+                        seldom(&mut *search).pass_beyond_ascii(step.op, at, limit)
+                    {
                         at = end;
                         go!(step.next);
                     }
@@ -233,8 +245,17 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     at += count.min(run.most);
                     let (mut floor, mut gives_back) = (from + run.min as usize, run.gives_back);
                     if wide {
-                        (floor, at, gives_back) = search.extend_wide(step.op, from, at, limit);
+                        let (narrow, mut is_open) = (at, true);
+                        if let Some(class) = seldom(run.uncounted) {
+                            let sure = program.classes.sure_bytes(class);
+                            at = windows.span(sure, at, limit, &mut search.fuel);
+                            is_open = at < limit && !text.get_unchecked(at).is_ascii();
+                        }
+                        if is_open {
+                            (floor, at) = search.extend_wide(step.op, from, at, limit);
+                        }
                         check_fuel!();
+                        gives_back |= run.gives_back_wide && at > narrow;
                     }
                     if run.leading {
                         search.covered = at;
@@ -277,13 +298,13 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     go_if!(match text.get(at.wrapping_sub(1)) {
                         None => at_edge,
                         Some(&byte) if byte.is_ascii() => allowed.contains(byte),
-                        Some(_) => search.holds_beyond_ascii(step.op, at),
+                        Some(_) => seldom(&mut *search).holds_beyond_ascii(step.op, at),
                     })
                 }
                 Action::After(at_edge, ref allowed) => go_if!(match text.get(at) {
                     None => at_edge,
                     Some(&byte) if byte.is_ascii() => allowed.contains(byte),
-                    Some(_) => search.holds_beyond_ascii(step.op, at),
+                    Some(_) => seldom(&mut *search).holds_beyond_ascii(step.op, at),
                 }),
                 Action::Boundary { negated } => {
                     // The edge of the text is like a zero byte, as far as words go.
@@ -291,7 +312,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     let after = text.get(at).copied().unwrap_or(0);
                     go_if!(match (before | after).is_ascii() {
                         true => is_word(before) ^ is_word(after) != negated,
-                        false => search.holds_beyond_ascii(step.op, at),
+                        false => seldom(&mut *search).holds_beyond_ascii(step.op, at),
                     });
                 }
                 Action::PeekLiteral {
@@ -479,7 +500,7 @@ unsafe fn pass_one(
         .get_unchecked(run.other as usize);
     match *text.get(at)? {
         byte if byte.is_ascii() => members.contains(byte).then_some(at + 1),
-        _ => search.pass_beyond_ascii(step.op, at, text.len()),
+        _ => seldom(&mut *search).pass_beyond_ascii(step.op, at, text.len()),
     }
 }
 

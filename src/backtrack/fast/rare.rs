@@ -12,7 +12,7 @@ use crate::alphabet::utf8;
 use crate::backtrack::Found;
 use crate::backtrack::assertion::pass_copy;
 use crate::backtrack::class::Table;
-use crate::backtrack::program::{GivesBack, Op, OpId, Program, Register, Run};
+use crate::backtrack::program::{Op, OpId, Program, Register, Run};
 use crate::nfa::Slot;
 use crate::scan::{Kernel, Vector};
 use crate::syntax::{Case, PatternId};
@@ -63,7 +63,6 @@ impl Program {
 
 impl Search<'_> {
     /// Decides an assertion beside a byte beyond ASCII.
-    #[cold]
     #[inline(never)]
     pub(super) fn holds_beyond_ascii(&mut self, op: OpId, at: usize) -> bool {
         self.fuel -= COST_OF_CALL + 2 * COST_OF_WIDE;
@@ -71,7 +70,6 @@ impl Search<'_> {
     }
 
     /// The position after the member that an operation's class has at `at`.
-    #[cold]
     #[inline(never)]
     pub(super) fn pass_beyond_ascii(&mut self, op: OpId, at: usize, limit: usize) -> Option<usize> {
         let (Op::Class(class) | Op::Lazy(Run { class, .. })) = self.program.ops[op.index()] else {
@@ -81,7 +79,6 @@ impl Search<'_> {
         (self.program.classes).pass(class, &self.query.haystack[..limit], at)
     }
 
-    #[cold]
     #[inline(never)]
     pub(super) fn pass_wide_prelude(
         &mut self,
@@ -107,7 +104,6 @@ impl Search<'_> {
     }
 
     /// Goes on with the scan of a lazy run, which has met a byte beyond ASCII at `at`.
-    #[cold]
     #[inline(never)]
     pub(super) fn advance_wide(&mut self, op: OpId, at: usize, most: usize) -> usize {
         let Op::Lazy(run) = &self.program.ops[op.index()] else {
@@ -122,8 +118,7 @@ impl Search<'_> {
     }
 
     /// Goes on with a greedy run from `from` that has met a byte beyond ASCII at `at`. Returns the
-    /// least end that it may have, its end, and whether it gives back.
-    #[cold]
+    /// least end that it may have and its end.
     #[inline(never)]
     pub(super) fn extend_wide(
         &mut self,
@@ -131,31 +126,27 @@ impl Search<'_> {
         from: usize,
         mut at: usize,
         limit: usize,
-    ) -> (usize, usize, bool) {
+    ) -> (usize, usize) {
         let Program { classes, ops, .. } = self.program;
         let Op::Greedy(run) = &ops[op.index()] else {
             unreachable!("the action is a greedy run's")
         };
-        let (text, narrow) = (&self.query.haystack[..limit], at);
+        let text = &self.query.haystack[..limit];
         let (set, mut count) = (&classes.bytes[run.class.bytes as usize], at - from);
         self.fuel -= COST_OF_CALL;
-        while self.fuel >= 0 && count < run.most() && at < limit {
-            let left = run.most() - count;
-            let (end, members) = if set.contains(text[at]) {
-                let end = self.span(run.class.bytes, at, at.saturating_add(left).min(limit));
-                (end, end - at)
-            } else if run.class.is_wide() && !text[at].is_ascii() {
-                let passed =
-                    classes.pass_wide(run.class, text, at, left.min(self.fuel as usize + 1));
-                self.fuel -= COST_OF_WIDE * passed.1 as isize;
-                passed
-            } else {
-                break;
-            };
-            if members == 0 {
+        while self.fuel >= 0 && count < run.most() {
+            if run.class.is_wide() {
+                let most = (run.most() - count).min(self.fuel as usize + 1);
+                let (end, members) = classes.pass_wide(run.class, text, at, most);
+                self.fuel -= COST_OF_WIDE * members as isize;
+                (at, count) = (end, count + members);
+            }
+            if count == run.most() || !text.get(at).is_some_and(|&byte| set.contains(byte)) {
                 break;
             }
-            (at, count) = (end, count + members);
+            let most = at.saturating_add(run.most() - count).min(limit);
+            let end = self.span(run.class.bytes, at, most);
+            (at, count) = (end, count + (end - at));
         }
         let floor = match run.min as usize {
             min if count < min => at + 1,
@@ -163,11 +154,7 @@ impl Search<'_> {
             min if !run.class.is_wide() => from + min,
             min => from + width_of_chars(&text[from..], min),
         };
-        let gives_back = match run.gives_back {
-            GivesBack::IfWide => at > narrow,
-            other => other == GivesBack::Always,
-        };
-        (floor, at, gives_back)
+        (floor, at)
     }
 
     /// Runs an operation that has no action of its own, above `depth` frames.
@@ -279,20 +266,10 @@ impl Span<'_> {
     ///
     /// The CPU has `L`'s instructions, and `at` is within the text.
     #[inline(always)]
-    unsafe fn end<L: Lanes>(self, text: &[u8], mut at: usize) -> usize {
+    unsafe fn end<L: Lanes>(self, text: &[u8], at: usize) -> usize {
         let (Span(set, fuel), room) = (self, &mut MaybeUninit::uninit());
         // SAFETY: the caller's contract is the same.
-        let windows = unsafe { Text::<L>::new(text, room) };
-        while at < text.len() && *fuel >= 0 {
-            // SAFETY: as above.
-            let strangers = unsafe { windows.outside(set, at) };
-            if strangers != 0 {
-                at += strangers.trailing_zeros() as usize;
-                break;
-            }
-            (at, *fuel) = (at + L::WIDTH, *fuel - 1);
-        }
-        at.min(text.len())
+        unsafe { Text::<L>::new(text, room).span(set, at, text.len(), fuel) }
     }
 }
 

@@ -266,9 +266,12 @@ pub(super) struct Scan {
     /// In [`Classes::bytes`](crate::backtrack::class::Classes::bytes), what a greedy run passes on its
     /// way back, or the members of a lazy one.
     pub other: u32,
+    /// A wide class, if the text is valid UTF-8 and the run need not count its members.
+    pub uncounted: Option<Class>,
     /// The top bit, if some member is not ASCII.
     pub wide: u8,
     pub gives_back: bool,
+    pub gives_back_wide: bool,
     pub leading: bool,
     /// If it is neither of those, how many lengths it may have. Otherwise zero.
     pub plain_lengths: u32,

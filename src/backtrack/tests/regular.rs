@@ -314,6 +314,64 @@ impl Feed for Drip {
 }
 
 #[test]
+fn a_branch_that_needs_an_edge_is_tried_at_every_edge() {
+    let patterns = [
+        r";|^\s*\w",
+        r"(?m)^.?x|;;",
+        r"(?Rm)(^|;)[^q]",
+        r"(?<=\})|(?=;)",
+        r"(?<=[}é])\S|;",
+        r"(?<=x\})()|(?=$|;|^x)",
+        r"(?i)(?<=x).|(?<!^);",
+        r"(?:(?<=\})|^|;)+\w",
+    ];
+    let letters = ["x", "X", "}", ";", "é", "\n", "\r"];
+    let mut matched = 0;
+    for (mut rng, pattern) in cases(800).zip(patterns.iter().cycle()) {
+        let subject = Subject::new(&[pattern], &config(rng.bool())).unwrap();
+        let mut text = String::new();
+        for _ in 0..rng.usize(..6) {
+            text += &"qq q".repeat(20)[..rng.usize(..70) * rng.usize(..2)];
+            text += letters[rng.usize(..letters.len())];
+        }
+        let start =
+            (rng.usize(..=text.len()) * rng.usize(..2)..).find(|&at| text.is_char_boundary(at));
+        let query = Query::new(text.as_bytes(), start.unwrap(), text.len());
+        let expected = Model::new(&subject.syntax).search(&query, text.len());
+        subject.check(&query, text.len(), expected.as_ref().unwrap());
+        matched += usize::from(expected.unwrap().is_some());
+    }
+    assert_enough(matched, 400, 800);
+}
+
+#[test]
+fn a_run_that_is_not_decoded_stops_at_the_first_stranger_of_every_lead() {
+    let all = || ('\u{80}'..=char::MAX).filter(|&c| c < '\u{3100}' || u32::from(c) % 1024 < 2);
+    let edges = "\u{D7FF}\u{FFFF}\u{3FFFF}\u{10FFFF}";
+    let text: String = all().chain(edges.chars()).collect();
+    let classes = [
+        r"\w",
+        r"\S",
+        r"\p{Han}",
+        r"[^\u{7FF}\u{D7FF}\u{3FFFF}]",
+        r"[\u{81}-\u{10FFFE}--\u{800}\u{10000}]",
+    ];
+    for class in classes {
+        let subject = Subject::new(&[format!(r"({class}+)(\W?)")], &config(true)).unwrap();
+        let vm = pike_vm(&subject.patterns, true);
+        let (mut oracle, mut start) = (oracle(&vm), 0);
+        loop {
+            let query = Query::new(text.as_bytes(), start, text.len());
+            let expected = oracle(&query);
+            subject.check(&query, text.len(), &expected);
+            let Some((_, slots)) = expected else { break };
+            start = slots[1].unwrap();
+        }
+        assert!(start > text.len() / 8, "{class}");
+    }
+}
+
+#[test]
 fn a_batch_has_the_matches_of_single_searches() {
     for mut rng in cases(200) {
         let (subject, pieces) = subject(&mut rng, &["({})"]);

@@ -17,7 +17,7 @@ use std::ops::Range;
 
 use super::Input;
 use super::cache::Pool;
-use super::driver::{Driver, Want};
+use super::driver::{Driver, RivalId, Want};
 use super::plan::Plan;
 use super::prefilter::Prefilter;
 use crate::dfa::{Answer, Lane, Lanes};
@@ -66,6 +66,7 @@ struct RowCache {
     ledger: Ledger,
     /// How many scans have passed many rows in vain.
     poor_scans: usize,
+    rival: Option<RivalId>,
     open: Vec<Lane>,
     passed: Vec<Lane>,
     /// The rows for an ordinary search.
@@ -113,7 +114,10 @@ impl Sieves {
         let exact = driver.plan.strategy.exact_scanner();
         let planned = driver.plan.strategy.prefilter().or(self.prefilter.as_ref());
         for (rows, answers) in rows.chunks(chunk).zip(answers.chunks_mut(chunk)) {
-            let mut prefilters = driver.audit.stricter_rival().into_iter().chain(planned);
+            let rival = scratch
+                .rival
+                .and_then(|id| Some(&driver.audit.rival(id)?.0));
+            let mut prefilters = rival.into_iter().chain(planned);
             let scanner = exact.or_else(|| prefilters.find_map(Prefilter::row_scanner));
             let extent = scanner.and_then(|_| Extent::of(rows));
             let scanned = extent.filter(|&extent| scratch.ledger.wants_scan(extent));
@@ -145,7 +149,7 @@ impl Sieves {
             let matching = || answers.iter().filter(|&&answer| answer).count();
             if scanned.is_some() && count > rows.len() / 8 + matching() && scratch.is_audit_due() {
                 let mut texts = rows.iter().map(|row| &buffer[row.clone()]);
-                driver.audit.weigh_rival(&driver.plan, &mut texts);
+                scratch.rival = driver.audit.stricter_rival(&driver.plan, &mut texts);
             } else if let Some(extent) = extent {
                 scratch.ledger.note(extent, scanned.is_some(), cost);
             }

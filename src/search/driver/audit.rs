@@ -5,10 +5,10 @@
 //! texts are kept as a sample, each [`Lead`] is tried on them, and the cheapest leads until the next
 //! audit. Every lead is sound for any text.
 //!
-//! The first audit comes after a few hundred searches. Each later one waits until a thread has done twice
+//! The first audit comes after a thousand searches. Each later one waits until a thread has done twice
 //! as much work as before the last, so threads seldom write to what they share.
 
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::lead::{COST_OF_DETOUR, COST_OF_SPRINT, Lead};
@@ -22,7 +22,7 @@ use crate::syntax::Power;
 use crate::tuning::{Threshold, Tuning};
 
 /// So many searches come before the first sample.
-const NOVICE: Threshold = Threshold::new(256, 1);
+const NOVICE: Threshold = Threshold::new(768, 1);
 
 /// A sample has so many texts, and takes one search in so many: neighbouring lines are too much alike.
 const SAMPLE: Threshold = Threshold::new(32, 1);
@@ -32,13 +32,19 @@ const SPACING: Threshold = Threshold::new(8, 1);
 const FIRST_WAIT: Threshold = Threshold::new(1 << 16, 64);
 const LONGEST_WAIT: Threshold = Threshold::new(1 << 23, 256);
 
-/// Of 32 texts, the rival must rule out so many more to pay for a slower scan, or for one where there was
-/// none.
-const GAIN_OVER_SCAN: Threshold = Threshold::new(4, 0);
-const GAIN_OVER_NONE: Threshold = Threshold::new(12, 0);
+/// A rival is worth building if the strategy passes so many texts of a sample in vain, or if its
+/// prefilter has this [weight](crate::scan::Scanner::weight).
+const FEWEST_MISSES: Threshold = Threshold::new(4, 0);
+const HEAVY: usize = 6;
+
+/// A sample may mislead, so a later one gets a rival of its own while none is better.
+const MOST_RIVALS: usize = 3;
 
 /// Another lead must save one step in so many.
 const LEAST_GAIN: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::search) struct RivalId(usize);
 
 #[derive(Debug)]
 struct Specimen {
@@ -53,8 +59,8 @@ pub(in crate::search) struct Audit {
     /// The searches that the sampler has led. An update may be lost.
     searches: AtomicUsize,
     sample: Mutex<Vec<Specimen>>,
-    rival: OnceLock<Option<Box<Required>>>,
-    is_rival_stricter: AtomicBool,
+    rivals: [OnceLock<Option<Box<Required>>>; MOST_RIVALS],
+    leading_rival: AtomicUsize,
     trimmed: OnceLock<Option<Box<Plan>>>,
 }
 
@@ -82,8 +88,14 @@ impl Audit {
     }
 
     #[inline]
-    pub(super) fn rival(&self) -> Option<&Required> {
-        self.rival.get()?.as_deref()
+    pub fn rival(&self, RivalId(number): RivalId) -> Option<&Required> {
+        self.rivals.get(number)?.get()?.as_deref()
+    }
+
+    /// The one that [`Lead::Rival`] means.
+    #[inline]
+    pub(super) fn leading_rival(&self) -> Option<&Required> {
+        self.rival(RivalId(self.leading_rival.load(Relaxed)))
     }
 
     #[inline]
@@ -91,17 +103,36 @@ impl Audit {
         self.trimmed.get()?.as_deref()
     }
 
-    /// The rival, if it let fewer texts of the last sample through than the plan's strategy did.
-    pub fn stricter_rival(&self) -> Option<&Prefilter> {
-        let rival = self.rival().map(|rival| &rival.0);
-        rival.filter(|_| self.is_rival_stricter.load(Relaxed))
+    /// The first rival that `is_better`. If none is, one more is fitted to the sample while there is room.
+    fn find_rival(
+        &self,
+        plan: &Plan,
+        sample: &[&[u8]],
+        is_better: &mut dyn FnMut(RivalId, &Required) -> bool,
+    ) -> Option<RivalId> {
+        (plan.tier == Tier::Planned).then_some(())?;
+        let (syntax, settings) = (&plan.program.syntax, &plan.program.settings);
+        let fit = || Prefilter::fitted(syntax, settings, &sample.concat());
+        for (id, slot) in (0..).map(RivalId).zip(&self.rivals) {
+            let is_new = slot.get().is_none();
+            let rival = slot.get_or_init(|| fit().map(|it| Box::new(Required(it))));
+            if rival.as_ref().is_some_and(|rival| is_better(id, rival)) {
+                return Some(id);
+            }
+            (!is_new).then_some(())?;
+        }
+        None
     }
 
-    /// Finds out whether a rival is stricter, from some of these texts.
+    /// A rival that rules out clearly more of a sample of these texts than the plan's strategy does.
     #[cold]
-    pub fn weigh_rival(&self, plan: &Plan, texts: &mut dyn ExactSizeIterator<Item = &[u8]>) {
-        let (syntax, settings) = (&plan.program.syntax, &plan.program.settings);
-        let spacing = texts.len().div_ceil(SAMPLE.get(settings.tuning)).max(1);
+    pub fn stricter_rival(
+        &self,
+        plan: &Plan,
+        texts: &mut dyn ExactSizeIterator<Item = &[u8]>,
+    ) -> Option<RivalId> {
+        let tuning = plan.program.settings.tuning;
+        let spacing = texts.len().div_ceil(SAMPLE.get(tuning)).max(1);
         let sample: Vec<_> = (texts.step_by(spacing))
             .filter(|text| Driver::is_short(&Input::new(text)))
             .collect();
@@ -109,22 +140,11 @@ impl Audit {
             let steps = sample.iter().map(|text| first(&Input::new(text)));
             steps.filter(|step| !matches!(step, Step::Nothing)).count()
         };
-        let gain = match plan.has_prefilter {
-            true => GAIN_OVER_SCAN,
-            false => GAIN_OVER_NONE,
-        };
-        let fit = || {
-            (plan.tier == Tier::Planned).then_some(())?;
-            Prefilter::fitted(syntax, settings, &sample.concat()).map(|it| Box::new(Required(it)))
-        };
         let own = passed(&|input| plan.first_step(input, Want::Match));
-        let is_stricter = own
-            .checked_sub(gain.get(settings.tuning))
-            .is_some_and(|most| {
-                let rival = self.rival.get_or_init(fit).as_ref();
-                rival.is_some_and(|rival| passed(&|input| rival.first(input)) <= most)
-            });
-        self.is_rival_stricter.store(is_stricter, Relaxed);
+        let most = own.checked_sub(FEWEST_MISSES.get(tuning))?;
+        self.find_rival(plan, &sample, &mut |_, rival| {
+            passed(&|input| rival.first(input)) <= most
+        })
     }
 
     /// Notes a search's work, and starts a sample if one is due.
@@ -177,27 +197,33 @@ impl Driver {
         // A sample is small and costs are guesses, so the strategy gives way only to a clear gain.
         let mut best = (Lead::Strategy, own.cost - own.cost / LEAST_GAIN);
         let tuning = plan.program.settings.tuning;
-        for lead in [Lead::Rival, Lead::Trimmed, Lead::Backtracker, Lead::Dfa] {
-            let has_prospect = match lead {
-                Lead::Rival if own.misses >= GAIN_OVER_SCAN.get(tuning) => {
-                    audit.weigh_rival(plan, &mut sample.iter().map(|it| &*it.text));
-                    audit.stricter_rival().is_some()
-                }
-                Lead::Trimmed if sample.iter().any(|it| it.want == Want::Existence) => {
-                    (audit.trimmed.get_or_init(|| plan.trimmed())).is_some()
-                }
-                Lead::Backtracker => plan.power != Power::Backreferences && own.engaged > 0,
-                Lead::Dfa => {
-                    plan.power == Power::Regular
-                        && sample.iter().any(|it| it.slot_count == 0)
-                        && sample.len() * COST_OF_SPRINT + own.reading < best.1
-                }
-                _ => false,
-            };
-            if has_prospect {
-                let cost = self.try_lead(lead, sample, best.1).cost;
-                best = if cost < best.1 { (lead, cost) } else { best };
-            }
+        let mut wins = |lead| {
+            let cost = self.try_lead(lead, sample, best.1).cost;
+            let wins = cost < best.1;
+            best = if wins { (lead, cost) } else { best };
+            wins
+        };
+        let is_heavy = (plan.strategy.prefilter()).is_some_and(|it| it.scanner.weight() >= HEAVY);
+        if is_heavy || own.misses >= FEWEST_MISSES.get(tuning) {
+            let texts: Vec<_> = sample.iter().map(|it| &*it.text).collect();
+            audit.find_rival(plan, &texts, &mut |RivalId(number), _| {
+                audit.leading_rival.store(number, Relaxed);
+                wins(Lead::Rival)
+            });
+        }
+        if sample.iter().any(|it| it.want == Want::Existence)
+            && audit.trimmed.get_or_init(|| plan.trimmed()).is_some()
+        {
+            wins(Lead::Trimmed);
+        }
+        if plan.power != Power::Backreferences && own.engaged > 0 {
+            wins(Lead::Backtracker);
+        }
+        if plan.power == Power::Regular
+            && sample.len() * COST_OF_SPRINT + own.reading < best.1
+            && self.try_lead(Lead::Dfa, sample, best.1).cost < best.1
+        {
+            return Lead::Dfa;
         }
         best.0
     }
@@ -217,9 +243,8 @@ impl Driver {
             // A thread without a searcher of its own may have been lent two.
             let engines = work().saturating_sub(before) as usize;
             let is_hit = found.is_some() || engines > 0;
-            let strategy = match (lead, self.audit.rival(), self.audit.trimmed()) {
-                (Lead::Backtracker, ..) => 0,
-                (Lead::Dfa, ..) if slots.is_empty() => 0,
+            let strategy = match (lead, self.audit.leading_rival(), self.audit.trimmed()) {
+                (Lead::Backtracker | Lead::Dfa, ..) => 0,
                 (Lead::Rival, Some(rival), _) => COST_OF_DETOUR + rival.cost(input, want, is_hit),
                 (Lead::Trimmed, _, Some(trimmed)) if want == Want::Existence => {
                     COST_OF_DETOUR + trimmed.cost_of_step(input, want, is_hit)
@@ -240,6 +265,32 @@ impl Driver {
             }
         }
         trial
+    }
+}
+
+#[cfg(test)]
+impl Driver {
+    /// Calls `check` once with each lead in place that can serve the patterns. The rivals are fitted to
+    /// the first few texts that this is called with.
+    pub fn with_each_lead(&self, text: &[u8], mut check: impl FnMut(&dyn std::fmt::Debug)) {
+        let (plan, audit) = (&self.plan, &self.audit);
+        let mut lead = |lead: Lead| {
+            self.borrow().get().meter.due = u64::MAX;
+            audit.lead.store(lead as u8, Relaxed);
+            check(&lead);
+        };
+        audit.find_rival(plan, &[text], &mut |RivalId(number), _| {
+            audit.leading_rival.store(number, Relaxed);
+            lead(Lead::Rival);
+            false
+        });
+        audit.trimmed.get_or_init(|| plan.trimmed());
+        lead(Lead::Trimmed);
+        lead(Lead::Backtracker);
+        if plan.power == Power::Regular {
+            lead(Lead::Dfa);
+        }
+        lead(Lead::Strategy);
     }
 }
 
@@ -335,7 +386,7 @@ mod tests {
         settles_on(&engine, Lead::Dfa, || find(" if") == Some(1..3));
         assert_eq!(find("A1 RFC 822"), Some(3..10));
         assert_eq!(find("é ab"), Some(3..5));
-        assert!((0..2000).all(|_| find("").is_none()));
+        assert!((0..4000).all(|_| find("").is_none()));
         assert!(engine.driver.audit.lead() != Lead::Dfa);
     }
 

@@ -168,8 +168,7 @@ impl Searcher {
         if !(suits && self.density.reckon(start, tuning)) {
             return Verdict::Open(start);
         }
-        let last =
-            utf8::floor(input.haystack, input.end.min(start + self.density.window())).max(start);
+        let last = input.end.min(start + self.density.window());
         let query = verifier::query(plan, input, Want::Match, false);
         let verdict = (self.verifier).attempt(plan, &query, (start, last), slots, None);
         let spent = self.verifier.last_spent;
@@ -182,7 +181,7 @@ impl Searcher {
             .unfed
             .compare(spent, matched + (until - start) / FILTERED_PER_STEP, tuning);
         match verdict {
-            Verdict::Refuted => Verdict::Open(last),
+            Verdict::Refuted => Verdict::Open(utf8::floor(input.haystack, last).max(start)),
             verdict => verdict,
         }
     }

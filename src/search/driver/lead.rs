@@ -37,7 +37,7 @@ pub(super) enum Lead {
     Trimmed,
     /// Not for back-references, whose steps must all count against the work limit.
     Backtracker,
-    /// Only for regular patterns, and for searches without groups.
+    /// Only for regular patterns. If groups are wanted, it names the match to find them in.
     Dfa,
 }
 
@@ -67,7 +67,7 @@ impl Driver {
         pattern: &mut PatternId,
     ) -> Option<Bounds> {
         let (haystack, is_existence) = (input.haystack, want == Want::Existence);
-        let is_whole = input.start == 0 && input.end == haystack.len();
+        let is_whole = input.is_whole();
         if lead == Lead::Backtracker && is_whole {
             return self.backtrack(haystack, want, slots, pattern);
         }
@@ -94,9 +94,12 @@ impl Driver {
         {
             trimmed.first_step(input, want)
         } else if lead == Lead::Rival
-            && let Some(rival) = self.audit.rival()
+            && let Some(rival) = self.audit.leading_rival()
         {
             rival.first(input)
+        } else if lead == Lead::Dfa && input.is_whole() {
+            let found = Bounds::found(|pattern| self.sprint::<false>(input.haystack, pattern));
+            found.map_or(Step::Nothing, Step::Match)
         } else if lead == Lead::Backtracker {
             Step::Candidate(Candidate::all_from(input.start))
         } else {

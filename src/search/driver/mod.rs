@@ -12,6 +12,7 @@ mod task;
 mod trial;
 mod verifier;
 
+pub(super) use audit::RivalId;
 pub(crate) use iterator::Finder;
 pub(super) use searcher::Searcher;
 pub(super) use succession::Succession;

@@ -73,7 +73,10 @@ impl ContextCover {
         // The DFA skips to a lone byte faster by itself.
         let cover = cover.filter(|cover| cover.needles.iter().all(|needle| needle.len() > 1));
         match (own, cover) {
-            (Some(own), Some(cover)) if own.cover.cost() <= cover.cost() + REACHING_COST => {
+            (Some(own), Some(cover))
+                if own.cover.cost(&analysis.sample)
+                    <= cover.cost(&analysis.sample) + REACHING_COST =>
+            {
                 Some(own)
             }
             (own, None) => own,
@@ -132,7 +135,8 @@ pub(in crate::search) fn cover_all<'a>(
         .flatten();
     let (mut all, analysis) = match (narrow, exact) {
         (Some(narrow), Some(exact))
-            if exact.0.cover.cost() < narrow.0.cover.cost() + OUTLIER_COST =>
+            if exact.0.cover.cost(&exact.1.sample)
+                < narrow.0.cover.cost(&narrow.1.sample) + OUTLIER_COST =>
         {
             exact
         }

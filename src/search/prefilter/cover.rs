@@ -15,6 +15,10 @@ const CANDIDATE_COST: f32 = 30.0;
 const NEEDLE_COST: f32 = 0.002;
 const RUN_COST: f32 = 0.15;
 
+/// In short texts, setting up the probes makes a needle dearer, and no rewind is longer than this.
+const NEEDLE_COST_IF_SHORT: f32 = 0.05;
+const SHORT_REWIND: f32 = 16.0;
+
 /// What a needle of one, two or three bytes adds, in proportion to the other branches' hits. It
 /// cannot be hashed with theirs, and spoils the probes of its bucket.
 const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 200.0, 10.0];
@@ -53,18 +57,14 @@ impl Cover {
     }
 
     /// The guessed cost of a search, in cycles a byte.
-    pub fn cost(&self) -> f32 {
-        self.cost_among(0.0)
+    pub fn cost(&self, sample: &Sample<'_>) -> f32 {
+        self.cost_among(0.0, sample)
     }
 
     /// Its share of the cost where `others` is the rate of other branches' hits, which all rewind as far.
-    pub fn cost_among(&self, others: f32) -> f32 {
-        cost(
-            self.rate,
-            self.scanning,
-            self.rewind.guessed_length(),
-            others,
-        )
+    pub fn cost_among(&self, others: f32, sample: &Sample<'_>) -> f32 {
+        let rewound = sample.bound(self.rewind.guessed_length());
+        cost(self.rate, self.scanning, rewound, others)
     }
 
     /// The cost of the hits alone, which is all that grows with a long list of needles.
@@ -81,7 +81,7 @@ impl Cover {
     }
 }
 
-/// Some of the text to be searched, or none.
+/// Some short texts of the kind to be searched, joined, or none.
 pub(in crate::search) struct Sample<'a> {
     text: &'a [u8],
     counted: std::cell::Cell<usize>,
@@ -95,10 +95,18 @@ impl Sample<'_> {
         }
     }
 
-    /// The share of its positions where a needle, which is not empty, is known to start.
-    fn rate(&self, needle: &Needle, cells: &Cells) -> f32 {
+    /// How much of a guessed rewind its texts have room for.
+    pub fn bound(&self, rewound: f32) -> f32 {
+        match self.text.is_empty() {
+            true => rewound,
+            false => rewound.min(SHORT_REWIND),
+        }
+    }
+
+    /// Corrects a guess at the share of positions where a needle, which is not empty, starts.
+    fn rate(&self, needle: &Needle, cells: &Cells, guess: f32) -> f32 {
         if self.text.is_empty() || self.counted.replace(self.counted.get() + 1) >= MOST_COUNTED {
-            return 0.0;
+            return guess;
         }
         let sets: Vec<_> = needle.iter().map(|&cell| cells.set(cell)).collect();
         let is_hit = |window: &&[u8]| {
@@ -106,7 +114,12 @@ impl Sample<'_> {
                 .zip(*window)
                 .all(|(set, &byte)| set.contains(byte))
         };
-        self.text.windows(needle.len()).filter(is_hit).count() as f32 / self.text.len() as f32
+        let (count, len) = (
+            self.text.windows(needle.len()).filter(is_hit).count(),
+            self.text.len(),
+        );
+        // What is too rare to be seen is left to the guess.
+        count as f32 / len as f32 + guess.min(1.0 / len as f32)
     }
 }
 
@@ -133,12 +146,16 @@ pub(in crate::search) fn weigh(
     for needle in needles {
         needle.first()?;
         let guess = in_real_text(needle.iter().map(|&cell| cells.rate(cell)).product());
-        rate += guess.max(sample.rate(needle, cells));
+        rate += sample.rate(needle, cells, guess);
         scanning += others * SHORT_NEEDLE_COSTS.get(needle.len() - 1).unwrap_or(&0.0);
         scanning += if Cells::is_run(needle) {
             RUN_COST
         } else {
-            NEEDLE_COST + CANDIDATE_COST * cells.probe_rate(needle)
+            let own = match sample.text.is_empty() {
+                true => NEEDLE_COST,
+                false => NEEDLE_COST_IF_SHORT,
+            };
+            own + CANDIDATE_COST * cells.probe_rate(needle)
         };
     }
     Some((rate, scanning))

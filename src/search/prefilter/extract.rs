@@ -112,7 +112,9 @@ impl<'a> Analysis<'a> {
             .weigh(&facts.heads)
             .map(|weight| Cover::new(facts.heads, weight));
         match (heads, facts.inner) {
-            (Some(heads), Some(inner)) if heads.cost() <= inner.cost_among(self.others) => {
+            (Some(heads), Some(inner))
+                if heads.cost(&self.sample) <= inner.cost_among(self.others, &self.sample) =>
+            {
                 Some(heads)
             }
             (heads, inner) => inner.map(|inner| *inner).or(heads),
@@ -257,7 +259,7 @@ impl<'a> Analysis<'a> {
                     .map(Box::new)
                     .into_iter()
                     .chain(facts.inner)
-                    .min_by(|a, b| a.cost().total_cmp(&b.cost()));
+                    .min_by(|a, b| a.cost(&self.sample).total_cmp(&b.cost(&self.sample)));
             }
             _ => {}
         }
@@ -382,7 +384,7 @@ impl Choice<'_> {
             if behind < self.rewound.0 {
                 0.0
             } else {
-                self.rewound.1
+                analysis.sample.bound(self.rewound.1)
             },
             analysis.others,
         ) >= to_beat
@@ -397,11 +399,13 @@ impl Choice<'_> {
             );
             self.rewound = (behind, self.rewound.1 + more.guessed_length());
         }
-        let cover = cover();
+        let (cover, before) = (cover(), if behind == 0 { 0.0 } else { self.rewound.1 });
         let cost = cost(
             rate,
             scanning,
-            cover.rewind.guessed_length() + if behind == 0 { 0.0 } else { self.rewound.1 },
+            analysis
+                .sample
+                .bound(cover.rewind.guessed_length() + before),
             analysis.others,
         );
         if cost < to_beat {

@@ -31,6 +31,7 @@ pub(super) struct Triggers {
     /// By atom, the patterns that it triggers.
     owners: Lists<PatternId>,
     plain: Scanners,
+    passes: usize,
     /// For the atoms beyond ASCII, which would slow the others for nothing in most text.
     high: OnceLock<Scanners>,
     simd: Simd,
@@ -42,8 +43,10 @@ impl Triggers {
         let (keys, owners) = Lists::group(pairs.collect());
         let first_high = keys.partition_point(|&(is_high, _)| !is_high);
         let atoms: Vec<Atom> = keys.into_iter().map(|(_, atom)| atom).collect();
+        let plain = scanners(&atoms[..first_high], 0, letters, simd);
         Triggers {
-            plain: scanners(&atoms[..first_high], 0, letters, simd),
+            passes: plain.iter().map(|(scanner, _)| scanner.passes()).sum(),
+            plain,
             high: OnceLock::new(),
             atoms,
             first_high,
@@ -53,8 +56,9 @@ impl Triggers {
     }
 
     /// How many times a scan reads ASCII text.
+    #[inline]
     pub fn passes(&self) -> usize {
-        self.plain.iter().map(|(scanner, _)| scanner.passes()).sum()
+        self.passes
     }
 
     #[inline]

@@ -83,7 +83,9 @@ pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn cost(&self, input: &Input<'_>, _: Want, is_hit: bool) -> usize {
         // A prefilter must also work out the candidate.
         let hits = usize::from(is_hit) * (1 + usize::from(self.prefilter().is_some()));
-        COST_OF_SCAN + input.end / BYTES_PER_STEP + hits * COST_OF_HIT
+        let scanner = (self.prefilter().map(|it| &it.scanner)).or(self.exact_scanner());
+        let weight = scanner.map_or(0, Scanner::weight);
+        COST_OF_SCAN + weight + input.end * (1 + weight / 4) / BYTES_PER_STEP + hits * COST_OF_HIT
     }
 
     /// Never [`Step::Undecided`]. The span splits no symbol.

@@ -147,6 +147,17 @@ impl Bench {
             assert_eq!(engine.find(input), spans.first().copied(), "{}", case());
             assert_eq!(engine.is_match(input), !spans.is_empty(), "{}", case());
             let groups = all_groups(engine, input);
+            if config.force.engine == Tier::Planned && config.force.level.is_none() {
+                engine.driver.with_each_lead(input.haystack, |lead| {
+                    let case = || format!("{lead:?} leads {}", case());
+                    assert_eq!(engine.find(input), spans.first().copied(), "{}", case());
+                    assert_eq!(engine.is_match(input), !spans.is_empty(), "{}", case());
+                    let slots = &mut vec![Slot::NONE; engine.slot_count()];
+                    let first = engine.captures(input, slots);
+                    let first = first.map(|found| groups_of(engine, found, slots));
+                    assert_eq!(first.as_ref(), groups.first(), "{}", case());
+                });
+            }
             if config.match_kind == MatchKind::First {
                 assert_eq!(groups, expected, "{}", case());
             } else {
@@ -176,22 +187,19 @@ impl Bench {
     }
 }
 
+fn groups_of(engine: &Engine, found: Found, slots: &[Slot]) -> Groups {
+    assert_eq!(slots[..2], [found.start, found.end].map(Slot::new));
+    let pattern = &engine.syntax().patterns[found.pattern.0 as usize];
+    let used = &slots[..2 + 2 * pattern.groups.len()];
+    (found.pattern.0, used.iter().map(|it| it.get()).collect())
+}
+
 fn all_groups(engine: &Engine, input: Input<'_>) -> Vec<Groups> {
     let mut slots = vec![Slot::NONE; engine.slot_count()];
     let mut finder = engine.iter(input);
     let all = std::iter::from_fn(|| {
         let found = finder.next_captures(&mut slots)?;
-        assert_eq!(
-            [Some(found.start), Some(found.end)],
-            [slots[0].get(), slots[1].get()]
-        );
-        let used = 2 + 2 * engine.syntax().patterns[found.pattern.0 as usize]
-            .groups
-            .len();
-        Some((
-            found.pattern.0,
-            slots[..used].iter().map(|slot| slot.get()).collect(),
-        ))
+        Some(groups_of(engine, found, &slots))
     });
     all.collect()
 }

@@ -71,6 +71,20 @@ fn a_match_may_start_before_that_of_the_first_hit() {
 }
 
 #[test]
+fn needles_that_all_hold_the_shortest_are_found_by_that_alone() {
+    let pattern = r"(=\s*)?(![sraf])?\}";
+    let engine = engine(pattern);
+    let prefilter = engine.driver.plan.strategy.prefilter().unwrap();
+    assert_eq!(prefilter.scanner.longest(), 1);
+    let text = "{a} {b!r} {c= !s} {d=} !x} !r }".repeat(20);
+    check(pattern, &text);
+    check(
+        r"[a-c]?(xqy|q|zzqz)\d*",
+        &"axqy1 q bzzqz zq xq7 ".repeat(20),
+    );
+}
+
+#[test]
 fn a_chain_of_classes_is_followed_across_blocks() {
     let pattern = r"(?:[A-Z][a-z]+\s?){5}\b";
     assert_eq!(describe(&engine(pattern)), "required chain");

@@ -87,6 +87,19 @@ fn a_pattern_that_suits_the_backtracker_builds_no_automaton() {
 }
 
 #[test]
+fn a_branch_that_needs_an_edge_makes_no_other_place_worth_a_try() {
+    let text = "word ".repeat(2000) + ";";
+    for pattern in [r"(?=;|^\s*[\w;]+=)", r"(?<=\})|(?=;)", r"(?m)^\S*=|;?$"] {
+        let (engine, input) = (engine(pattern), Input::new(text.as_bytes()));
+        assert_eq!(engine.find(input).unwrap().start, text.len() - 1);
+        let spent = engine.driver.lend().get().verifier.spent;
+        let is_portable = Simd::detect().level() == Level::Portable;
+        assert!(spent < text.len() / 8 || is_portable, "{pattern}: {spent}");
+        assert!(!engine.driver.plan.program.has_automata(), "{pattern}");
+    }
+}
+
+#[test]
 fn the_engines_read_only_around_the_required_literals() {
     let text = format!("{}me@example", "some words and then ".repeat(5000));
     let (found, read, fuel) = work(r"\w+@\w+", &text);

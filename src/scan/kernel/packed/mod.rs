@@ -219,6 +219,12 @@ impl Packed {
         })
     }
 
+    /// How many of those probes are looked up.
+    pub fn lookups(&self) -> usize {
+        let probes = self.habit.selection().probes();
+        usize::from(!compares(probes, self.comparable)) * probes.count_ones() as usize
+    }
+
     /// Notes that a candidate from [`Self::next`] was false.
     #[inline]
     pub fn miss(&self, text: &[u8], at: usize) {

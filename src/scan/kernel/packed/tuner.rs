@@ -30,6 +30,9 @@ const COUNTED: usize = 256;
 pub(super) const FIRST_WAIT: usize = 1 << 12;
 const MOST_GROWTHS: u16 = 5;
 
+/// A trial that ends after more bytes than this has saved what it cost, and is no failure.
+const LASTING_TRIAL: usize = 1 << 15;
+
 /// A scan goes so far beyond the place of a trial, since a block near its end may not account for all
 /// of its positions.
 const BEYOND_TRIAL: usize = 128;
@@ -46,8 +49,10 @@ pub(in crate::scan) struct Tuner {
     /// For each probe, in four bits, how many of those candidates it would have refused.
     refusals: u32,
     misses: u16,
-    /// How often a probe was added, and how often one took another's place.
-    additions: u16,
+    /// Where the trial under way began, or zero.
+    trial_since: usize,
+    /// How many trials have lately failed, and how often a probe took another's place.
+    failures: u16,
     swaps: u16,
 }
 
@@ -61,7 +66,7 @@ impl Tuner {
     pub fn for_next_text(self) -> Tuner {
         Tuner {
             difference: self.difference,
-            additions: self.additions,
+            failures: self.failures,
             swaps: self.swaps,
             ..Tuner::default()
         }
@@ -80,11 +85,15 @@ impl Tuner {
         offsets
     }
 
+    fn wait(&self) -> usize {
+        FIRST_WAIT << (2 * self.failures.min(MOST_GROWTHS))
+    }
+
     fn select(&mut self, packed: &Packed, probes: u8, at: usize) {
         self.difference = packed.usual.0 ^ Selection::new(probes, packed.comparable).0;
         self.delay = match probes.count_ones() {
             1 => usize::MAX / 2,
-            _ => at + (FIRST_WAIT << (2 * self.additions.min(MOST_GROWTHS))) - FIRST_WAIT,
+            _ => at + self.wait() - FIRST_WAIT,
         };
         (self.misses, self.refusals, self.misses_since) = (0, 0, at);
     }
@@ -123,7 +132,10 @@ impl Tuner {
         let selection = self.selection(packed);
         let (mut probes, count) = (selection.probes(), selection.probes().count_ones() as usize);
         if count > 1 {
-            probes &= !(1 << selection.probe(count - 1 - usize::from(self.additions) % count));
+            probes &= !(1 << selection.probe(count - 1 - usize::from(self.failures) % count));
+            // The last trial has succeeded if it is still under way.
+            let succeeded = std::mem::replace(&mut self.trial_since, at) != 0;
+            self.failures = self.failures.saturating_sub(succeeded.into());
         }
         self.select(packed, probes, at);
     }
@@ -173,7 +185,12 @@ impl Tuner {
                 }
             }
             if best.1 != in_use {
-                self.additions = self.additions.saturating_add(1);
+                // A trial that lasted was right, and this is a burst that will soon be over.
+                self.failures = match std::mem::take(&mut self.trial_since) {
+                    0 => self.failures,
+                    since if at.wrapping_sub(since) > LASTING_TRIAL => 0,
+                    _ => self.failures.saturating_add(1),
+                };
                 return self.select(packed, best.1, at);
             }
         } else {

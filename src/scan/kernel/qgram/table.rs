@@ -219,10 +219,10 @@ impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
         let Search { filter, sampled } = self;
         let table = &filter.table;
         let mut base = sampled.start;
-        let mut carry = u64::from(match base {
+        let mut carry = match base {
             0 => table.absent >> 8 | table.absent >> 16 | table.absent >> 24,
             _ => table.carry(text, base),
-        });
+        };
         let entries = table.entries.as_ptr().cast::<u8>();
         let mut buffers: [Places; 2] = [[[MaybeUninit::uninit(); _]; _]; _];
         let [mut places, mut ahead] = buffers.each_mut();
@@ -249,17 +249,19 @@ impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
                 }
                 let (mut all, mut four) = (u32::MAX, 0);
                 while four < BLOCK / STRIDE / 4 {
-                    let mut sample = 0;
+                    // The carry joins last, so that no look-up waits for those of earlier samples.
+                    let (mut word, mut sample) = (0, 0);
                     while sample < 4 {
                         let offset = (4 * four + sample) * STRIDE;
                         // A plain read would become an extraction from the vector, which costs more.
                         let place = places[offset % 4][offset / 4].as_ptr().read_volatile();
                         let shifted = entries.add(8 * place as usize + 4 - sample);
-                        carry |= u64::from_le(shifted.cast::<u64>().read_unaligned());
+                        word |= u64::from_le(shifted.cast::<u64>().read_unaligned());
                         sample += 1;
                     }
-                    sampled.refusals[four] = (carry as u32).to_le_bytes();
-                    (all, carry, four) = (all & carry as u32, carry >> 32, four + 1);
+                    let refusals = carry | word as u32;
+                    sampled.refusals[four] = refusals.to_le_bytes();
+                    (all, carry, four) = (all & refusals, (word >> 32) as u32, four + 1);
                 }
                 if all != u32::MAX {
                     let (mut mask, mut lane) = (0, 0);
