@@ -11,7 +11,7 @@ pub(crate) struct Pace {
     /// While there are any, there are no others before here.
     known_end: usize,
     pub(super) tuner: Tuner,
-    /// The last block of the first q-gram filter.
+    /// The last batch of the first q-gram filter.
     pub(super) sampled: Sampled,
     /// The work of the scans since it was last taken.
     pub work: usize,

@@ -412,13 +412,13 @@ impl<S: Sink> Scan<'_, S> {
         match part {
             Part::Packed(packed) => self.packed(packed, starts),
             Part::QGrams(filter) => {
-                // Only one block is remembered.
-                let block = if filter.is_first {
+                // Only one batch is remembered.
+                let batch = if filter.is_first {
                     sampled
                 } else {
                     &mut Sampled::default()
                 };
-                self.samples(filter, starts, block)
+                self.samples(filter, starts, batch)
             }
             Part::Chain(chain) => {
                 if let Some(offset) = chain.find(self.scanner.simd, &self.text[starts.start..]) {
@@ -475,27 +475,25 @@ impl<S: Sink> Scan<'_, S> {
         }
     }
 
-    /// Goes on from `block`, if an earlier scan left one that is of use.
+    /// Goes on from `batch`, if an earlier scan left one that is of use.
     #[inline]
     fn samples(
         &mut self,
         filter: &QGrams,
         starts: Range<usize>,
-        block: &mut Sampled,
+        batch: &mut Sampled,
     ) -> Option<usize> {
-        let (text, stride, before) = (self.text, filter.stride(), self.work);
+        let (text, before) = (self.text, self.work);
         // A needle's sample lies at most `reach` bytes into it.
         let end = |sink: &S| starts.end.min(sink.horizon().saturating_add(1)) + filter.reach;
-        block.advance(starts.start, stride);
+        batch.advance(starts.start);
         loop {
-            let mut mask = block.mask;
-            while mask != 0 {
-                let bit = mask.trailing_zeros() as usize;
-                let sample = block.base + bit * stride;
+            for passed in batch.remaining() {
+                let sample = passed.at;
                 if sample >= end(&self.sink) {
                     return None;
                 }
-                filter.for_each_suspect(text, block, bit, |at, needle| {
+                filter.for_each_suspect(text, passed, |at, needle| {
                     self.work += 1;
                     if starts.contains(&at) {
                         self.check(at, needle);
@@ -504,12 +502,11 @@ impl<S: Sink> Scan<'_, S> {
                 if self.is_hopeless(before, sample - starts.start) {
                     return Some(sample.saturating_sub(filter.reach).max(starts.start));
                 }
-                mask &= mask - 1;
             }
-            if block.end >= end(&self.sink) {
+            if batch.end >= end(&self.sink) {
                 return None;
             }
-            filter.refill(text, end(&self.sink), block);
+            filter.refill(text, end(&self.sink), batch);
         }
     }
 }

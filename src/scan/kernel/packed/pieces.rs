@@ -1,4 +1,4 @@
-//! Short needles with a class that a look-up by nibbles would blur, such as `[-+*/<=>^|]`.
+//! Weak needles with a class that a look-up by nibbles would blur, such as `[-+*/<=>^|]`.
 //!
 //! A bucket passes every byte that has the high nibble of one member and the low nibble of another. So
 //! such a needle is cut into pieces that are exact, and each can have a bucket. A text has the needle
@@ -7,8 +7,11 @@
 use super::nibble_closure;
 use crate::scan::{ByteSet, Cell, Needles, rarity};
 
-/// A longer needle has other probes to refuse the strangers.
-const LONGEST: usize = 2;
+/// A needle with more narrow cells than this has other probes to refuse the strangers.
+const MOST_NARROW: usize = 2;
+
+/// A wider class than this refuses few of them: letters stand beside letters.
+const WIDEST_NARROW: usize = 24;
 
 /// With more pieces the buckets would be blurred all the same.
 const MOST_PIECES: usize = 12;
@@ -20,14 +23,17 @@ const LEAST_BLUR: f32 = 0.004;
 pub(super) fn cut(needles: &Needles, numbers: &[u32]) -> Option<(Needles, Vec<u32>)> {
     let blurred = |number: u32| {
         let (needle, cells) = (needles.get(number), &needles.cells);
-        let blurs = |&offset: &usize| {
-            let (cell, whole) = (needle[offset], needle.iter().map(|&cell| cells.rate(cell)));
+        let is_narrow = |&offset: &usize| cells.caseless_len(needle[offset]) <= WIDEST_NARROW;
+        let narrow = (0..needle.len()).filter(is_narrow);
+        narrow.clone().nth(MOST_NARROW).is_none().then_some(())?;
+        let rate: f32 = narrow.clone().map(|at| cells.rate(needle[at])).product();
+        narrow.clone().find(|&offset| {
+            let cell = needle[offset];
             cell.as_byte().is_none() && {
                 let strangers = nibble_closure(&cells.set(cell)).minus(&cells.set(cell));
-                rarity::of_set(&strangers) * whole.product::<f32>() > LEAST_BLUR * cells.rate(cell)
+                rarity::of_set(&strangers) * rate > LEAST_BLUR * cells.rate(cell)
             }
-        };
-        (needle.len() <= LONGEST).then(|| (0..needle.len()).find(blurs))?
+        })
     };
     if numbers.len() >= MOST_PIECES || numbers.iter().all(|&number| blurred(number).is_none()) {
         return None;

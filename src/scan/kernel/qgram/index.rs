@@ -1,4 +1,5 @@
-//! From the last bytes of a chain to the needles that have them: a hash table in two flat arrays.
+//! From the last bytes of a chain to the needles that have them: a hash table in two flat arrays,
+//! behind a Bloom filter.
 
 /// The hash of up to eight bytes, with their number in its lowest bits.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +13,12 @@ impl Key {
             (hash >> 32) as u32,
             (hash >> 16) as u16 & !7 | (width % 8) as u16,
         )
+    }
+
+    /// Two of 32, by its check.
+    #[inline]
+    fn bits(self) -> u32 {
+        1 << (self.1 >> 11) | 1 << (self.1 >> 6 & 31)
     }
 }
 
@@ -29,6 +36,8 @@ pub(super) struct Index {
     slots: Vec<u32>,
     shift: u32,
     entries: Vec<Posting>,
+    /// For each slot, the [bits](Key::bits) of all its keys.
+    summaries: Vec<u32>,
 }
 
 impl Index {
@@ -37,8 +46,10 @@ impl Index {
         let count = keys.len().next_power_of_two().max(2);
         let shift = 32 - count.ilog2();
         let mut slots = vec![0; count + 1];
+        let mut summaries = vec![0; count];
         for (key, ..) in keys {
             slots[(key.0 >> shift) as usize] += 1;
+            summaries[(key.0 >> shift) as usize] |= key.bits();
         }
         for slot in 1..=count {
             slots[slot] += slots[slot - 1];
@@ -57,6 +68,7 @@ impl Index {
             slots,
             shift,
             entries,
+            summaries,
         }
     }
 
@@ -67,6 +79,12 @@ impl Index {
             .windows(2)
             .map(|bounds| u64::from(bounds[1] - bounds[0]));
         (sizes.map(|size| size * size).sum::<u64>() / self.entries.len().max(1) as u64) as usize
+    }
+
+    /// False for nearly every key that no needle has.
+    #[inline]
+    pub fn may_have(&self, key: Key) -> bool {
+        key.bits() & !self.summaries[(key.0 >> self.shift) as usize] == 0
     }
 
     /// The needles that may have a key, each with its offset.

@@ -5,25 +5,28 @@
 //! entry of the [`Table`] says, for each of eight buckets and each place in a chain, whether some needle
 //! has such a gram there. Shifting and or-ing successive entries leaves the samples where a whole chain
 //! may end. Needles share buckets by length, so a short one does not weaken the test of a long one. An
-//! [`Index`] of the last bytes of each chain then names the needles to compare.
+//! [`Index`] of the last bytes of each chain then [sifts](sampled) those samples, and names the needles to
+//! compare.
 //!
 //! It is sound because wherever a needle stands, one of its chains falls on the samples, and hashing
 //! only ever lets more pass. A needle needs a stretch of `q + stride - 1` bytes without wide classes;
 //! others are left to another kernel.
 
 mod index;
+mod sampled;
 mod shape;
 mod table;
 #[cfg(test)]
 mod tests;
 mod windows;
 
+pub(in crate::scan) use sampled::Sampled;
 pub(in crate::scan) use shape::Plan;
-pub(in crate::scan) use table::Sampled;
 
 use crate::scan::needles::word_before;
 use crate::scan::{Needles, Simd};
 use index::{Index, Key};
+use sampled::Passed;
 use shape::{Buckets, Shape};
 use table::Table;
 use windows::Window;
@@ -95,46 +98,30 @@ impl QGrams {
         }
     }
 
+    /// The eight bytes that end with a sample's gram.
     #[inline]
-    pub fn stride(&self) -> usize {
-        self.table.shape.stride
+    fn word(&self, text: &[u8], sample: usize) -> u64 {
+        word_before(text, sample + self.table.shape.q) & self.table.shape.significant()
     }
 
-    /// Drops a block's first candidates while the index has no needle for them. Says whether any remain.
-    #[inline(never)]
-    fn skip_to_suspect(&self, text: &[u8], sampled: &mut Sampled) -> bool {
-        let mut is_suspect = false;
-        while sampled.mask != 0 {
-            let bit = sampled.mask.trailing_zeros() as usize;
-            self.for_each_suspect(text, sampled, bit, |_, _| is_suspect = true);
-            if is_suspect {
-                break;
-            }
-            sampled.mask &= sampled.mask - 1;
-        }
-        is_suspect
+    /// The key of a word for the first of some buckets, and those of them whose keys have other lengths.
+    #[inline]
+    fn first_key(&self, word: u64, buckets: u8) -> (Key, u8) {
+        let (width, alike) = self.widths[buckets.trailing_zeros() as usize % 8];
+        let key = Key::new(word >> (64 - 8 * width), width.into());
+        (key, buckets & !alike)
     }
 
-    /// Calls `visit` with each needle whose chain may end at the sample of a block's bit, and where
-    /// the needle would start. That may be before the text, and wrap around.
+    /// Calls `visit` with each needle whose chain may end at a sample, and where the needle would
+    /// start. That may be before the text, and wrap around.
     #[inline]
-    pub fn for_each_suspect(
-        &self,
-        text: &[u8],
-        sampled: &Sampled,
-        bit: usize,
-        mut visit: impl FnMut(usize, u32),
-    ) {
-        let shape = self.table.shape;
-        let sample = sampled.base + bit * shape.stride;
-        let before = word_before(text, sample + shape.q) & shape.significant();
-        let mut buckets = sampled.passing(bit);
+    pub fn for_each_suspect(&self, text: &[u8], passed: Passed, mut visit: impl FnMut(usize, u32)) {
+        let (word, mut buckets) = (self.word(text, passed.at), passed.buckets);
         while buckets != 0 {
-            let (width, alike) = self.widths[buckets.trailing_zeros() as usize];
-            buckets &= !alike;
-            let key = Key::new(before >> (64 - 8 * width), width.into());
+            let key;
+            (key, buckets) = self.first_key(word, buckets);
             for (needle, offset) in self.index.get(key) {
-                visit(sample.wrapping_sub(offset), needle);
+                visit(passed.at.wrapping_sub(offset), needle);
             }
         }
     }

@@ -1,58 +1,24 @@
 //! The shift-or table, and the loop that runs it over the samples of a text.
 //!
-//! Vectors hash 64 bytes of text at once. The look-ups are scalar, since a gather is no faster on most CPUs.
+//! Vectors hash a batch of text. The look-ups are scalar, since a gather is no faster on most CPUs. The
+//! vector loop takes words to be little-endian, as they are on every target that has a vector type.
 
 #![allow(unsafe_code)]
 
 use std::mem::MaybeUninit;
 
 use super::QGrams;
+use super::sampled::{BLOCK, Batch, LARGEST_BATCH, Sampled};
 use super::shape::{Buckets, CHAIN, Shape};
 use crate::scan::arch::EntryPoints;
 use crate::scan::needles::word_at;
-use crate::scan::{Kernel, Mask, Simd, Vector, low_bits};
-
-/// The samples in so many bytes are looked up without a branch on any of them.
-const BLOCK: usize = 64;
+use crate::scan::{Kernel, Mask, Simd, Vector};
 
 /// Hashing a block reads so many bytes.
 const READ: usize = BLOCK + 7;
 
 /// For the two halves of a gram.
 const MULTIPLIERS: [u32; 2] = [0x9E37_79B1, 0x85EB_CA77];
-
-/// Some consecutive samples, and those of them where a chain may end.
-#[derive(Clone, Copy, Debug, Default)]
-pub(in crate::scan) struct Sampled {
-    start: usize,
-    /// The sample of the mask's lowest bit. Each further bit is a stride on.
-    pub base: usize,
-    pub mask: u64,
-    /// Where sampling goes on, at most a stride after the last sample.
-    pub end: usize,
-    /// For each bit of the mask, a byte with the buckets that refuse the sample.
-    refusals: [[u8; 4]; BLOCK / 4],
-}
-
-impl Sampled {
-    /// Keeps what this says about the samples from `at` on. If it starts later, that is nothing.
-    #[inline]
-    pub fn advance(&mut self, at: usize, stride: usize) {
-        if (self.start..self.end).contains(&at) {
-            let passed = (at.saturating_sub(self.base) + stride - 1) >> stride.trailing_zeros();
-            self.mask &= !low_bits(passed);
-        } else {
-            (self.mask, self.end) = (0, at);
-        }
-        self.start = at;
-    }
-
-    /// The buckets that may have a chain ending at the sample of this bit.
-    #[inline]
-    pub(super) fn passing(&self, bit: usize) -> u8 {
-        !self.refusals.as_flattened()[bit % BLOCK]
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(super) struct Table {
@@ -118,11 +84,11 @@ impl Table {
 }
 
 impl QGrams {
-    /// Goes on from where `sampled` ends, to the first block with candidates before `end`.
+    /// Goes on from where `sampled` ends, to the first batch with samples that remain before `end`.
     #[inline]
     pub fn refill(&self, text: &[u8], end: usize, sampled: &mut Sampled) {
         let fitting = end.min((text.len() + 1).saturating_sub(self.table.shape.q));
-        (sampled.start, sampled.mask) = (sampled.end, 0);
+        sampled.extend_to(end);
         if sampled.start < fitting {
             let forms = const {
                 &[
@@ -139,15 +105,10 @@ impl QGrams {
                 .simd
                 .enter(&forms[self.table.shape.stride / 2], search, text, fitting);
         }
-        sampled.end = if sampled.mask == 0 {
-            end
-        } else {
-            end.min(sampled.base + BLOCK)
-        };
     }
 }
 
-/// Finds the first block with candidates, among the samples from its start up to the kernel's count.
+/// Finds the first batch of which any remain, among the samples from its start up to the kernel's count.
 struct Search<'a> {
     filter: &'a QGrams,
     sampled: &'a mut Sampled,
@@ -170,16 +131,23 @@ fn pad(text: &[u8], base: usize, padded: &mut Padded) {
     }
 }
 
-/// The places of a block's grams. A vector's 32-bit lanes are four bytes apart, so row `r` has the
-/// grams at `r`, `r + 4` and so on.
-type Places = [[MaybeUninit<u32>; BLOCK / 4]; 4];
+/// The places of a batch's grams, in bytes and in pairs. A vector's 32-bit lanes are four bytes apart, so
+/// row `r` has the grams at `r`, `r + 4` and so on.
+#[repr(align(64))]
+struct Places([[MaybeUninit<u64>; LARGEST_BATCH / 8]; 4]);
 
 impl Table {
-    /// Fills every `STRIDE`th row. Needs `V`'s instructions, and [`READ`] bytes in `block`.
+    /// Fills every `STRIDE`th row for the block that lies `distance` bytes into its batch. Needs `V`'s
+    /// instructions, and [`READ`] bytes in `block`.
     #[inline(always)]
-    unsafe fn hash<V: Vector, const STRIDE: usize>(&self, block: &[u8], places: &mut Places) {
+    unsafe fn hash<V: Vector, const STRIDE: usize>(
+        &self,
+        block: &[u8],
+        distance: usize,
+        places: &mut Places,
+    ) {
         // SAFETY: the caller has the instructions. The last load ends at `3 + 4 + BLOCK`, and the
-        // last store at the end of its row.
+        // last store at most at the end of its row.
         unsafe {
             let masks = [
                 V::splat_words(self.gram_mask as u32),
@@ -202,12 +170,34 @@ impl Table {
                     let high = V::load(block, row + lane + 4).and(masks[1]);
                     hashes = hashes.xor(high.multiply_words(multipliers[1]));
                 }
-                let to = places[row].as_mut_ptr().add(lane / 4);
-                to.cast::<V>()
-                    .write_unaligned(hashes.shift_words(self.shift));
+                let to = places.0[row].as_mut_ptr().add((distance + lane) / 8);
+                let offsets = hashes.shift_words(self.shift - 3).and(V::splat_words(!7));
+                to.cast::<V>().write_unaligned(offsets);
                 vector += 1;
             }
         }
+    }
+
+    /// What the samples from `8 * eight` on refuse, a byte for each: among those eight, and at the
+    /// samples after them. Their places must be filled.
+    #[inline(always)]
+    unsafe fn look_up<const STRIDE: usize>(&self, places: &Places, eight: usize) -> (u64, u64) {
+        let entries = self.entries.as_ptr().cast::<u8>();
+        let (mut words, mut sample) = ([0; 2], 0);
+        while sample < 8 {
+            let offset = sample * STRIDE;
+            // SAFETY: the caller has filled the place. The shift leaves it within the table, where an
+            // entry has four bytes on either side.
+            unsafe {
+                // Loads are what the loop waits for, so each fetches two places.
+                let pair = places.0[offset % 4].get_unchecked(eight * STRIDE + offset / 8);
+                let place = (pair.assume_init() >> (offset / 4 % 2 * 32)) as u32 as usize;
+                let shifted = entries.add(place + 4 - sample % 4);
+                words[sample / 4] |= shifted.cast::<u64>().read_unaligned();
+            }
+            sample += 1;
+        }
+        (words[0] | words[1] << 32, words[1] >> 32)
     }
 }
 
@@ -219,66 +209,63 @@ impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
         let Search { filter, sampled } = self;
         let table = &filter.table;
         let mut base = sampled.start;
-        let mut carry = match base {
+        let mut carry = u64::from(match base {
             0 => table.absent >> 8 | table.absent >> 16 | table.absent >> 24,
             _ => table.carry(text, base),
-        };
-        let entries = table.entries.as_ptr().cast::<u8>();
-        let mut buffers: [Places; 2] = [[[MaybeUninit::uninit(); _]; _]; _];
-        let [mut places, mut ahead] = buffers.each_mut();
-        let mut hashed = base;
+        });
+        let mut places = Places([[MaybeUninit::uninit(); _]; _]);
         let mut padded: Padded = [0; _];
-        // SAFETY: the caller has the instructions. A block has `READ` bytes, and the rows that are read
-        // were filled. The shift leaves each place within the table, where an entry has four bytes
-        // on either side.
+        let mut refusals = [MaybeUninit::<u64>::uninit(); LARGEST_BATCH / 8 + 8];
+        let refusals = refusals.as_mut_ptr().cast::<u64>();
+        let mut passing = [MaybeUninit::<(usize, u64)>::uninit(); LARGEST_BATCH / 64];
+        // SAFETY: the caller has the instructions, and a block has `READ` bytes. Only samples of hashed
+        // blocks are looked up. The refusals are filled up to 64 past the last before any is read.
         unsafe {
             while base < end {
-                // Hashing stays a block ahead, so that the look-ups need not wait for it.
-                std::mem::swap(&mut places, &mut ahead);
-                if hashed < end {
-                    let mut block = &text[hashed..];
+                let (len, mut hashed) = (sampled.batch_len().min(end - base), 0);
+                while hashed < len {
+                    let mut block = &text[base + hashed..];
                     if block.len() < READ {
-                        pad(text, hashed, &mut padded);
+                        pad(text, base + hashed, &mut padded);
                         block = &padded[16..];
                     }
-                    table.hash::<V, STRIDE>(block, ahead);
+                    table.hash::<V, STRIDE>(block, hashed, &mut places);
+                    V::prefetch(text, base + hashed + LARGEST_BATCH);
+                    hashed += BLOCK;
                 }
-                hashed += BLOCK;
-                if hashed == base + BLOCK {
+                let (mut all, mut eight) = (u64::MAX, 0);
+                while eight < len.div_ceil(32) * 4 / STRIDE {
+                    let (refused, later) = table.look_up::<STRIDE>(&places, eight);
+                    refusals.add(eight).write(refused | carry);
+                    (all, carry, eight) = (all & (refused | carry), later, eight + 1);
+                }
+                let (first, count) = (base, len.div_ceil(STRIDE));
+                base += len;
+                if all == u64::MAX {
+                    sampled.grow();
                     continue;
                 }
-                let (mut all, mut four) = (u32::MAX, 0);
-                while four < BLOCK / STRIDE / 4 {
-                    // The carry joins last, so that no look-up waits for those of earlier samples.
-                    let (mut word, mut sample) = (0, 0);
-                    while sample < 4 {
-                        let offset = (4 * four + sample) * STRIDE;
-                        // A plain read would become an extraction from the vector, which costs more.
-                        let place = places[offset % 4][offset / 4].as_ptr().read_volatile();
-                        let shifted = entries.add(8 * place as usize + 4 - sample);
-                        word |= u64::from_le(shifted.cast::<u64>().read_unaligned());
-                        sample += 1;
-                    }
-                    let refusals = carry | word as u32;
-                    sampled.refusals[four] = refusals.to_le_bytes();
-                    (all, carry, four) = (all & refusals, (word >> 32) as u32, four + 1);
-                }
-                if all != u32::MAX {
+                refusals.cast::<u8>().add(count).write_bytes(0xFF, 64);
+                let refusals = std::slice::from_raw_parts(refusals.cast(), count + 64);
+                let (mut number, mut runs) = (0, 0);
+                while number < count {
                     let (mut mask, mut lane) = (0, 0);
-                    while lane < BLOCK / STRIDE {
-                        let passing =
-                            V::load(sampled.refusals.as_flattened(), lane).xor(V::splat(0xFF));
-                        mask |= passing.nonzeros().bits() << lane;
+                    while lane < 64 {
+                        let buckets = V::load(refusals, number + lane).xor(V::splat(0xFF));
+                        mask |= buckets.nonzeros().bits() << lane;
                         lane += V::LANES;
                     }
-                    let samples = (end - base).min(BLOCK).div_ceil(STRIDE);
-                    (sampled.base, sampled.mask) = (base, mask & u64::MAX >> (64 - samples));
-                    // Leaving the loop and starting it again costs several look-ups in the index.
-                    if filter.skip_to_suspect(text, sampled) {
-                        return;
-                    }
+                    passing[runs].write((number, mask));
+                    (number, runs) = (number + 64, runs + usize::from(mask != 0));
                 }
-                base += BLOCK;
+                let batch = Batch {
+                    base: first,
+                    refusals: &refusals[..count],
+                    passing: std::slice::from_raw_parts(passing.as_ptr().cast(), runs),
+                };
+                if filter.sift(text, &batch, sampled) {
+                    return;
+                }
             }
         }
     }
@@ -291,24 +278,24 @@ impl<const STRIDE: usize> Kernel<Stride<STRIDE>> for Search<'_> {
 impl Search<'_> {
     #[inline(never)]
     fn one_by_one(self, text: &[u8], end: usize) {
-        let Search {
-            filter: QGrams { table, .. },
-            sampled,
-        } = self;
+        let Search { filter, sampled } = self;
+        let (table, stride) = (&filter.table, filter.table.shape.stride);
         let mut carry = table.carry(text, sampled.start);
         for base in (sampled.start..end).step_by(BLOCK) {
-            let mut mask = 0;
-            for (bit, sample) in (base..end.min(base + BLOCK))
-                .step_by(table.shape.stride)
-                .enumerate()
-            {
-                carry |= table.entry(text, sample);
-                sampled.refusals.as_flattened_mut()[bit] = carry as u8;
-                mask |= u64::from(carry as u8 != 0xFF) << bit;
+            let (mut refusals, mut mask) = ([0; BLOCK], 0);
+            let count = (end - base).min(BLOCK).div_ceil(stride);
+            for (number, refused) in refusals[..count].iter_mut().enumerate() {
+                carry |= table.entry(text, base + number * stride);
+                *refused = carry as u8;
+                mask |= u64::from(*refused != 0xFF) << number;
                 carry >>= 8;
             }
-            if mask != 0 {
-                (sampled.base, sampled.mask) = (base, mask);
+            let batch = Batch {
+                base,
+                refusals: &refusals[..count],
+                passing: &[(0, mask)],
+            };
+            if mask != 0 && filter.sift(text, &batch, sampled) {
                 return;
             }
         }

@@ -1,5 +1,7 @@
 //! Every shape at every level against a plain search. A plan would choose only a few of them.
 
+use std::collections::HashSet;
+
 use super::*;
 use crate::scan::Cell;
 
@@ -31,20 +33,22 @@ fn every_shape_suspects_every_needle_that_is_there() {
             let mut taken = numbers.clone();
             taken.retain(|&number| plan.takes(&needles, number));
             let (mut text, mut planted) = (Vec::new(), Vec::new());
-            for _ in 0..rng.usize(1..12) {
-                text.resize(text.len() + rng.usize(..6), b'.');
+            for _ in 0..rng.usize(1..12 << (round / 2)) {
+                // A calm stretch lets the batches grow, and the needles after it overfill one.
+                let calm = if rng.u8(..24) == 0 { 2000 } else { 6 };
+                text.resize(text.len() + rng.usize(..calm), b'.');
                 let number = taken[rng.usize(..taken.len())];
                 planted.push((text.len(), number));
                 text.extend(&samples[number as usize]);
             }
             for simd in Simd::all() {
                 let filter = QGrams::with_shape(&needles, &taken, plan.shape, simd);
-                let (mut block, mut suspects) = (Sampled::default(), Vec::new());
+                let (mut block, mut suspects) = (Sampled::default(), HashSet::new());
                 while block.end < text.len() {
                     filter.refill(&text, text.len(), &mut block);
-                    for bit in (0..64).filter(|bit| block.mask >> bit & 1 != 0) {
-                        filter.for_each_suspect(&text, &block, bit, |at, needle| {
-                            suspects.push((at, needle))
+                    for passed in block.remaining() {
+                        filter.for_each_suspect(&text, passed, |at, needle| {
+                            suspects.insert((at, needle));
                         });
                     }
                 }
