@@ -11,7 +11,6 @@
 #![allow(unsafe_code)]
 
 use std::hint::select_unpredictable as select;
-use std::mem::MaybeUninit;
 
 use super::table::{Transition, opaque};
 use super::{Dfa, Run, State, Text};
@@ -26,8 +25,13 @@ const LONGEST_OVERRUN: usize = 8;
 /// The loop takes the steps that start within so many bytes, with a bit for each.
 const BLOCK: usize = 64;
 
-/// For each step of a block, the last fresh step before it and its cell in the plain table.
-type Steps = [MaybeUninit<(usize, u32)>; BLOCK];
+/// The steps of a block, by their offsets.
+struct Steps {
+    /// The last fresh step before each, from the block's start. It may wrap around.
+    fresh: [usize; BLOCK],
+    /// Each one's cell in the plain table. Within a character it is zero.
+    cells: [u32; BLOCK],
+}
 
 impl Dfa {
     /// Takes a new run towards `limit`, which must split no symbol, and reports the matches on the way.
@@ -42,21 +46,26 @@ impl Dfa {
         limit: usize,
         mut report: impl FnMut(usize, usize, (PatternId, bool)),
     ) -> bool {
-        let (bytes, steps) = (text.bytes, &mut [MaybeUninit::uninit(); BLOCK]);
-        let (start, mut last_end) = (run.at, run.at);
+        let (bytes, start, mut last_end) = (text.bytes, run.at, run.at);
+        let steps = &mut Steps {
+            fresh: [0; _],
+            cells: [0; _],
+        };
         while run.at < limit {
-            self.table.extend_folded();
+            if self.table.folded.len() != self.table.cells.len() {
+                self.table.extend_folded();
+            }
             let (base, end) = (run.at, limit.min(run.at + BLOCK));
-            let mut ends = match self.settings.unit {
-                Unit::Byte => self.fold::<false>(run, &bytes[..limit], end, steps),
-                Unit::Char => self.fold::<true>(run, &bytes[..limit], end, steps),
+            let mut ends = match self.settings.unit == Unit::Byte || bytes[base..end].is_ascii() {
+                true => self.fold::<false>(run, &bytes[..limit], end, steps),
+                false => self.fold::<true>(run, &bytes[..limit], end, steps),
             };
             while ends != 0 {
-                let offset = ends.trailing_zeros() as usize;
-                // SAFETY: a step that has a bit has been written.
-                let (fresh, cell) = unsafe { steps[offset % BLOCK].assume_init() };
+                let offset = ends.trailing_zeros() as usize % BLOCK;
+                let (state, _) = Transition::target(steps.cells[offset]);
                 last_end = base + offset;
-                report(fresh, last_end, self.verdict(Transition::target(cell).0));
+                let fresh = base.wrapping_add(steps.fresh[offset]);
+                report(fresh, last_end, self.verdict(state));
                 ends &= ends - 1;
             }
             if run.at >= end {
@@ -66,7 +75,9 @@ impl Dfa {
             }
             let (symbol, width) = self.reader.classifier.after(bytes, run.at);
             let step = self.resolve(run, symbol, text);
-            self.learn_fold(run.state, symbol);
+            if !step.is_dead || step.state.accepts() {
+                self.learn_fold(run.state, symbol);
+            }
             if step.is_dead && !step.state.accepts() && run.at - run.accept_at > LONGEST_OVERRUN {
                 break;
             }
@@ -127,40 +138,45 @@ impl Dfa {
         let (classifier, table) = (&self.reader.classifier, &self.table);
         let (cells, folded) = (table.cells.as_ptr(), table.folded.as_ptr());
         let (base, mut row, mut ends) = (run.at, run.state.row(), 0);
-        let (mut at, mut fresh) = (base, run.fresh);
-        let (mut accept, mut accept_at) = (run.accept, run.accept_at);
+        let (text, len) = (&text[base..], end - base);
+        let (mut at, mut fresh) = (0, run.fresh.wrapping_sub(base));
         assert!(
             row + table.columns <= table.cells.len() && table.folded.len() == table.cells.len()
         );
-        assert!(end <= text.len() && end <= base + BLOCK);
-        // SAFETY: `at < end <= text.len()`, and `at - base < BLOCK`. In both tables a row has a cell for
-        // each symbol, and every live transition is a row.
+        assert!(len <= text.len() && len <= BLOCK);
+        if DECODE {
+            steps.cells.fill(0);
+        }
+        // SAFETY: `at < len`. In both tables a row has a cell for each symbol, and every live transition
+        // is a row.
         unsafe {
-            while at < end {
-                let (symbol, width) = match *text.get_unchecked(at) {
-                    0x80.. if DECODE => classifier.decode(text, at),
-                    byte => (classifier.byte(byte), 1),
+            while at < len {
+                let (symbol, after) = match *text.get_unchecked(at) {
+                    0x80.. if DECODE => {
+                        let (symbol, width) = classifier.decode(text, at);
+                        (symbol, at + width)
+                    }
+                    byte => (classifier.byte(byte), at + 1),
                 };
                 let next = *opaque(folded.add(symbol.index())).add(row);
                 let Some(next) = Transition::live(next) else {
                     break;
                 };
                 let cell = *cells.add(row + symbol.index());
-                steps.get_unchecked_mut(at - base).write((fresh, cell));
-                ends |= u64::from(Transition::target(cell).1) << (at - base);
+                *steps.fresh.get_unchecked_mut(at) = fresh;
+                *steps.cells.get_unchecked_mut(at) = cell;
+                ends |= u64::from(Transition::target(cell).1) << at;
                 fresh = select(next.is_fresh(), at, fresh);
-                accept = select(next.accepts(), next, accept);
-                accept_at = select(next.accepts(), at, accept_at);
-                (row, at) = (next.row(), at + width);
+                (row, at) = (next.row(), after);
             }
         }
-        *run = Run {
-            state: State(row as u32),
-            at,
-            fresh,
-            accept,
-            accept_at,
-        };
+        (run.state, run.at, run.fresh) = (State(row as u32), base + at, base.wrapping_add(fresh));
+        // Where matches are dense, one of the last few steps accepted.
+        let states = steps.cells[..at.min(len)].iter();
+        let mut states = states.map(|&cell| Transition::target(cell).0).enumerate();
+        if let Some((offset, state)) = states.rfind(|(_, state)| state.accepts()) {
+            (run.accept, run.accept_at) = (state, base + offset);
+        }
         ends
     }
 }
