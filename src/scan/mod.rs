@@ -21,6 +21,7 @@ pub(crate) use byte_set::ByteSet;
 pub(crate) use kernel::aho_corasick::{AhoCorasick, NO_NEEDLE};
 pub(crate) use kernel::chain::{Chain, Times};
 pub(crate) use kernel::class::RunFinder;
+pub(crate) use kernel::packed::Screen;
 pub(crate) use needles::{Cell, Cells, Needles};
 pub(crate) use pace::Pace;
 pub(crate) use scanner::{Glance, Hit, Scanner};

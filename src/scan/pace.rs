@@ -1,6 +1,7 @@
 //! Where the kernels stand in a text, and what they have learnt about it.
 
-use super::kernel::packed::{Candidates, Packed, Tuner};
+use super::kernel::overlap::Candidates;
+use super::kernel::packed::{Packed, Tuner};
 use super::kernel::qgram::Sampled;
 
 /// A scanner's state in one text. It serves successive scans of one scanner that move forward there.

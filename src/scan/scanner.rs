@@ -1,8 +1,10 @@
 //! Finds the first of many needles, or all of them, with whichever kernels suit them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::kernel::packed::{Candidates, Packed};
+use super::kernel::overlap::Candidates;
+use super::kernel::packed::{Packed, Screen};
 use super::kernel::qgram::{QGrams, Sampled};
 use super::needles::{Needles, Verifier};
 use super::parts::{self, Part};
@@ -31,7 +33,7 @@ const FREE_WORK: usize = 512;
 #[derive(Debug)]
 pub(crate) struct Scanner {
     /// The packed search, if it is the only part.
-    lone: Option<Box<Packed>>,
+    lone: Option<Arc<Packed>>,
     /// Otherwise all parts.
     parts: Vec<Part>,
     verifier: Verifier,
@@ -162,6 +164,11 @@ impl Scanner {
     pub fn weight(&self) -> usize {
         let of_parts = WEIGHT_OF_PART * self.parts.len();
         (self.lone.as_ref()).map_or(of_parts, |packed| WEIGHT_OF_LOOKUP * packed.lookups())
+    }
+
+    /// A screen for texts like these, if it is one packed search.
+    pub fn screen(&self, texts: &[&[u8]]) -> Option<Screen> {
+        Screen::fit(self.lone.as_ref()?, self.shortest, texts)
     }
 
     /// The length of the shortest needle.

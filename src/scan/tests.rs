@@ -41,6 +41,10 @@ fn occurrences(lists: &[Vec<Vec<u8>>], text: &[u8]) -> Vec<(usize, u32)> {
 /// Scans from each hit to the next, as a search does.
 fn check_scanner(scanner: &Scanner, expected: &[(usize, u32)], text: &[u8]) {
     let (mut from, mut pace) = (0, Pace::default());
+    for sample in [text, b"other text"] {
+        let screen = scanner.screen(&[sample]);
+        assert!(expected.is_empty() || screen.is_none_or(|it| it.passes(text)));
+    }
     while from <= text.len() {
         let next = expected.iter().copied().find(|&(at, _)| at >= from);
         let alone = scanner.first(text, from);
@@ -251,6 +255,17 @@ fn a_burst_of_false_candidates_leaves_no_more_probes_in_use() {
         at = reached + 1;
     }
     assert_eq!(scanner.probed_offsets(&pace).len(), 1);
+}
+
+#[test]
+fn a_screen_probes_for_what_its_sample_lacks() {
+    for simd in Simd::all() {
+        let scanner = Scanner::new(&needles_of(&[literal("qzea")]), simd).unwrap();
+        for near_miss in [&b"..qze..."[..], b"...zea..", b"..q.ea.."] {
+            let screen = scanner.screen(&[near_miss; 8]).unwrap();
+            assert!(!screen.passes(near_miss) && screen.passes(b"..qzea.."));
+        }
+    }
 }
 
 #[test]

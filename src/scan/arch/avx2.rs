@@ -5,7 +5,6 @@
 
 use std::arch::x86_64::*;
 
-use super::narrow::from_words;
 use super::vector::{SLIDE, last_load, short_words};
 use super::{Kernel, Vector};
 
@@ -37,7 +36,8 @@ impl Vector for __m256i {
     #[inline(always)]
     unsafe fn load_tail(text: &[u8], at: usize) -> Self {
         if text.len() < 16 {
-            let bytes = from_words(short_words(text)).shuffle(__m128i::load(&SLIDE, at % 16));
+            let bytes =
+                __m128i::from_words(short_words(text)).shuffle(__m128i::load(&SLIDE, at % 16));
             return _mm256_zextsi128_si256(bytes);
         }
         let (low, high) = (last_load(text, at), last_load(text, at + 16));
@@ -46,6 +46,16 @@ impl Vector for __m256i {
             __m128i::load(&SLIDE, low.1),
             __m128i::load(&SLIDE, high.1),
         ))
+    }
+
+    #[inline(always)]
+    unsafe fn load_pieces(text: &[u8], [low, high]: [usize; 2]) -> Self {
+        _mm256_setr_m128i(__m128i::load(text, low), __m128i::load(text, high))
+    }
+
+    #[inline(always)]
+    unsafe fn from_words(words: [u32; 4]) -> Self {
+        _mm256_zextsi128_si256(__m128i::from_words(words))
     }
 
     #[inline(always)]

@@ -17,7 +17,7 @@ impl Model {
         u32::from_le_bytes(self.0.as_chunks().0[lane])
     }
 
-    fn from_words(word: impl Fn(usize) -> u32) -> Model {
+    fn of_words(word: impl Fn(usize) -> u32) -> Model {
         let words: [u32; 16] = from_fn(word);
         Model(from_fn(|lane| words[lane / 4].to_le_bytes()[lane % 4]))
     }
@@ -75,15 +75,15 @@ impl Vector for Model {
     }
 
     unsafe fn splat_words(word: u32) -> Self {
-        Model::from_words(|_| word)
+        Model::of_words(|_| word)
     }
 
     unsafe fn multiply_words(self, other: Self) -> Self {
-        Model::from_words(|lane| self.word(lane).wrapping_mul(other.word(lane)))
+        Model::of_words(|lane| self.word(lane).wrapping_mul(other.word(lane)))
     }
 
     unsafe fn shift_words(self, bits: u32) -> Self {
-        Model::from_words(|lane| self.word(lane) >> bits)
+        Model::of_words(|lane| self.word(lane) >> bits)
     }
 
     unsafe fn zeros(self) -> u64 {

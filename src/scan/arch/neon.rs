@@ -19,11 +19,6 @@ pub(super) unsafe fn run<K: Kernel<F>, F>(kernel: K, text: &[u8], count: usize) 
     kernel.vector::<uint8x16_t>(text, count)
 }
 
-#[inline(always)]
-unsafe fn from_words(words: [u32; 4]) -> uint8x16_t {
-    vreinterpretq_u8_u32(vld1q_u32(words.as_ptr()))
-}
-
 /// All ones in the lanes that it holds, and zero in the others.
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes(uint8x16_t);
@@ -77,7 +72,7 @@ impl Vector for uint8x16_t {
 
     #[inline(always)]
     unsafe fn load_tail(text: &[u8], at: usize) -> Self {
-        narrow_tail(text, at, from_words)
+        narrow_tail(text, at)
     }
 
     #[inline(always)]

@@ -16,11 +16,6 @@ pub(super) unsafe fn run<K: Kernel<F>, F>(kernel: K, text: &[u8], count: usize) 
     kernel.vector::<v128>(text, count)
 }
 
-#[inline(always)]
-fn from_words([a, b, c, d]: [u32; 4]) -> v128 {
-    u32x4(a, b, c, d)
-}
-
 impl Vector for v128 {
     const LANES: usize = 16;
 
@@ -34,7 +29,7 @@ impl Vector for v128 {
 
     #[inline(always)]
     unsafe fn load_tail(text: &[u8], at: usize) -> Self {
-        narrow_tail(text, at, from_words)
+        narrow_tail(text, at)
     }
 
     #[inline(always)]

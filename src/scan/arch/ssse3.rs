@@ -20,11 +20,6 @@ pub(super) unsafe fn run<K: Kernel<F>, F>(kernel: K, text: &[u8], count: usize) 
     kernel.vector::<__m128i>(text, count)
 }
 
-#[inline(always)]
-pub(super) unsafe fn from_words([a, b, c, d]: [u32; 4]) -> __m128i {
-    _mm_setr_epi32(a as i32, b as i32, c as i32, d as i32)
-}
-
 impl Vector for __m128i {
     const LANES: usize = 16;
 
@@ -38,7 +33,7 @@ impl Vector for __m128i {
 
     #[inline(always)]
     unsafe fn load_tail(text: &[u8], at: usize) -> Self {
-        narrow_tail(text, at, from_words)
+        narrow_tail(text, at)
     }
 
     #[inline(always)]

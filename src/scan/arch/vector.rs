@@ -44,6 +44,18 @@ pub(crate) trait Vector: Copy {
     /// The lanes that are not zero.
     unsafe fn nonzeros(self) -> Self::Mask;
 
+    /// Sixteen bytes from each place, which must all be there, as far as there are lanes. Not for 64 lanes.
+    #[inline(always)]
+    unsafe fn load_pieces(text: &[u8], at: [usize; 2]) -> Self {
+        Self::load(text, at[0])
+    }
+
+    /// The words in the first 16 lanes, and anything in the others.
+    #[inline(always)]
+    unsafe fn from_words(words: [u32; 4]) -> Self {
+        Self::table(&std::mem::transmute::<[u32; 4], [u8; 16]>(words))
+    }
+
     /// [`Self::shuffle`] for indices below 16, which some instruction sets do faster.
     #[inline(always)]
     unsafe fn shuffle_nibbles(self, indices: Self) -> Self {
@@ -117,6 +129,12 @@ impl Lookup {
         self.folded[usize::from(byte & 127)] |= bits;
     }
 
+    /// What two shuffles by its nibbles make of a byte.
+    #[inline]
+    pub fn by_nibbles(&self, byte: u8) -> u8 {
+        self.low[usize::from(byte & 15)] & self.high[usize::from(byte >> 4)]
+    }
+
     #[inline]
     pub fn get(&self, byte: u8) -> u8 {
         self.folded[usize::from(byte & 127)]
@@ -169,18 +187,14 @@ pub(super) fn short_words(text: &[u8]) -> [u32; 4] {
     [word(0), word(4), word(8), word(12)]
 }
 
-/// [`Vector::load_tail`] for 16 lanes. `from_words` makes a vector of [`short_words`].
+/// [`Vector::load_tail`] for 16 lanes.
 #[inline(always)]
-pub(super) unsafe fn narrow_tail<V: Vector>(
-    text: &[u8],
-    at: usize,
-    from_words: unsafe fn([u32; 4]) -> V,
-) -> V {
+pub(super) unsafe fn narrow_tail<V: Vector>(text: &[u8], at: usize) -> V {
     let (bytes, slide) = if text.len() >= 16 {
         let (from, slide) = last_load(text, at);
         (V::load(text, from), slide)
     } else {
-        (from_words(short_words(text)), at % 16)
+        (V::from_words(short_words(text)), at % 16)
     };
     bytes.shuffle_nibbles(V::load(&SLIDE, slide))
 }

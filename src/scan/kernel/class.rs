@@ -6,6 +6,7 @@
 
 #![allow(unsafe_code)]
 
+use super::overlap::{self, Candidates, Positions, Test};
 use crate::scan::{ByteSet, Kernel, Mask, Simd, Vector, low_bits};
 
 /// Most searches end within so many bytes. One that does not has time to look at its set.
@@ -107,40 +108,30 @@ impl<V: Vector> Members<V> {
 
 struct First<'a>(&'a ByteSet);
 
+impl<V: Vector> Test<V> for Members<V> {
+    const STEP: usize = 64;
+
+    #[inline(always)]
+    unsafe fn at(&self, text: &[u8], positions: impl Positions) -> V {
+        // SAFETY: the caller's contract is the same.
+        unsafe { self.test(positions.load(text, 0)) }
+    }
+}
+
 impl Kernel for First<'_> {
     type Output = Option<usize>;
 
     #[inline(always)]
     unsafe fn vector<V: Vector>(self, text: &[u8], _: usize) -> Option<usize> {
-        // SAFETY: the caller has the instructions, and each whole load is checked to fit.
-        unsafe {
-            let members = Members::<V>::new(self.0);
-            let Some(last) = text.len().checked_sub(V::LANES) else {
-                let first = members.test(V::load_tail(text, 0)).nonzeros().first();
-                return (first < text.len()).then_some(first);
-            };
-            // Two vectors a step. Near the end they overlap bytes that are known to be no members.
-            let mut at = 0;
-            loop {
-                let (one, other) = (at.min(last), (at + V::LANES).min(last));
-                let (a, b) = (
-                    members.test(V::load(text, one)),
-                    members.test(V::load(text, other)),
-                );
-                if a.or(b).nonzeros().any() {
-                    let (a, b) = (a.nonzeros(), b.nonzeros());
-                    return Some(std::hint::select_unpredictable(
-                        a.any(),
-                        one + a.first(),
-                        other + b.first(),
-                    ));
-                }
-                if other == last {
-                    return None;
-                }
-                at += 2 * V::LANES;
-            }
-        }
+        let found = match text.len() {
+            0 => return None,
+            // SAFETY: the caller has the instructions, and the test loads only the positions' own bytes.
+            len @ overlap::FEWEST.. => unsafe {
+                overlap::first_block(&Members::<V>::new(self.0), text, len)
+            },
+            len => Candidates::among_few(len, |at| self.0.contains(text[at])),
+        };
+        (found.mask != 0).then(|| found.first())
     }
 
     fn portable(self, text: &[u8], _: usize) -> Option<usize> {

@@ -2,8 +2,8 @@
 //!
 //! The planner knows only the patterns. It cannot know that ` Build` is in half of all user agents, that
 //! every line of a log matches, or that the first few bytes mostly decide. So now and then some short
-//! texts are kept as a sample, each [`Lead`] is tried on them, and the cheapest leads until the next
-//! audit. Every lead is sound for any text.
+//! texts are kept as a sample. Each [`Lead`] is tried on them, alone and behind each [`Screen`], and the
+//! cheapest pair begins the searches until the next audit. Every pair is sound for any text.
 //!
 //! The first audit comes after a thousand searches. Each later one waits until a thread has done twice
 //! as much work as before the last, so threads seldom write to what they share.
@@ -13,32 +13,36 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::lead::{COST_OF_DETOUR, COST_OF_SPRINT, Lead};
 use super::{Driver, Want};
+use crate::scan::Screen;
 use crate::search::input::Bounds;
 use crate::search::plan::Plan;
 use crate::search::prefilter::Prefilter;
 use crate::search::strategy::{Required, Step, Strategy};
-use crate::search::{Input, Slot, Tier, captures};
+use crate::search::{Input, Slot, Tier};
 use crate::syntax::Power;
 use crate::tuning::{Threshold, Tuning};
 
 /// So many searches come before the first sample.
-const NOVICE: Threshold = Threshold::new(768, 1);
+const NOVICE: Threshold = Threshold::new(640, 1);
 
 /// A sample has so many texts, and takes one search in so many: neighbouring lines are too much alike.
-const SAMPLE: Threshold = Threshold::new(32, 1);
+const SAMPLE: Threshold = Threshold::new(48, 1);
 const SPACING: Threshold = Threshold::new(8, 1);
 
 /// The work before the second audit, and before a later one at most, in steps of the DFA.
 const FIRST_WAIT: Threshold = Threshold::new(1 << 16, 64);
 const LONGEST_WAIT: Threshold = Threshold::new(1 << 23, 256);
 
-/// A rival is worth building if the strategy passes so many texts of a sample in vain, or if its
-/// prefilter has this [weight](crate::scan::Scanner::weight).
+/// A rival is worth building if so many texts of a sample are passed in vain, or if the plan's prefilter
+/// has this [weight](crate::scan::Scanner::weight).
 const FEWEST_MISSES: Threshold = Threshold::new(4, 0);
 const HEAVY: usize = 6;
 
 /// A sample may mislead, so a later one gets a rival of its own while none is better.
 const MOST_RIVALS: usize = 3;
+
+/// Other threads may be using a screen, so each that was ever chosen is kept. Then the choice is among those.
+const MOST_SCREENS: usize = 7;
 
 /// Another lead must save one step in so many.
 const LEAST_GAIN: usize = 12;
@@ -60,7 +64,9 @@ pub(in crate::search) struct Audit {
     searches: AtomicUsize,
     sample: Mutex<Vec<Specimen>>,
     rivals: [OnceLock<Option<Box<Required>>>; MOST_RIVALS],
-    leading_rival: AtomicUsize,
+    /// The number of the screen in use. The first stays empty.
+    screen: AtomicU8,
+    screens: [OnceLock<Screen>; 1 + MOST_SCREENS],
     trimmed: OnceLock<Option<Box<Plan>>>,
 }
 
@@ -92,10 +98,19 @@ impl Audit {
         self.rivals.get(number)?.get()?.as_deref()
     }
 
-    /// The one that [`Lead::Rival`] means.
     #[inline]
-    pub(super) fn leading_rival(&self) -> Option<&Required> {
-        self.rival(RivalId(self.leading_rival.load(Relaxed)))
+    pub(super) fn screen(&self) -> Option<&Screen> {
+        self.screens[usize::from(self.screen.load(Relaxed)) % self.screens.len()].get()
+    }
+
+    /// A new screen is left out if there is no room for it.
+    fn begin_with(&self, screen: Option<&Screen>, lead: Lead) {
+        let mut slots = (0..).zip(&self.screens).skip(1);
+        let slot =
+            screen.and_then(|it| slots.find(|(_, slot)| slot.get_or_init(|| it.clone()) == it));
+        self.screen
+            .store(slot.map_or(0, |(number, _)| number), Relaxed);
+        self.lead.store(lead as u8, Relaxed);
     }
 
     #[inline]
@@ -108,7 +123,7 @@ impl Audit {
         &self,
         plan: &Plan,
         sample: &[&[u8]],
-        is_better: &mut dyn FnMut(RivalId, &Required) -> bool,
+        is_better: &mut dyn FnMut(&Required) -> bool,
     ) -> Option<RivalId> {
         (plan.tier == Tier::Planned).then_some(())?;
         let (syntax, settings) = (&plan.program.syntax, &plan.program.settings);
@@ -116,7 +131,7 @@ impl Audit {
         for (id, slot) in (0..).map(RivalId).zip(&self.rivals) {
             let is_new = slot.get().is_none();
             let rival = slot.get_or_init(|| fit().map(|it| Box::new(Required(it))));
-            if rival.as_ref().is_some_and(|rival| is_better(id, rival)) {
+            if rival.as_ref().is_some_and(|rival| is_better(rival)) {
                 return Some(id);
             }
             (!is_new).then_some(())?;
@@ -142,7 +157,7 @@ impl Audit {
         };
         let own = passed(&|input| plan.first_step(input, Want::Match));
         let most = own.checked_sub(FEWEST_MISSES.get(tuning))?;
-        self.find_rival(plan, &sample, &mut |_, rival| {
+        self.find_rival(plan, &sample, &mut |rival| {
             passed(&|input| rival.first(input)) <= most
         })
     }
@@ -160,7 +175,7 @@ impl Audit {
     fn start_sample(&self, plan: &Plan, meter: &mut Meter) {
         meter.wait = (2 * meter.wait).min(LONGEST_WAIT.get(plan.program.settings.tuning));
         meter.due = meter.work + meter.wait as u64;
-        self.lead.store(Lead::Sampler as u8, Relaxed);
+        self.begin_with(None, Lead::Sampler);
     }
 }
 
@@ -185,125 +200,204 @@ impl Driver {
             slot_count,
         });
         if sample.len() >= SAMPLE.get(self.plan.program.settings.tuning) {
-            let lead = self.judge(&std::mem::take(&mut *sample));
-            self.audit.lead.store(lead as u8, Relaxed);
+            let (screen, lead) = self.judge(&std::mem::take(&mut *sample));
+            self.audit.begin_with(screen.as_ref(), lead);
         }
     }
 
-    /// The cheapest lead. Nothing is built for one that has no prospect.
-    fn judge(&self, sample: &[Specimen]) -> Lead {
+    /// The cheapest way to begin. Nothing is built for one that has no prospect.
+    fn judge(&self, sample: &[Specimen]) -> (Option<Screen>, Lead) {
         let (plan, audit) = (&self.plan, &self.audit);
-        let own = self.try_lead(Lead::Strategy, sample, usize::MAX);
-        // A sample is small and costs are guesses, so the strategy gives way only to a clear gain.
-        let mut best = (Lead::Strategy, own.cost - own.cost / LEAST_GAIN);
-        let tuning = plan.program.settings.tuning;
-        let mut wins = |lead| {
-            let cost = self.try_lead(lead, sample, best.1).cost;
-            let wins = cost < best.1;
-            best = if wins { (lead, cost) } else { best };
-            wins
+        let own = self.try_lead(Lead::Strategy, sample);
+        let screenings = self.screenings(sample, &own);
+        let cheapest = |records: &[Record], cost: fn(&Record) -> usize| {
+            let costs = screenings.iter().map(|it| it.cost_with(records, cost));
+            costs.zip(0..).min().expect("one has no screen")
         };
-        let is_heavy = (plan.strategy.prefilter()).is_some_and(|it| it.scanner.weight() >= HEAVY);
-        if is_heavy || own.misses >= FEWEST_MISSES.get(tuning) {
-            let texts: Vec<_> = sample.iter().map(|it| &*it.text).collect();
-            audit.find_rival(plan, &texts, &mut |RivalId(number), _| {
-                audit.leading_rival.store(number, Relaxed);
-                wins(Lead::Rival)
+        let mut best = (cheapest(&own, |it| it.cost), Lead::Strategy);
+        // A sample is small and costs are guesses, so the strategy gives way only to a clear gain.
+        let handicapped = |it: &Record| it.cost + it.cost / LEAST_GAIN;
+        for lead in [Lead::Trimmed, Lead::Backtracker, Lead::Dfa] {
+            let has_prospect = match lead {
+                Lead::Trimmed => {
+                    sample.iter().any(|it| it.want == Want::Existence)
+                        && audit.trimmed.get_or_init(|| plan.trimmed()).is_some()
+                }
+                Lead::Backtracker => {
+                    plan.power != Power::Backreferences && own.iter().any(|it| it.is_engaged)
+                }
+                _ => {
+                    plan.power == Power::Regular
+                        && cheapest(&own, |it| COST_OF_SPRINT + it.reading).0 < best.0.0
+                }
+            };
+            if has_prospect {
+                let cost = cheapest(&self.try_lead(lead, sample), handicapped);
+                best = if cost.0 < best.0.0 {
+                    (cost, lead)
+                } else {
+                    best
+                };
+            }
+        }
+        let ((_, number), lead) = best;
+        (screenings[number].screen.clone(), lead)
+    }
+
+    /// No screen, those that were chosen before, and while there is room new ones: by the plan's literals,
+    /// and by a rival's.
+    fn screenings(&self, sample: &[Specimen], own: &[Record]) -> Vec<Screening> {
+        let (plan, audit) = (&self.plan, &self.audit);
+        let texts: Vec<_> = sample.iter().map(|it| &*it.text).collect();
+        let screening = |screen: &Screen| Screening::new(Some(screen.clone()), &texts);
+        let mut all = vec![Screening::new(None, &texts)];
+        all.extend(
+            audit
+                .screens
+                .iter()
+                .filter_map(OnceLock::get)
+                .map(screening),
+        );
+        if all.len() > MOST_SCREENS {
+            return all;
+        }
+        let scanner = plan.strategy.row_scanner();
+        all.extend(
+            scanner
+                .and_then(|it| it.screen(&texts))
+                .as_ref()
+                .map(screening),
+        );
+        let misses = all.iter().map(|it| it.sum(own, |it| (!it.is_match).into()));
+        if scanner.is_some_and(|it| it.weight() >= HEAVY)
+            || misses.min() >= Some(FEWEST_MISSES.get(plan.program.settings.tuning))
+        {
+            let cost = |it: &Screening| it.cost_with(own, |it| it.cost);
+            let least = all.iter().map(cost).min();
+            audit.find_rival(plan, &texts, &mut |rival| {
+                all.extend(
+                    rival
+                        .row_scanner()
+                        .and_then(|it| it.screen(&texts))
+                        .as_ref()
+                        .map(screening),
+                );
+                all.last().map(cost) < least
             });
         }
-        if sample.iter().any(|it| it.want == Want::Existence)
-            && audit.trimmed.get_or_init(|| plan.trimmed()).is_some()
-        {
-            wins(Lead::Trimmed);
-        }
-        if plan.power != Power::Backreferences && own.engaged > 0 {
-            wins(Lead::Backtracker);
-        }
-        if plan.power == Power::Regular
-            && sample.len() * COST_OF_SPRINT + own.reading < best.1
-            && self.try_lead(Lead::Dfa, sample, best.1).cost < best.1
-        {
-            return Lead::Dfa;
-        }
-        best.0
+        all
     }
 
-    /// Searches the sample with a lead, until that has cost more than `bound`.
-    fn try_lead(&self, lead: Lead, sample: &[Specimen], bound: usize) -> Trial {
-        let (plan, mut trial) = (&self.plan, Trial::default());
+    fn try_lead(&self, lead: Lead, sample: &[Specimen]) -> Vec<Record> {
+        let (plan, mut records) = (&self.plan, Vec::with_capacity(sample.len()));
         let work = || self.borrow().get().meter.work;
-        let most_slots = sample.iter().map(|it| it.slot_count).max();
-        let mut slots = vec![Slot::NONE; most_slots.unwrap_or(0)];
         for specimen in sample {
             let (input, want) = (&Input::new(&specimen.text), specimen.want);
-            let slots = &mut slots[..specimen.slot_count];
-            captures::clear(slots);
-            let before = work();
+            let (slots, before) = (&mut vec![Slot::NONE; specimen.slot_count], work());
             let found = Bounds::found(|pattern| self.follow(lead, input, want, slots, pattern));
             // A thread without a searcher of its own may have been lent two.
             let engines = work().saturating_sub(before) as usize;
             let is_hit = found.is_some() || engines > 0;
-            let strategy = match (lead, self.audit.leading_rival(), self.audit.trimmed()) {
-                (Lead::Backtracker | Lead::Dfa, ..) => 0,
-                (Lead::Rival, Some(rival), _) => COST_OF_DETOUR + rival.cost(input, want, is_hit),
-                (Lead::Trimmed, _, Some(trimmed)) if want == Want::Existence => {
+            let strategy = match (lead, self.audit.trimmed()) {
+                (Lead::Backtracker | Lead::Dfa, _) => 0,
+                (Lead::Trimmed, Some(trimmed)) if want == Want::Existence => {
                     COST_OF_DETOUR + trimmed.cost_of_step(input, want, is_hit)
                 }
                 _ => plan.cost_of_step(input, want, is_hit),
             };
-            trial.cost += strategy + engines;
-            trial.engaged += usize::from(engines > 0);
-            trial.misses += usize::from(engines > 0 && found.is_none());
-            trial.reading += match found {
-                Some(found) if want == Want::Match => found.end,
-                Some(found) => found.start + plan.lengths.min,
-                None if plan.is_anchored() => 0,
-                None => input.end,
-            };
-            if trial.cost > bound {
-                break;
-            }
+            records.push(Record {
+                cost: strategy + engines,
+                is_engaged: engines > 0,
+                is_match: found.is_some(),
+                reading: match found {
+                    Some(found) if want == Want::Match => found.end,
+                    Some(found) => found.start + plan.lengths.min,
+                    None if plan.is_anchored() => 0,
+                    None => input.end,
+                },
+            });
         }
-        trial
+        records
     }
 }
 
 #[cfg(test)]
 impl Driver {
-    /// Calls `check` once with each lead in place that can serve the patterns. The rivals are fitted to
-    /// the first few texts that this is called with.
+    /// Calls `check` once with each screen and each lead in place that can serve the patterns. The screens
+    /// and rivals are fitted to the first few texts that this is called with.
     pub fn with_each_lead(&self, text: &[u8], mut check: impl FnMut(&dyn std::fmt::Debug)) {
         let (plan, audit) = (&self.plan, &self.audit);
-        let mut lead = |lead: Lead| {
+        let mut begin = |screen: Option<Screen>, lead: Lead| {
             self.borrow().get().meter.due = u64::MAX;
-            audit.lead.store(lead as u8, Relaxed);
-            check(&lead);
+            audit.begin_with(screen.as_ref(), lead);
+            check(&(screen.is_some(), lead));
         };
-        audit.find_rival(plan, &[text], &mut |RivalId(number), _| {
-            audit.leading_rival.store(number, Relaxed);
-            lead(Lead::Rival);
-            false
-        });
-        audit.trimmed.get_or_init(|| plan.trimmed());
-        lead(Lead::Trimmed);
-        lead(Lead::Backtracker);
-        if plan.power == Power::Regular {
-            lead(Lead::Dfa);
+        if audit.screens[MOST_SCREENS].get().is_none() {
+            let mut add = |strategy: &dyn Strategy| {
+                let screen = strategy.row_scanner().and_then(|it| it.screen(&[text]));
+                audit.begin_with(screen.as_ref(), Lead::Strategy);
+                false
+            };
+            add(&*plan.strategy);
+            audit.find_rival(plan, &[text], &mut |rival| add(rival));
         }
-        lead(Lead::Strategy);
+        for screen in audit.screens.iter().filter_map(OnceLock::get) {
+            begin(Some(screen.clone()), Lead::Strategy);
+        }
+        audit.trimmed.get_or_init(|| plan.trimmed());
+        begin(None, Lead::Trimmed);
+        begin(None, Lead::Backtracker);
+        if plan.power == Power::Regular {
+            begin(None, Lead::Dfa);
+        }
+        begin(None, Lead::Strategy);
     }
 }
 
-/// What became of a sample.
-#[derive(Default)]
-struct Trial {
+/// What a lead made of one text.
+struct Record {
     /// In steps of the DFA.
     cost: usize,
-    /// How many texts went to an engine, and how many of those had no match.
-    engaged: usize,
-    misses: usize,
+    /// It went to an engine.
+    is_engaged: bool,
+    is_match: bool,
     /// The DFA would read at least about so many bytes.
     reading: usize,
+}
+
+/// What a screen, or none, makes of a sample.
+struct Screening {
+    screen: Option<Screen>,
+    passes: Vec<bool>,
+    cost: usize,
+}
+
+impl Screening {
+    fn new(screen: Option<Screen>, texts: &[&[u8]]) -> Screening {
+        let (mut passes, mut cost) = (Vec::with_capacity(texts.len()), 0);
+        for text in texts {
+            passes.push(screen.as_ref().is_none_or(|it| it.passes(text)));
+            cost += screen.as_ref().map_or(0, |it| it.cost(text.len()));
+        }
+        Screening {
+            screen,
+            passes,
+            cost,
+        }
+    }
+
+    /// Over the texts that pass.
+    fn sum(&self, records: &[Record], value: fn(&Record) -> usize) -> usize {
+        let passed = records
+            .iter()
+            .zip(&self.passes)
+            .filter(|&(_, &passes)| passes);
+        passed.map(|(record, _)| value(record)).sum()
+    }
+
+    fn cost_with(&self, records: &[Record], cost: fn(&Record) -> usize) -> usize {
+        self.cost + self.sum(records, cost)
+    }
 }
 
 #[cfg(test)]
@@ -343,16 +437,17 @@ mod tests {
     }
 
     #[test]
-    fn an_anchored_pattern_gains_a_prefilter_and_stays_anchored() {
+    fn an_anchored_pattern_gains_a_screen_and_stays_anchored() {
         let engine = engine(r"^(\w+)/(\d+)-(?:\w+-)*HTTPClient");
         let mut slots = vec![Slot::NONE; engine.slot_count()];
         let mut end = |line: &str| {
             let found = engine.captures(Input::new(line.as_bytes()), &mut slots);
             found.map(|found| found.end)
         };
-        settles_on(&engine, Lead::Rival, || {
-            end("Mozilla/5-beta (KHTML, Chrome, PC)").is_none()
-        });
+        let stranger = "Mozilla/5-beta (KHTML, Chrome, PC)";
+        assert!((0..2000).all(|_| end(stranger).is_none()));
+        let screen = engine.driver.audit.screen().unwrap();
+        assert!(!screen.passes(stranger.as_bytes()));
         assert_eq!(end("Go/1-HTTPClient"), Some(15));
         assert_eq!(end("a Go/1-HTTPClient"), None);
     }

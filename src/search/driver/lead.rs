@@ -9,7 +9,7 @@ use crate::dfa::{Goal, Run, Stop};
 use crate::search::cache::Role;
 use crate::search::input::Bounds;
 use crate::search::prefilter::Candidate;
-use crate::search::strategy::{Step, Strategy};
+use crate::search::strategy::Step;
 use crate::search::{Found, Input, Slot};
 use crate::syntax::PatternId;
 
@@ -31,8 +31,6 @@ pub(super) enum Lead {
     /// The plan's strategy, while a sample is taken.
     Sampler,
     Strategy,
-    /// A prefilter by the literals that are rare in the sample.
-    Rival,
     /// For `is_match`, the strategy of the [trimmed](crate::syntax::trimmed) patterns.
     Trimmed,
     /// Not for back-references, whose steps must all count against the work limit.
@@ -47,9 +45,8 @@ impl Lead {
         match number {
             0 => Lead::Sampler,
             1 => Lead::Strategy,
-            2 => Lead::Rival,
-            3 => Lead::Trimmed,
-            4 => Lead::Backtracker,
+            2 => Lead::Trimmed,
+            3 => Lead::Backtracker,
             _ => Lead::Dfa,
         }
     }
@@ -93,10 +90,6 @@ impl Driver {
             && let Some(trimmed) = self.audit.trimmed()
         {
             trimmed.first_step(input, want)
-        } else if lead == Lead::Rival
-            && let Some(rival) = self.audit.leading_rival()
-        {
-            rival.first(input)
         } else if lead == Lead::Dfa && input.is_whole() {
             let found = Bounds::found(|pattern| self.sprint::<false>(input.haystack, pattern));
             found.map_or(Step::Nothing, Step::Match)

@@ -79,6 +79,11 @@ impl Driver {
     #[inline(always)]
     pub fn first(&self, input: &Input<'_>, want: Want, slots: &mut [Slot]) -> Option<Found> {
         self.plan.admits(input).then_some(())?;
+        if let Some(screen) = self.audit.screen() {
+            // A look-ahead's literals may lie beyond the span.
+            let rest = input.haystack.get(input.start..)?;
+            (rest.len() > LONGEST_LINE || screen.passes(rest)).then_some(())?;
+        }
         // Which end is found first depends on the lead, and should not change from call to call.
         let is_audited = input.anchor == Anchor::None && want != Want::EarliestEnd;
         let lead = self.audit.lead();

@@ -109,6 +109,11 @@ pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
         None
     }
 
+    /// A scanner of which every match has a needle, from its start to the end of its own haystack.
+    fn row_scanner(&self) -> Option<&Scanner> {
+        (self.exact_scanner()).or_else(|| self.prefilter()?.row_scanner())
+    }
+
     /// Whether [`Self::fill`] can find matches.
     fn fills(&self) -> bool {
         false

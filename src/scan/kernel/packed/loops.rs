@@ -6,12 +6,16 @@ use std::mem::MaybeUninit;
 
 use super::{Candidates, MOST_COMPARED, MOST_IN_USE, MOST_OFFSETS, Packed, Selection};
 use crate::scan::arch::EntryPoints;
-use crate::scan::{Kernel, Level, Mask, Simd, Vector};
+use crate::scan::kernel::overlap::{self, Positions, Test};
+use crate::scan::{Kernel, Vector};
 
 pub(super) const FORMS: usize = 8;
 
 /// How far ahead of the probes the text is fetched.
 const PREFETCH: usize = 1024;
+
+/// The most positions that count as a short text. The loop for long ones would make it pay for its set-up.
+const SHORT: usize = 256;
 
 /// The number of the loop for so many probes.
 pub(super) fn form(count: usize, compares: bool) -> u8 {
@@ -19,13 +23,10 @@ pub(super) fn form(count: usize, compares: bool) -> u8 {
     (before + count - 1).min(FORMS - 1) as u8
 }
 
-/// The first candidates among the first `count` positions of `text`. `count` is not zero.
-///
-/// A result accounts for 64 positions from its base on, or at least for those that lie
-/// [`MOST_OFFSETS`] before the last.
+/// The first candidates among the first `count` positions of `text`. A result accounts for 64 positions
+/// from its base on.
 #[inline]
 pub(super) fn run(packed: &Packed, selection: Selection, text: &[u8], count: usize) -> Candidates {
-    // The loops for long texts would make short ones pay for their set-up.
     let forms: &[[_; 2]; FORMS] = const {
         &[
             entries::<1, true>(),
@@ -39,15 +40,8 @@ pub(super) fn run(packed: &Packed, selection: Selection, text: &[u8], count: usi
         ]
     };
     let ([short, long], search) = (&forms[selection.form()], Search { packed, selection });
-    // The two calls differ so that they stay two. One with two targets is predicted less well.
-    if count > packed.short {
-        packed.simd.enter(long, search, text, count)
-    } else {
-        Candidates {
-            base: 0,
-            ..packed.simd.enter(short, search, text, count)
-        }
-    }
+    let form = std::hint::select_unpredictable(count > SHORT, long, short);
+    packed.simd.enter(form, search, text, count)
 }
 
 const fn entries<'a, const N: usize, const COMPARE: bool>()
@@ -58,35 +52,35 @@ const fn entries<'a, const N: usize, const COMPARE: bool>()
     ]
 }
 
-/// The most positions that count as a short text: a vector, and at least 32.
-pub(super) fn short(simd: Simd) -> usize {
-    if simd.level() > Level::Avx2 { 64 } else { 32 }
-}
-
 struct Search<'a> {
     packed: &'a Packed,
     selection: Selection,
 }
 
-/// `N` probes, compared or looked up, for a [`short`] text and for any other.
+/// `N` probes, compared or looked up, for a [`SHORT`] text and for any other.
 struct Short<const N: usize, const COMPARE: bool>;
 struct Long<const N: usize, const COMPARE: bool>;
 
-/// The probes in registers. Every method needs the CPU to have `V`'s instructions.
-struct Loaded<V, const N: usize, const COMPARE: bool> {
+/// The probes in registers. `WHOLE` says that no comparison has bits to ignore. Every method needs the
+/// CPU to have `V`'s instructions.
+struct Loaded<V, const N: usize, const COMPARE: bool, const WHOLE: bool = false> {
     offsets: [usize; N],
+    furthest: usize,
     registers: [[V; 2]; N],
 }
 
-impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
+impl<V: Vector, const N: usize, const COMPARE: bool, const WHOLE: bool>
+    Loaded<V, N, COMPARE, WHOLE>
+{
     #[inline(always)]
     unsafe fn new(search: &Search<'_>) -> Self {
         // SAFETY: the caller has the instructions.
         unsafe {
-            let (mut offsets, mut registers, mut index) = ([0; N], [[V::splat(0); 2]; N], 0);
+            let (mut offsets, mut registers) = ([0; N], [[V::splat(0); 2]; N]);
+            let (mut furthest, mut index) = (0, 0);
             while index < N {
                 let probe = &search.packed.probes[search.selection.probe(index)];
-                offsets[index] = probe.offset;
+                (offsets[index], furthest) = (probe.offset, furthest.max(probe.offset));
                 registers[index] = if COMPARE {
                     [V::splat_words(probe.mask), V::splat_words(probe.value)]
                 } else {
@@ -94,82 +88,29 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
                 };
                 index += 1;
             }
-            Loaded { offsets, registers }
+            Loaded {
+                offsets,
+                furthest,
+                registers,
+            }
         }
     }
 
-    /// Not zero in the lanes of candidates. Unless `TAIL`, every probe's load must fit. `WHOLE` says that
-    /// no comparison has bits to ignore.
+    /// The first candidates in the whole steps among `count` positions, or else where those end.
     #[inline(always)]
-    unsafe fn test<const TAIL: bool, const WHOLE: bool>(&self, text: &[u8], at: usize) -> V {
-        // SAFETY: the caller has the instructions and has checked the bounds.
-        unsafe {
-            let (mut all, mut probe) = (V::splat(0xFF), 0);
-            while probe < N {
-                let from = at + self.offsets[probe];
-                let bytes = if TAIL {
-                    V::load_tail(text, from)
-                } else {
-                    V::load(text, from)
-                };
-                let [mask, value] = self.registers[probe];
-                all = all.and(if WHOLE {
-                    bytes.equals(value)
-                } else if COMPARE {
-                    bytes.and(mask).equals(value)
-                } else {
-                    bytes.look_up([mask, value])
-                });
-                probe += 1;
-            }
-            all
-        }
-    }
-
-    /// How many positions one step of the main loop takes. Heavy probes gain nothing from a longer one.
-    const STEP: usize = if V::LANES > 16 && (COMPARE || N <= 2) {
-        128
-    } else {
-        64
-    };
-
-    /// The first candidates in one step, whose loads must fit.
-    #[inline(always)]
-    unsafe fn step<const WHOLE: bool>(&self, text: &[u8], base: usize) -> Option<Candidates> {
-        // SAFETY: the caller has the instructions and has checked the bounds.
-        unsafe {
-            let (mut verdicts, mut any, mut vector) = ([V::splat(0); 4], V::splat(0), 0);
-            while vector < Self::STEP / V::LANES {
-                verdicts[vector] = self.test::<false, WHOLE>(text, base + vector * V::LANES);
-                any = any.or(verdicts[vector]);
-                vector += 1;
-            }
-            if !any.nonzeros().any() {
-                return None;
-            }
-            let mut masks = [0; 2];
-            while vector > 0 {
-                vector -= 1;
-                let lane = vector * V::LANES;
-                masks[lane / 64] |= verdicts[vector].nonzeros().bits() << (lane % 64);
-            }
-            let is_first = Self::STEP == 64 || masks[0] != 0;
-            let (base, mask) =
-                std::hint::select_unpredictable(is_first, (base, masks[0]), (base + 64, masks[1]));
-            Some(Candidates { base, mask })
-        }
-    }
-
-    /// The first candidates in the steps that start up to `last`, or else where those end.
-    #[inline(always)]
-    unsafe fn steps<const WHOLE: bool>(&self, text: &[u8], last: usize) -> Candidates {
+    unsafe fn steps(&self, text: &[u8], count: usize) -> Candidates {
+        let Some(last) =
+            (text.len().saturating_sub(self.furthest).min(count)).checked_sub(Self::STEP)
+        else {
+            return Candidates::default();
+        };
         // After the first step, the first probe's loads cross no cache line.
         let mut next = Self::STEP - (text.as_ptr().addr() + self.offsets[0]) % V::LANES;
         let mut base = 0;
         while base <= last {
-            // SAFETY: the caller has the instructions and has checked the bounds.
+            // SAFETY: the caller has the instructions, and each probe can be read throughout the step.
             unsafe {
-                if let Some(found) = self.step::<WHOLE>(text, base) {
+                if let Some(found) = overlap::step(self, text, base, usize::MAX) {
                     return found;
                 }
                 V::prefetch(text, base + PREFETCH);
@@ -183,38 +124,54 @@ impl<V: Vector, const N: usize, const COMPARE: bool> Loaded<V, N, COMPARE> {
     }
 }
 
+impl<V: Vector, const N: usize, const COMPARE: bool, const WHOLE: bool> Test<V>
+    for Loaded<V, N, COMPARE, WHOLE>
+{
+    /// Heavy probes gain nothing from a longer step.
+    const STEP: usize = if V::LANES > 16 && (COMPARE || N <= 2) {
+        128
+    } else {
+        64
+    };
+
+    #[inline(always)]
+    unsafe fn at(&self, text: &[u8], positions: impl Positions) -> V {
+        // SAFETY: the caller has the instructions and has checked the bounds.
+        unsafe {
+            let (mut all, mut probe) = (V::splat(0xFF), 0);
+            while probe < N {
+                let bytes: V = positions.load(text, self.offsets[probe]);
+                let [mask, value] = self.registers[probe];
+                all = all.and(if WHOLE {
+                    bytes.equals(value)
+                } else if COMPARE {
+                    bytes.and(mask).equals(value)
+                } else {
+                    bytes.look_up([mask, value])
+                });
+                probe += 1;
+            }
+            all
+        }
+    }
+}
+
 impl<const N: usize, const COMPARE: bool> Kernel<Short<N, COMPARE>> for Search<'_> {
     type Output = Candidates;
 
-    /// A probe past the end of the text reads anything, which fails no needle that is short enough to fit.
     #[inline(always)]
     unsafe fn vector<V: Vector>(self, text: &[u8], count: usize) -> Candidates {
-        let (mut mask, mut lane) = (0, 0);
-        // SAFETY: the caller has the instructions, and the copy is filled as far as any probe reads.
+        // SAFETY: the caller has the instructions, and each probe can be read at each position.
         unsafe {
             let loaded = Loaded::<V, N, COMPARE>::new(&self);
-            // Many probes share one copy of the text, which costs less than a careful load for each.
-            let (mut copy, mut bytes) = ([MaybeUninit::<V>::uninit(); 4], text);
-            if N > 2 {
-                let mut vector = 0;
-                while vector * V::LANES < V::LANES.max(32) + MOST_OFFSETS {
-                    copy[vector].write(V::load_tail(text, vector * V::LANES));
-                    vector += 1;
-                }
-                bytes = std::slice::from_raw_parts(copy.as_ptr().cast(), vector * V::LANES);
-            }
-            while lane < 32 {
-                let verdicts = if N > 2 {
-                    loaded.test::<false, false>(bytes, lane)
-                } else {
-                    loaded.test::<true, false>(text, lane)
-                };
-                mask |= verdicts.nonzeros().bits() << lane;
-                lane += V::LANES;
+            if count < overlap::FEWEST {
+                self.few(text, count)
+            } else if count + loaded.furthest > text.len() {
+                self.padded(text, count)
+            } else {
+                overlap::first_block(&loaded, text, count)
             }
         }
-        let mask = mask & u64::MAX >> (64 - count);
-        Candidates { base: 0, mask }
     }
 
     fn portable(self, text: &[u8], count: usize) -> Candidates {
@@ -227,49 +184,17 @@ impl<const N: usize, const COMPARE: bool> Kernel<Long<N, COMPARE>> for Search<'_
 
     #[inline(always)]
     unsafe fn vector<V: Vector>(self, text: &[u8], count: usize) -> Candidates {
-        // SAFETY: the caller has the instructions, and whole loads stay below `whole + furthest`.
-        unsafe {
-            let loaded = Loaded::<V, N, COMPARE>::new(&self);
-            let (mut furthest, mut index) = (0, 0);
-            while index < N {
-                (furthest, index) = (furthest.max(loaded.offsets[index]), index + 1);
-            }
-            // Every probe can be read at the positions before this.
-            let whole = text.len().saturating_sub(furthest).min(count);
-            if whole < V::LANES {
-                return self.finish(text, 0, count);
-            }
-            let (step, mut base) = (Loaded::<V, N, COMPARE>::STEP, 0);
-            if let Some(last) = whole.checked_sub(step) {
-                let found = if COMPARE && self.compares_whole_bytes::<N>() {
-                    loaded.steps::<true>(text, last)
-                } else {
-                    loaded.steps::<false>(text, last)
-                };
-                if found.mask != 0 {
-                    return found;
-                }
-                base = found.base;
-            }
-            // The last vectors overlap, so that few branches depend on the length.
-            let last = whole - V::LANES;
-            while base < whole {
-                let (first, mut mask, mut lane) = (base.min(last), 0, 0);
-                while lane < 64 {
-                    let at = (base + lane).min(last);
-                    mask |= loaded.test::<false, false>(text, at).nonzeros().bits() << (at - first);
-                    lane += V::LANES;
-                }
-                if mask != 0 {
-                    return Candidates { base: first, mask };
-                }
-                base += 64;
-            }
-            if whole == count {
-                Candidates::default()
+        // SAFETY: the caller has the instructions.
+        let found = unsafe {
+            if COMPARE && self.compares_whole_bytes::<N>() {
+                Loaded::<V, N, COMPARE, true>::new(&self).steps(text, count)
             } else {
-                self.finish(text, whole, count)
+                Loaded::<V, N, COMPARE>::new(&self).steps(text, count)
             }
+        };
+        match found.mask {
+            0 => self.finish(text, found.base, count),
+            _ => found,
         }
     }
 
@@ -284,17 +209,38 @@ impl Search<'_> {
         (0..N).all(|index| self.packed.probes[self.selection.probe(index)].mask == u32::MAX)
     }
 
-    /// The first candidates in `from..count`, where some probe is near the end of the text.
+    /// The first candidates in `from..count`, which is what the steps have left.
     #[inline(never)]
-    fn finish(self, text: &[u8], mut from: usize, count: usize) -> Candidates {
-        loop {
-            let taken = self.packed.short.min(count - from);
-            let Candidates { mask, .. } = run(self.packed, self.selection, &text[from..], taken);
-            if mask != 0 || from + taken == count {
-                return Candidates { base: from, mask };
-            }
-            from += taken;
+    fn finish(self, text: &[u8], from: usize, count: usize) -> Candidates {
+        const { assert!(128 + MOST_OFFSETS <= SHORT) };
+        let mut found = run(self.packed, self.selection, &text[from..], count - from);
+        found.base += from;
+        found
+    }
+
+    #[inline(never)]
+    fn few(self, text: &[u8], count: usize) -> Candidates {
+        let passing = |index, at| self.packed.probes[self.selection.probe(index)].passing(text, at);
+        match count {
+            0 => Candidates::default(),
+            _ => Candidates::among_few(count, |at| passing(0, at) & passing(1, at) != 0),
         }
+    }
+
+    /// Searches a copy of a short text, for a probe that lies beyond the shortest needle. What that reads
+    /// past the end fails no needle that is short enough to fit.
+    #[inline(never)]
+    fn padded(self, text: &[u8], count: usize) -> Candidates {
+        let mut copy = [MaybeUninit::<u8>::uninit(); SHORT + 2 * MOST_OFFSETS];
+        let (own, padding) = copy[..text.len() + MOST_OFFSETS].split_at_mut(text.len());
+        // SAFETY: both parts are filled, and the first is as long as the text.
+        let copy = unsafe {
+            text.as_ptr()
+                .copy_to_nonoverlapping(own.as_mut_ptr().cast(), text.len());
+            padding.fill(MaybeUninit::new(0));
+            std::slice::from_raw_parts(copy.as_ptr().cast(), text.len() + MOST_OFFSETS)
+        };
+        run(self.packed, self.selection, copy, count)
     }
 
     #[inline(never)]

@@ -11,12 +11,15 @@
 mod habit;
 mod loops;
 mod pieces;
+mod screen;
 mod tuner;
 
 use memchr::memmem;
 
+pub(crate) use screen::Screen;
 pub(in crate::scan) use tuner::Tuner;
 
+use super::overlap::Candidates;
 use crate::scan::arch::Lookup;
 use crate::scan::{ByteSet, Cell, Level, Needles, Simd, low_bits, rarity};
 use habit::Habit;
@@ -55,8 +58,6 @@ pub(in crate::scan) struct Packed {
     /// The guessed cost, in cycles a byte.
     pub cost: f32,
     simd: Simd,
-    /// The most positions that the loop for short texts takes.
-    short: usize,
     /// Without vectors, a lone needle is sought by these bytes at this offset.
     substring: Option<Box<(memmem::Finder<'static>, usize)>>,
 }
@@ -116,21 +117,6 @@ fn loop_cost(probes: u8, comparable: u8) -> f32 {
         } else {
             LOOKUP_COST
         }
-}
-
-/// Some of 64 positions.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Candidates {
-    pub(in crate::scan) base: usize,
-    pub(in crate::scan) mask: u64,
-}
-
-impl Candidates {
-    /// There must be one.
-    #[inline]
-    pub(in crate::scan) fn first(self) -> usize {
-        self.base + self.mask.trailing_zeros() as usize
-    }
 }
 
 impl Packed {
@@ -199,7 +185,6 @@ impl Packed {
             }),
             cost: cost(count),
             simd,
-            short: loops::short(simd),
             substring: match *numbers {
                 [only] if simd.level() == Level::Portable => substring(needles, only),
                 _ => None,
@@ -211,8 +196,8 @@ impl Packed {
     /// The first candidates in `from..end`, by the probes for short texts.
     #[inline]
     pub fn next(&self, text: &[u8], from: usize, end: usize) -> Option<Candidates> {
-        let found = (from < end)
-            .then(|| loops::run(self, self.habit.selection(), &text[from..], end - from))?;
+        let count = end.saturating_sub(from);
+        let found = loops::run(self, self.habit.selection(), text.get(from..)?, count);
         (found.mask != 0).then_some(Candidates {
             base: from + found.base,
             ..found
@@ -239,7 +224,7 @@ impl Packed {
         } else {
             64
         };
-        (found.base + block).min(end.saturating_sub(MOST_OFFSETS))
+        (found.base + block).min(end)
     }
 
     /// The needles that may stand at `at`.
