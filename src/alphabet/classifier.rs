@@ -91,6 +91,18 @@ impl Classifier {
         (Symbol(symbol), width)
     }
 
+    /// The symbol of a lead byte and as many continuation bytes as it asks for, unless they are invalid.
+    #[inline(always)]
+    pub fn sequence<const WIDTH: usize>(&self, bytes: &[u8; WIDTH]) -> Option<Symbol> {
+        let entry = |block: u32, byte: &u8| self.trie[(block + u32::from(byte & 0x3F)) as usize];
+        let symbol = Symbol(
+            bytes[1..]
+                .iter()
+                .fold(self.first[usize::from(bytes[0])], entry),
+        );
+        (symbol != self.invalid).then_some(symbol)
+    }
+
     /// The symbol that starts at `at` and its width. At the end that is the edge, of width 0.
     #[inline]
     pub fn after(&self, text: &[u8], at: usize) -> (Symbol, usize) {

@@ -49,6 +49,8 @@ pub(crate) struct Dfa {
     stride2: Option<Box<Stride2>>,
     /// How far a run goes before it tries that.
     stride2_delay: usize,
+    /// Made when matches are first dense.
+    window: Option<Box<dense::Window>>,
     /// Only in a DFA that finds groups.
     tracer: Option<Box<Tracer>>,
     /// Only in a set: by state, a bit for each pattern that it accepts, or none if that is not known yet.
@@ -155,6 +157,7 @@ impl Dfa {
             accelerators: Accelerators::default(),
             stride2: None,
             stride2_delay: stride2::SHORTEST_DELAY.get(settings.tuning),
+            window: None,
             tracer: None,
             accepted_bits: Vec::new(),
             stepper: Stepper::new(&nfa, settings.match_kind, budget.allowance() / 4),

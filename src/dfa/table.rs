@@ -13,6 +13,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::budget::{allocated, reserve};
+use super::dense::Folded;
 use crate::nfa::{ConditionId, Context, Head, Origin, Thread, View};
 use crate::syntax::PatternId;
 
@@ -82,12 +83,6 @@ impl Transition {
         }
     }
 
-    /// The state of a transition that is live or dead, and whether it is dead.
-    #[inline]
-    pub fn target(cell: u32) -> (State, bool) {
-        (State(cell & !SPECIAL), cell & SPECIAL != 0)
-    }
-
     fn encode(self) -> u32 {
         match self {
             Transition::Live(state) => state.0,
@@ -113,9 +108,7 @@ struct Info {
 #[derive(Debug)]
 pub(super) struct Table {
     pub cells: Vec<u32>,
-    /// For the dense loop: the same transitions, as far as it has met them, but one that ends a match
-    /// leads to where the next search would go. Every live one is a row.
-    pub folded: Vec<u32>,
+    pub folded: Folded,
     pub columns: usize,
     infos: Vec<Info>,
     threads: Vec<Thread>,
@@ -131,7 +124,7 @@ impl Table {
     pub fn new(columns: usize, contexts: usize) -> Table {
         Table {
             cells: Vec::new(),
-            folded: Vec::new(),
+            folded: Folded::default(),
             columns,
             infos: Vec::new(),
             threads: Vec::new(),
@@ -147,7 +140,7 @@ impl Table {
     }
 
     pub fn heap_size(&self) -> usize {
-        let arenas = allocated(&self.folded) + allocated(&self.threads) + allocated(&self.accepted);
+        let arenas = self.folded.heap_size() + allocated(&self.threads) + allocated(&self.accepted);
         allocated(&self.cells) + allocated(&self.infos) + arenas + self.index.allocation_size()
     }
 
@@ -155,13 +148,6 @@ impl Table {
     pub fn start_mut(&mut self, origin: Origin, context: Context) -> &mut State {
         let contexts = self.starts.len() / Origin::COUNT;
         &mut self.starts[origin as usize * contexts + context.0 as usize]
-    }
-
-    /// Makes the folded table as long as the other.
-    pub fn extend_folded(&mut self) {
-        let more = self.cells.len() - self.folded.len();
-        reserve(&mut self.folded, more);
-        self.folded.resize(self.cells.len(), UNKNOWN);
     }
 
     #[inline]
@@ -216,26 +202,35 @@ impl Table {
             return state;
         }
         let low_bits = usize::from(view.head.fresh) | usize::from(!view.accepted.is_empty()) << 1;
+        let verdict = (view.accepted.first()).map_or(0, |it| it.0 << 1 | u32::from(view.head.late));
+        let info = Info {
+            head: view.head,
+            threads: append(&mut self.threads, view.threads),
+            accepted: append(&mut self.accepted, view.accepted),
+            restart: ((Context(0), false, Origin::Anywhere), State::NONE),
+        };
+        let state = self.add_row(info, low_bits, verdict);
+        self.index
+            .insert_unique(spread(hash), (state, hash), |&(_, hash)| spread(hash));
+        state
+    }
+
+    /// Another state for the same frontier. No transition will lead to it.
+    pub fn duplicate(&mut self, state: State) -> State {
+        let info = self.infos[self.info_index(state)].clone();
+        self.add_row(info, state.row(), self.cells[state.row() - VERDICT])
+    }
+
+    fn add_row(&mut self, info: Info, low_bits: usize, verdict: u32) -> State {
         let earliest = self.cells.len() + HEADER;
         let row = earliest + (low_bits.wrapping_sub(earliest) & 3);
         self.grow(row + self.columns);
         self.cells[row - INFO] = self.infos.len() as u32;
         self.cells[row - ACCELERATOR] = 0;
-        self.cells[row - VERDICT] = view
-            .accepted
-            .first()
-            .map_or(0, |first| first.0 << 1 | u32::from(view.head.late));
+        self.cells[row - VERDICT] = verdict;
         reserve(&mut self.infos, 1);
-        self.infos.push(Info {
-            head: view.head,
-            threads: append(&mut self.threads, view.threads),
-            accepted: append(&mut self.accepted, view.accepted),
-            restart: ((Context(0), false, Origin::Anywhere), State::NONE),
-        });
-        let state = State(row as u32);
-        self.index
-            .insert_unique(spread(hash), (state, hash), |&(_, hash)| spread(hash));
-        state
+        self.infos.push(info);
+        State(row as u32)
     }
 
     fn grow(&mut self, len: usize) {
@@ -247,6 +242,12 @@ impl Table {
     #[inline]
     pub fn transition(&self, place: usize) -> Transition {
         Transition::decode(self.cells[place])
+    }
+
+    /// The state of a transition that is live or dead.
+    #[inline]
+    pub fn target(&self, from: State, symbol: u32) -> State {
+        State(self.cells[from.row() + symbol as usize] & !SPECIAL)
     }
 
     pub fn set_transition(&mut self, place: usize, transition: Transition) {

@@ -177,6 +177,16 @@ fn the_class_kernel_tells_all_bytes_apart() {
 
 /// Texts long enough for probes to come and go, with stretches where each of them is useless.
 #[test]
+fn the_planes_of_a_block_are_its_top_bits() {
+    let block: [u8; 64] = std::array::from_fn(|at| (at * at * 37 + at * 11) as u8);
+    let plane =
+        |bit: u8| (block.iter()).rfold(0, |plane, byte| plane << 1 | u64::from(byte >> bit & 1));
+    for simd in Simd::all() {
+        assert_eq!(simd.planes(&block), [7, 6, 5, 4].map(plane));
+    }
+}
+
+#[test]
 fn changing_the_probes_loses_no_needle() {
     let mut rng = fastrand::Rng::with_seed(7);
     for words in [&["qzjxk"][..], &["<1 ms"], &["qzj", "xzqk", "jjxq", "kq"]] {

@@ -127,8 +127,8 @@ impl Batch {
         self.matches.len()
     }
 
-    pub fn get_mut(&mut self, index: usize) -> &mut Found {
-        &mut self.matches[index]
+    pub fn as_mut_vec(&mut self) -> &mut Vec<Found> {
+        &mut self.matches
     }
 
     #[inline]

@@ -45,6 +45,12 @@ impl Simd {
     pub fn masks(self, set: &ByteSet, text: &[u8]) -> (u64, u64) {
         self.run(Masks(set), text, 0)
     }
+
+    /// For each of the four highest bits of a byte, from the top down, the bytes of the block that have it.
+    #[inline]
+    pub fn planes(self, block: &[u8; 64]) -> [u64; 4] {
+        self.run(Planes, block, 0)
+    }
 }
 
 /// A set of bytes in registers.
@@ -204,6 +210,37 @@ impl Kernel for Masks<'_> {
                 found << 1 | u64::from(self.0.contains(byte)),
                 high << 1 | u64::from(byte >> 7),
             )
+        })
+    }
+}
+
+struct Planes;
+
+impl Kernel for Planes {
+    type Output = [u64; 4];
+
+    #[inline(always)]
+    unsafe fn vector<V: Vector>(self, block: &[u8], _: usize) -> [u64; 4] {
+        let (mut planes, mut part) = ([0; 4], 0);
+        while part < 4 * 64 {
+            let (bit, lane) = (part / 64, part % 64);
+            // SAFETY: the caller has the instructions, and the block has 64 bytes.
+            let bytes = unsafe { V::load(block, lane).and(V::splat(0x80 >> bit)).nonzeros() };
+            planes[bit] |= bytes.bits() << lane;
+            part += V::LANES;
+        }
+        planes
+    }
+
+    fn portable(self, block: &[u8], _: usize) -> [u64; 4] {
+        const LOWEST: u64 = u64::MAX / 0xFF;
+        // Multiplying by this gathers the lowest bits of all bytes in the top one.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        std::array::from_fn(|bit| {
+            block.as_chunks().0.iter().rfold(0, |plane, &word| {
+                plane << 8
+                    | (u64::from_le_bytes(word) >> (7 - bit) & LOWEST).wrapping_mul(GATHER) >> 56
+            })
         })
     }
 }

@@ -333,7 +333,7 @@ impl Driver {
             check(&(screen.is_some(), lead));
         };
         if audit.screens[MOST_SCREENS].get().is_none() {
-            let mut add = |strategy: &dyn Strategy| {
+            let add = |strategy: &dyn Strategy| {
                 let screen = strategy.row_scanner().and_then(|it| it.screen(&[text]));
                 audit.begin_with(screen.as_ref(), Lead::Strategy);
                 false

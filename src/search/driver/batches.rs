@@ -19,14 +19,18 @@ use crate::syntax::Power;
 use crate::tuning::{Threshold, Tuning};
 
 /// A search for one match costs as much as the DFA's dense loop does for so many bytes.
-const BYTES_PER_MATCH: Threshold = Threshold::new(16, 64);
+const BYTES_PER_MATCH: Threshold = Threshold::new(32, 64);
 
-/// What entering that loop costs, in bytes.
-const COST_OF_BATCH: Threshold = Threshold::new(24, 0);
+/// It reads so many bytes in the time of one step of the DFA.
+const DENSE_PER_STEP: usize = 2;
+
+/// In bytes, what entering that loop costs, and a step that it cannot fold or a start that it must look for.
+const COST_OF_BATCH: Threshold = Threshold::new(96, 0);
+const COST_OF_DETOUR: Threshold = Threshold::new(32, 0);
 
 /// The loop is entered when it would have saved the first of these, and reads at most the second.
-const LEAST_SAVING: Threshold = Threshold::new(64, 1);
-const MOST_SAVING: usize = 1024;
+const LEAST_SAVING: Threshold = Threshold::new(256, 1);
+const MOST_SAVING: usize = 2048;
 
 /// The backtracker tries a batch after a match that came within so many bytes. It looks as far again
 /// in a trial, and through a window once it is ahead.
@@ -61,6 +65,8 @@ pub(super) struct Density {
     fed: Trial,
     /// What a match cost in its last one, in bytes of the dense loop.
     backtracked: Option<usize>,
+    /// What the dense loop's detours last cost for each match, in bytes.
+    detours: usize,
 }
 
 impl Density {
@@ -198,6 +204,9 @@ impl Searcher {
         let (count, bytes) = (self.batch.len(), resume - input.start);
         let cost = granted - fuel + count * COST_IN_BATCH;
         let dense = match suits_dense_loop(plan) {
+            true if self.verifier.byte_cost == 1 => {
+                (bytes + bytes / 4 + count * self.density.detours) / DENSE_PER_STEP + count
+            }
             true => (bytes + bytes / 4) * self.verifier.byte_cost + count,
             false => bytes * COST_WITHOUT_DFA,
         };
@@ -215,7 +224,9 @@ impl Searcher {
             .unfed
             .compare(cost, other, plan.program.settings.tuning)
         {
-            density.backtracked = cost.checked_div(count).filter(|_| cost <= filtered);
+            density.backtracked = (cost * DENSE_PER_STEP)
+                .checked_div(count)
+                .filter(|_| cost <= filtered);
             density.saving = if dense < cost.min(filtered) {
                 MOST_SAVING
             } else {
@@ -271,34 +282,43 @@ impl Searcher {
         if end <= start || utf8::split_char(haystack, start).is_some() {
             return start;
         }
-        let (batch, mut lates, mut resume) = (&mut self.batch, Vec::new(), start);
+        let (matches, mut lates) = (self.batch.as_mut_vec(), Vec::new());
         let (dfa, mut text) = self.cache.dfa(Role::Search, haystack);
         let carried = self.doomed.start(dfa, Origin::Anywhere, haystack, start);
         let mut run = carried.unwrap_or_else(|| dfa.start(Origin::Anywhere, haystack, start));
-        let goes_on = dfa.dense_matches(&mut text, &mut run, end, |start, end, (pattern, late)| {
+        let make = |start, end, (pattern, late)| {
             if late {
-                lates.push(batch.len());
+                lates.push(end);
             }
-            batch.push(Found {
+            Found {
                 start,
                 end,
                 pattern,
-            });
-            resume = end;
-        });
+            }
+        };
+        let pass = dfa.dense_matches((&mut text, end), &mut run, matches, make);
+        let resume = matches.last().map_or(start, |found| found.end);
         let reached = run.at;
-        if goes_on && may_suspend(input, horizon) {
+        if pass.goes_on && may_suspend(input, horizon) {
             (self.run, self.until, self.is_suspended) = (run, reached + doomed::STRIDE, true);
         }
-        for index in lates {
-            let Found { start, end, .. } = *self.batch.get_mut(index);
-            self.batch.get_mut(index).start = self.start_of_match(plan, haystack, start, end);
+        let detours = (pass.stops + lates.len()) * COST_OF_DETOUR.get(plan.program.settings.tuning);
+        let mut index = 0;
+        for end in lates {
+            let matches = self.batch.as_mut_vec();
+            index += matches[index..]
+                .iter()
+                .take_while(|it| it.end < end)
+                .count();
+            let fresh = matches[index].start;
+            self.batch.as_mut_vec()[index].start = self.start_of_match(plan, haystack, fresh, end);
         }
         let count = self.batch.len();
         let tuning = plan.program.settings.tuning;
         let saving = self.density.saving + count * self.density.match_cost(tuning);
-        let cost = COST_OF_BATCH.get(tuning) + (reached - start) + (reached - resume);
+        let cost = COST_OF_BATCH.get(tuning) + detours + (reached - start) + (reached - resume);
         self.density.saving = saving.saturating_sub(cost).min(MOST_SAVING);
+        self.density.detours = detours / count.max(1);
         self.density.reckoned_at = (count == 0).then_some(start);
         self.density.unfed.pass(resume - start);
         resume

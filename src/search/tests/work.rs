@@ -54,6 +54,40 @@ fn dense_matches_carry_doomed_threads_until_those_die() {
 }
 
 #[test]
+fn dense_matches_are_right_across_segments_and_windows() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let plain: [&[u8]; 10] = [
+        b"a", b"bc", b"7", b" ", b"    ", b"\n", b"'s", b"\"", b".", b"x",
+    ];
+    let wide = ["é", "漢字", "\u{A0}", "\u{3000}"].map(str::as_bytes);
+    let odd: [&[u8]; 4] = [b"\xE6\xBC", b"\xA0", b"\xE0\x80\x80", "😀".as_bytes()];
+    let alphabets = [
+        plain.to_vec(),
+        [&plain[..], &wide].concat(),
+        [&plain[..], &wide, &odd].concat(),
+    ];
+    for patterns in [
+        &[r"'s| ?\pL+| ?\pN+| ?[^\s\pL\pN]+|\s+\B|\s+"][..],
+        &[r"[^\r\n\pL\pN]?\pL+|\pN{1,3}|\s*[\r\n]|\s+\B|\s"],
+        // Runs that start out of step stay so.
+        &[r"(?s).{5}"],
+        &[r#""[^"]*"|\w+"#],
+        &[r"\d+(?:\.\d+)?|\b[a-x]{2}\b"],
+        &[r"\w+\.|c|\s\s"],
+        &[r"\pL+", r"\s+\B", r"\d\.?\d", r"\S"],
+    ] {
+        let patterns = Vec::from_iter(patterns.iter().map(|it| it.to_string()));
+        for (pieces, is_valid) in alphabets.iter().zip([true, true, false]) {
+            let bench = Bench::new(&patterns, is_valid, MatchKind::First).unwrap();
+            let bench = bench.at_one_level();
+            let piece = |_| pieces[random.usize(..pieces.len())];
+            let text: Vec<u8> = (0..2500).flat_map(piece).copied().collect();
+            bench.check(Input::new(&text));
+        }
+    }
+}
+
+#[test]
 fn patterns_that_explode_in_a_backtracker_take_linear_work() {
     for (pattern, unit, tail) in [
         ("(a*)*b", "a", "-b"),
