@@ -8,12 +8,13 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::rc::Rc;
 
-use hyperscan::prelude::{BlockDatabase, Builder, Matching, Pattern, Patterns, Scratch};
+use hyperscan::prelude::{BlockDatabase, Matching, Pattern};
 use hyperscan::{HsError, PatternFlags, SerializedDatabase};
 use kleene::{MatcherSet, MatcherSetBuilder, Syntax};
 
 use crate::contest::{Contest, Entry, LeftOut, Runner, Tally};
 use crate::field::{PatternSet, Use};
+use crate::hyperscan::{Hyperscan, is_held_to_avx2};
 use crate::{Result, heap, rebar, sets};
 
 /// A field set with fewer patterns than this is no rule file.
@@ -109,14 +110,16 @@ fn contest(
         let theirs = Runner::new("Hyperscan", move || {
             let peer = compile(&same).and_then(Hyperscan::new);
             let peer = peer.expect("it was built before");
-            tally(|hit| peer.hits(blocks, hit))
+            tally(|hit| their_hits(&peer, blocks, hit))
         });
         (Runner::new("kleene", move || first_pass(&rules)), theirs)
     } else {
         let (set, peer) = (build(&rules)?, Hyperscan::new(compile_once(&rules)?)?);
         (
             Runner::new("kleene", move || tally(|hit| our_hits(&set, blocks, hit))),
-            Runner::new("Hyperscan", move || tally(|hit| peer.hits(blocks, hit))),
+            Runner::new("Hyperscan", move || {
+                tally(|hit| their_hits(&peer, blocks, hit))
+            }),
         )
     };
     Ok(Contest {
@@ -180,7 +183,9 @@ fn agreed(patterns: Vec<String>, syntax: Syntax, blocks: Blocks) -> Result<(Vec<
         our_hits(&build(&rules)?, blocks, &mut |block, rule| {
             hits[rule][0].push(block)
         });
-        Hyperscan::new(database)?.hits(blocks, &mut |block, rule| hits[rule][1].push(block));
+        their_hits(&Hyperscan::new(database)?, blocks, &mut |block, rule| {
+            hits[rule][1].push(block)
+        });
         let mut agreements = hits.iter().map(|[ours, theirs]| ours == theirs);
         if agreements.clone().all(|agrees| agrees) {
             let left_out = total - rules.len();
@@ -209,7 +214,7 @@ impl Rule {
 
 fn compile(rules: &[Rule]) -> hyperscan::Result<BlockDatabase> {
     let patterns = (rules.iter().enumerate()).map(|(number, rule)| rule.for_hyperscan(number));
-    Patterns(patterns.collect::<hyperscan::Result<_>>()?).build()
+    crate::hyperscan::compile(patterns.collect::<hyperscan::Result<_>>()?)
 }
 
 /// Hyperscan takes seconds over a rule file, so its databases are kept in Cargo's scratch folder.
@@ -217,7 +222,12 @@ fn compile(rules: &[Rule]) -> hyperscan::Result<BlockDatabase> {
 fn compile_once(rules: &[Rule]) -> hyperscan::Result<BlockDatabase> {
     let mut hasher = DefaultHasher::new();
     let keys = rules.iter().map(|rule| (&rule.pattern, rule.unicode));
-    (Vec::from_iter(keys), hyperscan::version_str()).hash(&mut hasher);
+    (
+        Vec::from_iter(keys),
+        hyperscan::version_str(),
+        is_held_to_avx2(),
+    )
+        .hash(&mut hasher);
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{:x}.hs", hasher.finish()));
     match std::fs::read(&path) {
         Ok(bytes) if bytes.is_empty() => return Err(HsError::Invalid.into()),
@@ -238,21 +248,11 @@ fn compile_once(rules: &[Rule]) -> hyperscan::Result<BlockDatabase> {
     database
 }
 
-struct Hyperscan(BlockDatabase, Scratch);
-
-impl Hyperscan {
-    fn new(database: BlockDatabase) -> hyperscan::Result<Hyperscan> {
-        let scratch = database.alloc_scratch()?;
-        Ok(Hyperscan(database, scratch))
-    }
-
-    fn hits(&self, blocks: Blocks, hit: Hit<'_>) {
-        for (number, block) in blocks.iter().enumerate() {
-            let report = |rule, _, _, _| {
-                hit(number, rule as usize);
-                Matching::Continue
-            };
-            (self.0.scan(block, &self.1, report)).expect("nothing stops the scan");
-        }
+fn their_hits(peer: &Hyperscan, blocks: Blocks, hit: Hit<'_>) {
+    for (number, block) in blocks.iter().enumerate() {
+        peer.scan(block.as_bytes(), |rule, _| {
+            hit(number, rule);
+            Matching::Continue
+        });
     }
 }
