@@ -19,6 +19,7 @@
 //! | `prune`, `guard` | what that lets a search leave out, and the tables for choices |
 //! | `fast` | the interpreter with a budget |
 //! | `exact` | the interpreter with a memo |
+//! | `supply` | further starts for one search, and a place for its matches |
 //! | `assertion` | assertions and back-references, for both interpreters |
 
 mod assertion;
@@ -31,6 +32,7 @@ mod guard;
 mod outlook;
 mod program;
 mod prune;
+mod supply;
 
 #[cfg(test)]
 mod tests;
@@ -38,9 +40,9 @@ mod tests;
 use std::ops::RangeInclusive;
 
 pub(crate) use program::Program;
+pub(crate) use supply::{Feed, Sink, Supply};
 
-use crate::nfa::Slot;
-use crate::syntax::PatternId;
+use crate::nfa::{Found, Slot};
 
 /// What to look for. Matches lie within `start..end`, and assertions see the whole haystack.
 #[derive(Clone, Copy, Debug)]
@@ -72,14 +74,6 @@ impl<'h> Query<'h> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Found {
-    /// Where the attempt began, unless `\K` moved it.
-    pub start: usize,
-    pub end: usize,
-    pub pattern: PatternId,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
     Matched(Found),
     Failed,
@@ -87,20 +81,6 @@ pub(crate) enum Outcome {
     OutOfFuel {
         resume: usize,
     },
-}
-
-/// Keeps a search going, which spares the cost of setting up another.
-pub(crate) trait Feed {
-    /// The first and the last of some more starts from `from` on. It is asked when all before are decided.
-    fn starts(&mut self, _from: usize) -> Option<(usize, usize)> {
-        None
-    }
-
-    /// Whether it takes a match, without its groups. Not every match is offered. The search goes on with
-    /// the later starts that are not inside it.
-    fn take(&mut self, _: Found) -> bool {
-        false
-    }
 }
 
 /// The memory of searches. It starts with no allocation.
@@ -145,7 +125,7 @@ impl Program {
         fast::search(self, &mut cache.stacks, query, starts, (slots, None), fuel)
     }
 
-    /// [`Self::search`], which goes on with the starts that the feed has, and after each match that it
+    /// [`Self::search`], which goes on with the starts that the supply has, and after each match that it
     /// takes. The outcome is that of the last search.
     #[inline]
     pub fn search_fed(
@@ -153,10 +133,17 @@ impl Program {
         cache: &mut Cache,
         query: &Query<'_>,
         starts: RangeInclusive<usize>,
-        (slots, feed): (&mut [Slot], Option<&mut dyn Feed>),
+        (slots, supply): (&mut [Slot], Option<&mut Supply<'_>>),
         fuel: &mut usize,
     ) -> Outcome {
-        fast::search(self, &mut cache.stacks, query, starts, (slots, feed), fuel)
+        fast::search(
+            self,
+            &mut cache.stacks,
+            query,
+            starts,
+            (slots, supply),
+            fuel,
+        )
     }
 
     /// [`Self::search`] at one place.

@@ -3,6 +3,7 @@
 mod bit_parallel;
 mod closure;
 mod condition;
+mod found;
 mod frontier;
 mod links;
 mod pike_vm;
@@ -15,6 +16,7 @@ use fixedbitset::FixedBitSet;
 pub(crate) use bit_parallel::BitParallel;
 pub(crate) use closure::{Move, Stepper};
 pub(crate) use condition::{Condition, Context, Contexts};
+pub(crate) use found::Found;
 pub(crate) use frontier::{Frontier, Head, MatchKind, Origin, Thread, View};
 pub(crate) use links::{Block, Links, Logged, Slot};
 pub(crate) use pike_vm::{Oracle, PikeVm, Subject};

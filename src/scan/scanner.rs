@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::kernel::overlap::Candidates;
-use super::kernel::packed::{Packed, Screen};
+use super::kernel::packed::{Marks, Packed, Screen};
 use super::kernel::qgram::{QGrams, Sampled};
 use super::needles::{Needles, Verifier};
 use super::parts::{self, Part};
@@ -26,6 +26,9 @@ const WEIGHT_OF_PART: usize = 10;
 
 /// So many candidates of a lone search are checked before anything is learnt from them.
 const FEW_CANDIDATES: usize = 4;
+
+/// A review goes as far as so many needles.
+const REVIEWED: usize = 4;
 
 /// The scanner gives up when its work exceeds this, plus its tolerance for each byte that it passed.
 const FREE_WORK: usize = 512;
@@ -316,6 +319,48 @@ impl Scanner {
                 return Hit::None;
             }
         }
+    }
+
+    /// Adds the candidates from the start of `span` on that are worth keeping, among which are the starts
+    /// of all needles there that are. It checks none. Returns how far it has looked, and how many
+    /// candidates it met, or `None` if it has no fast way.
+    #[inline]
+    pub fn gather(
+        &self,
+        (text, span): (&[u8], Range<usize>),
+        pace: &mut Pace,
+        places: &mut Vec<usize>,
+        keeps: impl Fn(usize) -> bool,
+    ) -> Option<(usize, usize)> {
+        let (packed, mut met) = (self.lone.as_ref()?, 0);
+        pace.tuner.reach(packed, span.start);
+        let mut marks = Marks::new();
+        let len = marks.fill(packed, &pace.tuner, &text[span.start..], span.len())?;
+        // In a variable of its own, the list's length stays in a register.
+        let mut kept = std::mem::take(places);
+        marks.for_each(|offset| {
+            let at = span.start + offset;
+            met += 1;
+            if keeps(at) {
+                kept.push(at);
+            }
+        });
+        *places = kept;
+        Some((span.start + len, met))
+    }
+
+    /// Learns from the first few candidates in a span, since too many of them came to nothing.
+    #[cold]
+    pub fn review(&self, text: &[u8], span: Range<usize>, pace: &mut Pace) {
+        let mut at = span.start;
+        pace.forget_candidates();
+        for _ in 0..REVIEWED {
+            match self.find(&text[..span.end], at, pace) {
+                Hit::Needle { at: start, .. } => at = start + 1,
+                _ => break,
+            }
+        }
+        pace.forget_candidates();
     }
 
     /// Whether this work is too much for so many bytes.

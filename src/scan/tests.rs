@@ -45,6 +45,15 @@ fn check_scanner(scanner: &Scanner, expected: &[(usize, u32)], text: &[u8]) {
         let screen = scanner.screen(&[sample]);
         assert!(expected.is_empty() || screen.is_none_or(|it| it.passes(text)));
     }
+    let (mut places, whole) = (Vec::new(), (text, 0..text.len()));
+    if let Some((end, _)) = scanner.gather(whole, &mut Pace::default(), &mut places, |_| true) {
+        assert!(places.is_sorted() && places.iter().all(|&at| at < end));
+        assert!(
+            expected
+                .iter()
+                .all(|(at, _)| *at >= end || places.contains(at))
+        );
+    }
     while from <= text.len() {
         let next = expected.iter().copied().find(|&(at, _)| at >= from);
         let alone = scanner.first(text, from);

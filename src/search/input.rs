@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 
+pub(crate) use crate::nfa::Found;
 use crate::syntax::PatternId;
 
 /// Which ends of the span a match must touch.
@@ -60,17 +61,7 @@ impl<'h> Input<'h> {
     }
 }
 
-/// A match. Its ends are kept apart: side by side they would be read with one load just after two
-/// stores wrote them, and the CPU stalls on that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(C)]
-pub(crate) struct Found {
-    pub start: usize,
-    pub pattern: PatternId,
-    pub end: usize,
-}
-
-/// The ends of a match in a form that a function returns in registers, for the same reason.
+/// The ends of a match in a form that a function returns in registers, which spares a [`Found`] its stall.
 #[derive(Clone, Copy)]
 pub(super) struct Bounds(usize, NonZeroUsize);
 
@@ -96,45 +87,5 @@ impl Bounds {
             pattern,
             end: self.1.get() - 1,
         }
-    }
-}
-
-/// Successive matches that were found ahead of the caller, which spreads the fixed cost of a search.
-#[derive(Debug, Default)]
-pub(super) struct Batch {
-    matches: Vec<Found>,
-    taken: usize,
-}
-
-impl Batch {
-    /// More would save little, and delay the first of them.
-    pub const CAPACITY: usize = 64;
-
-    #[inline]
-    pub fn clear(&mut self) {
-        self.matches.clear();
-        self.taken = 0;
-    }
-
-    /// Adds a match, and says whether there is room for another.
-    #[inline]
-    pub fn push(&mut self, found: Found) -> bool {
-        self.matches.push(found);
-        self.matches.len() < Batch::CAPACITY
-    }
-
-    pub fn len(&self) -> usize {
-        self.matches.len()
-    }
-
-    pub fn as_mut_vec(&mut self) -> &mut Vec<Found> {
-        &mut self.matches
-    }
-
-    #[inline]
-    pub fn pop(&mut self) -> Option<Found> {
-        let found = *self.matches.get(self.taken)?;
-        self.taken += 1;
-        Some(found)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! | part | job |
 //! |---|---|
-//! | `input` | what a search is given, and what it finds |
+//! | `input`, `ahead` | what a search is given, what it finds, and the matches that are found ahead |
 //! | `lookaround` | decides the look-arounds that the DFA asks about |
 //! | `cache` | one thread's DFAs, and the pool that keeps them |
 //! | `prefilter` | required literals: their extraction, and the scan for them |
@@ -14,6 +14,7 @@
 //!
 //! Each part imports only those above it.
 
+mod ahead;
 mod batch;
 mod cache;
 mod captures;

@@ -48,7 +48,7 @@ pub(super) struct Plan {
     /// No longer span can match. Bounded only if every match covers the whole haystack.
     pub longest_span: usize,
     /// The bytes that the haystack can start and end with, if every match lies at an end of it.
-    pub ends: Option<[ByteSet; 2]>,
+    pub ends: Option<Box<[[bool; 256]; 2]>>,
 }
 
 /// Who can find several matches at once.
@@ -204,7 +204,12 @@ impl Plan {
             let longest = self.lengths.max.filter(|_| from_start);
             self.longest_span = longest.map_or(usize::MAX, |most| most.saturating_add(distance));
         }
-        self.ends = (from_start || to_end.is_some()).then_some(ends);
+        let table = |set: ByteSet| {
+            let mut table = [false; 256];
+            set.iter().for_each(|byte| table[usize::from(byte)] = true);
+            table
+        };
+        self.ends = (from_start || to_end.is_some()).then(|| Box::new(ends.map(table)));
     }
 
     /// The backtracker's program, unless the patterns are regular and do not suit it.
@@ -254,9 +259,9 @@ impl Plan {
     pub fn admits(&self, input: &Input<'_>) -> bool {
         let length = input.end.checked_sub(input.start);
         length.is_some_and(|length| self.lengths.min <= length && length <= self.longest_span)
-            && match (&self.ends, input.haystack) {
-                (Some([firsts, lasts]), [first, .., last]) => {
-                    firsts.contains(*first) & lasts.contains(*last)
+            && match (self.ends.as_deref(), input.haystack) {
+                (Some([firsts, lasts]), &[first, .., last]) => {
+                    firsts[usize::from(first)] && lasts[usize::from(last)]
                 }
                 _ => true,
             }

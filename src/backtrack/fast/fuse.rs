@@ -220,7 +220,11 @@ impl Fuser<'_> {
             gives_back: run.gives_back == GivesBack::Always,
             gives_back_wide: run.gives_back != GivesBack::Never,
             leading: run.leading,
-            plain_lengths: if run.leading || run.gives_back == GivesBack::Always {
+            plain_lengths: if run.leading
+                || run.gives_back == GivesBack::Always
+                || is_blank
+                || run.min == run.max
+            {
                 0
             } else {
                 (run.max - run.min).min(i32::MAX as u32) + 1

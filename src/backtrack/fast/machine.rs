@@ -27,7 +27,7 @@ const COST_OF_RETURN: isize = 4;
 /// The fuel for a step, with its prelude.
 const COST_OF_STEP: isize = 2;
 
-impl Kernel for &mut Search<'_> {
+impl Kernel for &mut Search<'_, '_> {
     type Output = Stop;
 
     #[inline(always)]
@@ -73,7 +73,7 @@ unsafe fn follow<'a>(steps: &'a [Step], step: &Step, link: Link) -> &'a Step {
 /// The CPU has `L`'s instructions, `text` is the query's haystack, and no place is beyond the search's
 /// limit, nor that beyond the text. Every position then stays within the text.
 #[inline(always)]
-unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
+unsafe fn attempts<L: Lanes>(search: &mut Search<'_, '_>, text: &[u8]) -> Stop {
     let room = &mut MaybeUninit::uninit();
     let windows = Text::<L>::new(text, room);
     let (program, text) = (search.program, windows.bytes());
@@ -233,13 +233,13 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                 Action::Greedy(ref run) => {
                     let (from, (count, wide)) = (at, scan!(run, run.most));
                     let spare = count.wrapping_sub(run.min as usize);
+                    if spare < run.plain_lengths as usize && !wide {
+                        at += count;
+                        go!(step.next);
+                    }
                     // The CPU can guess this branch, and go on without waiting for the scan.
                     if spare < run.likely_lengths as usize && !wide {
                         at += run.min as usize;
-                        go!(step.next);
-                    }
-                    if spare < run.plain_lengths as usize && !wide {
-                        at += count;
                         go!(step.next);
                     }
                     at += count.min(run.most);
@@ -387,13 +387,10 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                     if !ending.allows(text, at) {
                         break 'step;
                     }
-                    let (start, query) = (search.places.first, search.query);
+                    let start = search.places.first;
                     let may_split =
                         at == start && text.get(at).copied().is_some_and(utf8::is_continuation);
-                    if may_split
-                        || query.to_end | query.not_empty | query.longest
-                        || program.registers.count > 0
-                    {
+                    if may_split || !search.is_plain {
                         if search.weigh(at, pattern, stack.logged()) {
                             return Stop::Done;
                         }
@@ -404,7 +401,10 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
                         end: at,
                         pattern,
                     };
-                    if search.feed.as_mut().is_some_and(|feed| feed.take(found())) {
+                    if search.sink().is_some_and(|sink| sink.take(found())) {
+                        if !search.slots.is_empty() {
+                            search.hand_over_groups(found(), stack.logged());
+                        }
                         search.covered = at;
                         next_attempt!();
                     }
@@ -487,7 +487,7 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_>, text: &[u8]) -> Stop {
 /// The position after the member of a lazy run that `text` has at `at`.
 #[inline(always)]
 unsafe fn pass_one(
-    search: &mut Search<'_>,
+    search: &mut Search<'_, '_>,
     step: &Step,
     run: &Scan,
     text: &[u8],

@@ -28,19 +28,21 @@ pub(super) use starts::Starts;
 pub(super) use step::Step;
 
 use super::program::Program;
-use super::{Feed, Found, Outcome, Query};
+use super::{Found, Outcome, Query, Sink, Supply};
 use crate::nfa::Slot;
 use crate::syntax::PatternId;
 use starts::Places;
 use step::Marking;
 
 /// A search under way: what the loop does not keep in registers.
-struct Search<'a> {
+struct Search<'a, 's> {
     program: &'a Program,
     stacks: &'a mut Stacks,
     query: &'a Query<'a>,
     slots: &'a mut [Slot],
-    feed: Option<&'a mut dyn Feed>,
+    supply: Option<&'a mut Supply<'s>>,
+    /// A match needs no check but that of its last step.
+    is_plain: bool,
     fuel: isize,
     /// Where consuming stops outside all look-arounds.
     limit: usize,
@@ -75,15 +77,17 @@ pub(super) fn search(
     stacks: &mut Stacks,
     query: &Query<'_>,
     starts: RangeInclusive<usize>,
-    (slots, mut feed): (&mut [Slot], Option<&mut dyn Feed>),
+    (slots, mut supply): (&mut [Slot], Option<&mut Supply<'_>>),
     fuel: &mut usize,
 ) -> Outcome {
     let mut left = (*fuel).min(isize::MAX as usize) as isize;
+    let (limit, longest) = (program.limit(query), query.longest);
+    let is_plain = !(query.to_end | query.not_empty | longest) && program.registers.count == 0;
     // Most searches that fail do so here, before anything is set up.
     let (mut places, mut last) = program.first_places(query, &starts, &mut left);
     if places.is_empty() {
-        if let Some(feed) = &mut feed {
-            (places, last) = program.fed_places(query, *feed, *starts.end() + 1, &mut left);
+        if let Some(supply) = &mut supply {
+            (places, last) = program.supplied_places(query, supply, *starts.end() + 1, &mut left);
         }
         if places.is_empty() {
             *fuel = left.max(0) as usize;
@@ -92,7 +96,7 @@ pub(super) fn search(
     }
     let (written, logged) = match slots.len() {
         ..=2 => (Marking::NONE, Marking::NONE),
-        count if count < program.slots || query.longest => (Marking::NONE, Marking::ANY),
+        count if count < program.slots || longest => (Marking::NONE, Marking::ANY),
         _ => (Marking::SURE_PAIR, Marking::OTHER),
     };
     let mut search = Search {
@@ -100,9 +104,10 @@ pub(super) fn search(
         stacks,
         query,
         slots,
-        feed: feed.map(|feed| feed as &mut dyn Feed),
+        supply,
+        is_plain,
         fuel: left.max(0),
-        limit: program.limit(query),
+        limit,
         places,
         last,
         covered: 0,
@@ -138,7 +143,12 @@ pub(super) fn search(
     }
 }
 
-impl Search<'_> {
+impl<'s> Search<'_, 's> {
+    #[inline(always)]
+    fn sink(&mut self) -> Option<&mut Sink<'s>> {
+        self.supply.as_mut()?.sink.as_mut()
+    }
+
     #[inline(always)]
     fn run(&mut self) -> Stop {
         let (program, text) = (self.program, self.query.haystack);
@@ -169,15 +179,25 @@ impl Search<'_> {
             self.places = (self.program).next_places(self.query.haystack, from, self.last);
             self.fuel -= self.places.cost_from(from, &self.program.starts) as isize;
         }
-        !self.places.is_empty() || (self.feed.is_some() && self.ask_feed())
+        if !self.places.is_empty() {
+            return true;
+        }
+        let Some(supply) = &mut self.supply else {
+            return false;
+        };
+        if let Some(place) = supply.next_place(from..=self.limit) {
+            (self.places, self.last) = (Places::only(place), place);
+            return true;
+        }
+        supply.feed.is_some() && self.ask_feed()
     }
 
     #[inline(never)]
     fn ask_feed(&mut self) -> bool {
         let from = self.covered.max(self.last + 1);
-        if let Some(feed) = &mut self.feed {
+        if let Some(supply) = &mut self.supply {
             (self.places, self.last) =
-                (self.program).fed_places(self.query, *feed, from, &mut self.fuel);
+                (self.program).supplied_places(self.query, supply, from, &mut self.fuel);
         }
         !self.places.is_empty()
     }

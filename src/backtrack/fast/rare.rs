@@ -61,7 +61,7 @@ impl Program {
     }
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     /// Decides an assertion beside a byte beyond ASCII.
     #[inline(never)]
     pub(super) fn holds_beyond_ascii(&mut self, op: OpId, at: usize) -> bool {
@@ -239,6 +239,18 @@ impl Search<'_> {
         (self.start, self.end, self.pattern) = (found.start, Slot::new(found.end), found.pattern);
         if !log.is_empty() {
             self.replay(log);
+        }
+    }
+
+    /// Gives the sink the groups of the match that it has just taken.
+    #[inline(never)]
+    pub(super) fn hand_over_groups(&mut self, found: Found, log: &[Logged<'_>]) {
+        if !log.is_empty() {
+            self.replay(log);
+        }
+        found.write(self.slots);
+        if let Some(sink) = self.supply.as_mut().and_then(|it| it.sink.as_mut()) {
+            sink.take_groups(self.slots);
         }
     }
 

@@ -13,7 +13,7 @@ use crate::backtrack::class::{Ascii, CONTINUATIONS, Half, Table, bit, only_byte,
 use crate::backtrack::guard::Guard;
 use crate::backtrack::outlook::{DEPTH, Outlook, Usual};
 use crate::backtrack::program::Program;
-use crate::backtrack::{Feed, Query};
+use crate::backtrack::{Query, Supply};
 use crate::scan::{Kernel, Mask, Vector, low_bits};
 
 /// So many bytes, as a power of two, are looked through in the time of one step of the DFA: with
@@ -270,6 +270,12 @@ impl Program {
         self.guards.viable(&self.starts.guard, text, at) != 0
     }
 
+    /// Whether an attempt at `at` is worth making, which must be the query's start or later.
+    #[inline(always)]
+    pub fn may_start(&self, query: &Query<'_>, at: usize) -> bool {
+        self.last_start(query, &(at..=at)).is_some() && self.may_start_at(query.haystack, at)
+    }
+
     /// The first few places of `starts`, if it has any, and the last start worth trying.
     #[inline(always)]
     pub(super) fn first_places(
@@ -293,16 +299,19 @@ impl Program {
         (places, last)
     }
 
-    /// The same for the starts that a feed has from `from` on.
+    /// The same for the starts that a supply has from `from` on.
     #[inline(never)]
-    pub(super) fn fed_places(
+    pub(super) fn supplied_places(
         &self,
         query: &Query<'_>,
-        feed: &mut dyn Feed,
+        supply: &mut Supply<'_>,
         mut from: usize,
         fuel: &mut isize,
     ) -> (Places, usize) {
-        while let Some((first, last)) = feed.starts(from) {
+        if let Some(place) = supply.next_place(from..=self.limit(query)) {
+            return (Places::only(place), place);
+        }
+        while let Some((first, last)) = supply.feed.as_mut().and_then(|feed| feed.starts(from)) {
             *fuel -= COST_OF_FEEDING;
             let found = self.first_places(query, &(first..=last), fuel);
             if !found.0.is_empty() {

@@ -122,11 +122,13 @@ impl Prelude {
     /// The same for two marks from `first` on.
     #[inline(always)]
     pub unsafe fn mark_pair(&self, first: usize, at: usize, slots: &mut [Slot]) {
-        for mark in [first, first + 1] {
+        // All is read before any store, for which a later load may have to wait.
+        let read = |mark: usize| (self.slots[mark], self.offsets[mark]);
+        for (slot, offset) in [read(first), read(first + 1)] {
             // SAFETY: the caller has that slot.
-            let slot = unsafe { slots.get_unchecked_mut(self.slots[mark] as usize) };
+            let slot = unsafe { slots.get_unchecked_mut(slot as usize) };
             // A slot adds one to its position, which the offset has done already.
-            *slot = Slot::new(at + usize::from(self.offsets[mark]) - 1);
+            *slot = Slot::new(at + usize::from(offset) - 1);
         }
     }
 
@@ -273,7 +275,7 @@ pub(super) struct Scan {
     pub gives_back: bool,
     pub gives_back_wide: bool,
     pub leading: bool,
-    /// If it is neither of those, how many lengths it may have. Otherwise zero.
+    /// If it is neither of those and has no likely length, how many lengths it may have. Otherwise zero.
     pub plain_lengths: u32,
     /// If it is likely to take just `min` members, how many lengths of the scan lead to that.
     pub likely_lengths: u32,

@@ -9,6 +9,7 @@ mod regular;
 
 use super::*;
 use crate::scan::{Level, Simd};
+use crate::syntax::PatternId;
 use crate::syntax::{self, Config, Power, Syntax};
 use model::Model;
 

@@ -4,7 +4,7 @@ use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
 
 use super::generate::{Grammar, REPEATS, all_patterns, all_texts, text};
 use super::*;
-use crate::backtrack::{Feed, Found};
+use crate::backtrack::{Feed, Sink, Supply};
 
 fn pike_vm(patterns: &[String], utf8: bool) -> PikeVM {
     PikeVM::builder()
@@ -293,23 +293,15 @@ fn a_lone_match_is_found_at_every_distance() {
     }
 }
 
-/// Gives the starts up to `end` a few at a time, and has room for some matches.
+/// Gives the starts up to `end` a few at a time.
 struct Drip {
     width: usize,
     end: usize,
-    room: usize,
-    batch: Vec<Found>,
 }
 
 impl Feed for Drip {
     fn starts(&mut self, from: usize) -> Option<(usize, usize)> {
         (from <= self.end).then_some((from, self.end.min(from + self.width)))
-    }
-
-    fn take(&mut self, found: Found) -> bool {
-        let fits = self.batch.len() < self.room;
-        self.batch.extend(fits.then_some(found));
-        fits
     }
 }
 
@@ -381,19 +373,36 @@ fn a_batch_has_the_matches_of_single_searches() {
             let mut drip = Drip {
                 width: [0, 3, 40, query.end][rng.usize(..4)],
                 end: query.end,
-                room,
-                batch: Vec::new(),
             };
             let (starts, mut fuel) = (0..=drip.width.min(query.end), rng.usize(..2000));
-            let last =
-                program.search_fed(cache, &query, starts, (&mut [], Some(&mut drip)), &mut fuel);
+            let mut batch = Vec::with_capacity(room);
+            let places =
+                (*starts.end() + 1..=query.end).filter(|&at| program.may_start(&query, at));
+            let places = Vec::from_iter(places.take(rng.usize(..8)));
+            let mut supply = Supply {
+                places: &places,
+                feed: Some(&mut drip),
+                sink: Some(Sink {
+                    matches: &mut batch,
+                    groups: &mut Vec::new(),
+                    most: room,
+                    takes_empty: true,
+                }),
+            };
+            let last = program.search_fed(
+                cache,
+                &query,
+                starts,
+                (&mut [], Some(&mut supply)),
+                &mut fuel,
+            );
             let mut search = |from| {
                 program.search(cache, &query, from..=query.end, &mut [], &mut {
                     AMPLE_FUEL
                 })
             };
             let (mut from, case) = (0, subject.describe(&query, query.end));
-            for found in drip.batch {
+            for found in batch {
                 assert_eq!(search(from), Outcome::Matched(found), "{case}");
                 from = found.end.max(found.start + 1);
             }

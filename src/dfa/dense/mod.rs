@@ -20,8 +20,8 @@ pub(super) use window::Window;
 
 use super::{Dfa, Run, State, Text};
 use crate::alphabet::{Unit, utf8};
-use crate::nfa::Origin;
-use crate::syntax::PatternId;
+use crate::nfa::{Found, Origin};
+use window::Ended;
 
 /// What is read past a match is read again. Beyond so many bytes for each, that must not outweigh the
 /// progress, or the batch ends. The general search knows how to keep such reading linear.
@@ -33,21 +33,20 @@ pub(crate) struct Pass {
     pub goes_on: bool,
     /// How often it left the folded steps.
     pub stops: usize,
+    /// Which of the matches start [later](Dfa::verdict) than they say.
+    pub lates: Vec<usize>,
 }
 
 impl Dfa {
     /// Takes a new run towards `limit`, which must split no symbol, and adds the matches on the way.
-    /// Each is made from its last fresh step, its end, and its [verdict](Self::verdict).
-    ///
     /// The run that is left is that of the next match.
-    pub fn dense_matches<T>(
+    pub fn dense_matches(
         &mut self,
         (text, limit): (&mut Text<'_>, usize),
         run: &mut Run,
-        matches: &mut Vec<T>,
-        mut make: impl FnMut(usize, usize, (PatternId, bool)) -> T,
+        matches: &mut Vec<Found>,
     ) -> Pass {
-        let mut stops = 0;
+        let (mut stops, mut lates) = (0, Vec::new());
         let (bytes, start, mut owed) = (text.bytes, run.at, run.at);
         let new = || Window::new(self.settings.simd);
         let mut window = self.window.take().unwrap_or_else(new);
@@ -62,7 +61,7 @@ impl Dfa {
             // SAFETY: the classifier and the table are this DFA's.
             unsafe { window.fill(tables, &bytes[..end], run, guess) };
             loop {
-                window.harvest(&self.table, run, matches, &mut make);
+                window.harvest(&self.table, run, matches, &mut lates);
                 if run.at == end {
                     break;
                 }
@@ -73,7 +72,9 @@ impl Dfa {
                     let Some(ended) = self.step_unfolded(run, text, &window, &mut owed) else {
                         break 'windows;
                     };
-                    matches.extend(ended.map(|(start, end, verdict)| make(start, end, verdict)));
+                    if let Some(ended) = ended {
+                        window::add(matches, &mut lates, ended);
+                    }
                     // A flush has emptied the folded table too.
                     if self.table.folded.len() == 0 {
                         break 'windows;
@@ -91,7 +92,11 @@ impl Dfa {
         self.read += (run.at - start) as u64;
         let goes_on = self.view(run.state).head.doomed > 0
             || (run.accepted() && run.at - run.accept_at > FREE_OVERRUN);
-        Pass { goes_on, stops }
+        Pass {
+            goes_on,
+            stops,
+            lates,
+        }
     }
 
     /// Makes the folded table as long as the other, unless that is too long. Returns the state that a
@@ -144,6 +149,3 @@ impl Dfa {
         Some(Some((fresh, end, verdict)))
     }
 }
-
-/// A match's last fresh step, end and verdict.
-type Ended = (usize, usize, (PatternId, bool));

@@ -18,6 +18,7 @@ use super::folded::{Fold, Folded, USUAL, WITHIN};
 use crate::alphabet::{Classifier, Symbol};
 use crate::dfa::table::Table;
 use crate::dfa::{Run, State};
+use crate::nfa::Found;
 use crate::scan::{Simd, low_bits};
 use crate::syntax::PatternId;
 
@@ -151,12 +152,12 @@ impl Window {
     /// Takes the run on to the next stop, and adds the matches that it passes. The window must be in step
     /// with it.
     #[inline]
-    pub(super) fn harvest<T>(
+    pub(super) fn harvest(
         &self,
         table: &Table,
         run: &mut Run,
-        matches: &mut Vec<T>,
-        make: &mut impl FnMut(usize, usize, (PatternId, bool)) -> T,
+        matches: &mut Vec<Found>,
+        lates: &mut Vec<usize>,
     ) {
         let (first, mut is_stopped) = (run.at - self.base, false);
         let (mut offset, has_unusual) = (first, table.folded.has_unusual);
@@ -185,7 +186,7 @@ impl Window {
             };
             while has_unusual && let Some((start, end)) = next() {
                 let verdict = self.verdict(table, first, end.wrapping_sub(self.base));
-                matches.push(make(start, end, verdict));
+                add(matches, lates, (start, end, verdict));
             }
             // With `push`, each match would wait for the last one's length to be stored.
             matches.reserve(BLOCK);
@@ -193,7 +194,11 @@ impl Window {
             // SAFETY: a block has no more ends than there is room for, and each is written before it counts.
             unsafe {
                 while let Some((start, end)) = next() {
-                    room.add(len).write(make(start, end, USUAL));
+                    room.add(len).write(Found {
+                        start,
+                        pattern: USUAL.0,
+                        end,
+                    });
                     len += 1;
                 }
                 matches.set_len(len);
@@ -222,4 +227,20 @@ impl Window {
         }
         table.verdict(table.target(self.steps[offset].state(), self.symbols[offset]))
     }
+}
+
+/// A match's last fresh step, end and verdict.
+pub(super) type Ended = (usize, usize, (PatternId, bool));
+
+#[inline]
+pub(super) fn add(matches: &mut Vec<Found>, lates: &mut Vec<usize>, ended: Ended) {
+    let (start, end, (pattern, is_late)) = ended;
+    if is_late {
+        lates.push(matches.len());
+    }
+    matches.push(Found {
+        start,
+        pattern,
+        end,
+    });
 }

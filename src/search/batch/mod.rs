@@ -52,8 +52,6 @@ const LONGEST_FROM_WRONG_END: usize = 64;
 pub(super) struct Sieves {
     /// Only if the strategy has no scanner to lend.
     prefilter: Option<Prefilter>,
-    /// Whether a row can start, and end, with each byte.
-    ends: Option<Box<[[bool; 256]; 2]>>,
     longest_lane: usize,
     pool: Pool<RowCache>,
 }
@@ -85,9 +83,6 @@ impl Sieves {
                 && plan.strategy.prefilter().is_none())
             .then(|| Prefilter::new(syntax, settings))
             .flatten(),
-            ends: (plan.ends).map(|ends| {
-                Box::new(ends.map(|set| std::array::from_fn(|byte| set.contains(byte as u8))))
-            }),
             longest_lane: if from_wrong_end {
                 LONGEST_FROM_WRONG_END
             } else {
@@ -165,7 +160,7 @@ impl Sieves {
         rows: impl Iterator<Item = (usize, &'r Range<usize>)>,
         scratch: &mut RowCache,
     ) -> usize {
-        let (shortest, longest, ends) = (plan.lengths.min, plan.longest_span, self.ends.as_deref());
+        let (shortest, longest, ends) = (plan.lengths.min, plan.longest_span, plan.ends.as_deref());
         let (open, mut count) = (&mut scratch.open[..], 0);
         for (id, row) in rows {
             let text = &buffer[row.clone()];

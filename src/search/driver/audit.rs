@@ -30,7 +30,7 @@ const SAMPLE: Threshold = Threshold::new(48, 1);
 const SPACING: Threshold = Threshold::new(8, 1);
 
 /// The work before the second audit, and before a later one at most, in steps of the DFA.
-const FIRST_WAIT: Threshold = Threshold::new(1 << 16, 64);
+const FIRST_WAIT: Threshold = Threshold::new(1 << 17, 64);
 const LONGEST_WAIT: Threshold = Threshold::new(1 << 23, 256);
 
 /// A rival is worth building if so many texts of a sample are passed in vain, or if the plan's prefilter
@@ -43,6 +43,9 @@ const MOST_RIVALS: usize = 3;
 
 /// Other threads may be using a screen, so each that was ever chosen is kept. Then the choice is among those.
 const MOST_SCREENS: usize = 7;
+
+/// No new screen is fitted unless it could refuse one text in so many.
+const FEWEST_REFUSED: usize = 6;
 
 /// Another lead must save one step in so many.
 const LEAST_GAIN: usize = 12;
@@ -258,7 +261,8 @@ impl Driver {
                 .filter_map(OnceLock::get)
                 .map(screening),
         );
-        if all.len() > MOST_SCREENS {
+        let misses = own.iter().filter(|it| !it.is_match).count();
+        if all.len() > MOST_SCREENS || misses * FEWEST_REFUSED < own.len() {
             return all;
         }
         let scanner = plan.strategy.row_scanner();

@@ -1,8 +1,7 @@
 //! What lets the backtracker go from one candidate to the next without leaving its loop.
 
-use crate::backtrack::{self, Feed};
+use crate::backtrack::Feed;
 use crate::search::Input;
-use crate::search::input::Batch;
 use crate::search::plan::Plan;
 use crate::search::prefilter::{Candidate, Prefilter, Progress};
 use crate::search::strategy::Step;
@@ -34,19 +33,33 @@ impl Feed for Afresh<'_> {
 pub(super) enum Source<'a> {
     /// All before this position.
     Before(usize),
+    /// These alone, of all before this position.
+    Places(&'a [usize], usize),
     /// The candidates in a text that may go on.
     Prefilter(&'a Prefilter, &'a [u8], &'a mut Progress),
 }
 
-/// Gathers a batch. All matches or none must be empty, and none may depend on where its search starts.
+/// Follows a batch through its starts. All matches or none must be empty, and none may depend on where its
+/// search starts.
 pub(super) struct Gatherer<'a> {
     pub source: Source<'a>,
-    pub batch: &'a mut Batch,
-    pub is_always_empty: bool,
     /// Where to search on.
     pub resume: usize,
     /// How often it has been asked for starts.
     pub asked: usize,
+}
+
+impl Gatherer<'_> {
+    /// The starts to set up a search with.
+    pub fn first_starts(&mut self) -> Option<(usize, usize)> {
+        if let Source::Places(places, _) = self.source
+            && let Some(&place) = places.iter().find(|&&place| place >= self.resume)
+        {
+            self.resume = place;
+            return Some((place, place));
+        }
+        self.starts(0)
+    }
 }
 
 impl Feed for Gatherer<'_> {
@@ -55,22 +68,15 @@ impl Feed for Gatherer<'_> {
         (self.asked <= MOST_CANDIDATES).then_some(())?;
         match &mut self.source {
             Source::Before(end) => (self.resume < *end).then(|| (self.resume, *end - 1)),
+            Source::Places(_, end) => {
+                self.resume = self.resume.max(*end);
+                None
+            }
             Source::Prefilter(prefilter, text, progress) => {
                 let (floor, until) = prefilter.next_in_prefix(text, self.resume, progress);
                 self.resume = floor;
                 Some((floor, until?))
             }
         }
-    }
-
-    fn take(&mut self, found: backtrack::Found) -> bool {
-        // If a `\K` has made a match empty, the iterator must know.
-        let fits =
-            self.batch.len() < Batch::CAPACITY && (found.start < found.end || self.is_always_empty);
-        if fits {
-            self.batch.push(found.into());
-            self.resume = found.end + usize::from(self.is_always_empty);
-        }
-        fits
     }
 }

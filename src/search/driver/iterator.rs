@@ -6,7 +6,6 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
-use super::verifier::Verdict;
 use super::{Driver, Outcome, Searcher, Succession, Task, Want};
 use crate::alphabet::utf8;
 use crate::search::cache::Loan;
@@ -52,11 +51,15 @@ impl<'e, 'h> Finder<'e, 'h> {
     /// call of `next`, which may have read ahead.
     #[inline]
     pub fn next_captures(&mut self, slots: &mut [Slot]) -> Option<Found> {
-        captures::clear(slots);
-        match &self.driver.plan.offsets {
-            Some(offsets) => self.next().inspect(|&found| offsets.fill(found, slots)),
-            None => Bounds::found(|pattern| self.advance(slots, pattern)),
+        if let Some(offsets) = &self.driver.plan.offsets {
+            captures::clear(slots);
+            return self.next().inspect(|&found| offsets.fill(found, slots));
         }
+        let ahead = (self.searcher.as_mut()).and_then(|it| it.get().batch.pop_into(slots));
+        ahead.or_else(|| {
+            captures::clear(slots);
+            Bounds::found(|pattern| self.advance(slots, pattern))
+        })
     }
 
     /// After a search found nothing: whether that was for the work limit. It says so once.
@@ -111,33 +114,13 @@ impl<'e, 'h> Finder<'e, 'h> {
                 Step::Match(found) if slots.is_empty() => found,
                 _ => {
                     let searcher = self.searcher.get_or_insert_with(|| driver.lend()).get();
-                    if matches!(step, Step::Undecided) && come > 0 && slots.is_empty() {
+                    if matches!(step, Step::Undecided) && come > 0 {
                         let end = input.end.min(input.start.saturating_add(come.max(least)));
                         let end = utf8::floor(haystack, end).max(input.start);
-                        input.start = searcher.read_ahead(plan, &input, Some(end));
+                        input.start = searcher.read_ahead(plan, &input, Some(end), slots.len());
                         self.succession.skip_to(input.start);
-                        if let Some(found) = searcher.batch.pop() {
+                        if let Some(found) = searcher.batch.pop_into(slots) {
                             return Bounds::of(found, pattern);
-                        }
-                    }
-                    if matches!(step, Step::Undecided)
-                        && !slots.is_empty()
-                        && !self.succession.not_empty
-                    {
-                        match searcher.read_groups(plan, &input, slots) {
-                            Verdict::Match(found)
-                                if self.succession.keep(plan, haystack, found) =>
-                            {
-                                return Bounds::of(found, pattern);
-                            }
-                            Verdict::Open(from) => {
-                                input.start = from;
-                                self.succession.skip_to(from);
-                            }
-                            _ => {
-                                slots.fill(Slot::NONE);
-                                continue;
-                            }
                         }
                     }
                     let task = &mut Task {

@@ -3,7 +3,7 @@
 //! Such a search is mostly fixed cost. An engine that leads gets the whole haystack with nothing before
 //! it, so it needs no candidate, no credit and no searcher that is ready.
 
-use super::verifier::{self, COST_OF_RUN, COST_OF_SIMULATION, Verdict};
+use super::verifier::{COST_OF_RUN, COST_OF_SIMULATION, Verdict};
 use super::{Driver, Searcher, Want};
 use crate::dfa::{Goal, Run, Stop};
 use crate::search::cache::Role;
@@ -120,10 +120,9 @@ impl Driver {
         let Searcher {
             verifier, meter, ..
         } = loan.get();
-        let query = verifier::query(plan, &Input::new(haystack), want, false);
         let granted = (plan.forced_fuel()).unwrap_or(FREE_FUEL + FUEL_PER_BYTE * haystack.len());
         let mut fuel = granted;
-        let verdict = verifier.attempt_whole(plan, &query, slots, &mut fuel);
+        let verdict = verifier.attempt_whole(plan, (haystack, want), slots, &mut fuel);
         let fixed = match granted - fuel {
             0 | 1 => COST_OF_LOOKING,
             _ => COST_OF_ATTEMPT,

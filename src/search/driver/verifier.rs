@@ -11,9 +11,10 @@ use std::ops::RangeInclusive;
 use super::feeds::{Gatherer, Source};
 use super::task::Task;
 use crate::alphabet::utf8;
-use crate::backtrack::{self, Feed, Outcome, Query};
+use crate::backtrack::{self, Feed, Outcome, Query, Supply};
 use crate::nfa::MatchKind;
-use crate::search::input::{Batch, Want};
+use crate::search::ahead::Batch;
+use crate::search::input::Want;
 use crate::search::plan::Plan;
 use crate::search::{Anchor, Found, Input, Slot};
 use crate::syntax::Power;
@@ -169,15 +170,17 @@ impl Verifier {
     pub fn attempt_whole(
         &mut self,
         plan: &Plan,
-        query: &Query<'_>,
+        (haystack, want): (&[u8], Want),
         slots: &mut [Slot],
         fuel: &mut usize,
     ) -> Verdict {
         let Some(program) = plan.backtracker() else {
             return Verdict::Open(0);
         };
+        // Made after that call, its values are known to the compiler throughout the set-up.
+        let query = &query(plan, &Input::new(haystack), want, false);
         match program.search(&mut self.cache, query, 0..=query.end, slots, fuel) {
-            Outcome::Matched(found) => Verdict::Match(found.into()),
+            Outcome::Matched(found) => Verdict::Match(found),
             Outcome::Failed => Verdict::Refuted,
             Outcome::OutOfFuel { .. } => Verdict::Open(0),
         }
@@ -200,11 +203,15 @@ impl Verifier {
         let overdraft = (query.end - from) / BYTES_PER_OVERDRAFT;
         let granted = plan.forced_fuel().unwrap_or(self.credit + overdraft);
         let mut fuel = granted;
+        let mut supply = feed.map(|feed| Supply {
+            feed: Some(feed),
+            ..Supply::default()
+        });
         let outcome = program.search_fed(
             &mut self.cache,
             query,
             from..=last,
-            (slots, feed),
+            (slots, supply.as_mut()),
             &mut fuel,
         );
         let (settled, verdict) = match outcome {
@@ -213,10 +220,10 @@ impl Verifier {
                     COST_OF_SECOND_PASS.saturating_mul(COST_OF_RUN + found.end - found.start);
                 (
                     second_pass.saturating_add(found.end - from),
-                    Verdict::Match(found.into()),
+                    Verdict::Match(found),
                 )
             }
-            Outcome::Matched(found) => (found.end - from, Verdict::Match(found.into())),
+            Outcome::Matched(found) => (found.end - from, Verdict::Match(found)),
             Outcome::Failed => (last - from, Verdict::Refuted),
             Outcome::OutOfFuel { resume } => {
                 return self.run_out(plan, query, from, resume.min(last), granted);
@@ -275,20 +282,37 @@ impl Verifier {
             return input.start;
         };
         let query = query(plan, input, Want::Match, false);
+        let takes_empty = plan.lengths.max == Some(0);
+        let places = match source {
+            Source::Places(places, _) => places,
+            _ => &[],
+        };
         let mut gatherer = Gatherer {
             source,
-            batch,
-            is_always_empty: plan.lengths.max == Some(0),
             resume: input.start,
             asked: 0,
         };
         #[cfg(test)]
         (self.spent += *fuel);
-        while let Some((first, last)) = gatherer.starts(0) {
-            let (cache, feed) = (&mut self.cache, Some(&mut gatherer as &mut dyn Feed));
-            match program.search_fed(cache, &query, first..=last, (&mut [], feed), fuel) {
-                Outcome::Matched(found) if gatherer.take(found) => {}
-                _ => break,
+        while let Some((first, last)) = gatherer.first_starts() {
+            let (sink, slots) = batch.sink(takes_empty);
+            let mut supply = Supply {
+                places: &places[places.partition_point(|&place| place <= first)..],
+                feed: Some(&mut gatherer),
+                sink: Some(sink),
+            };
+            let search = (&mut *slots, Some(&mut supply));
+            let outcome = program.search_fed(&mut self.cache, &query, first..=last, search, fuel);
+            let (mut sink, slots) = batch.sink(takes_empty);
+            // If a `\K` has made a match empty, the iterator must know.
+            let goes_on = matches!(outcome, Outcome::Matched(found) if sink.take(found));
+            if goes_on {
+                sink.take_groups(slots);
+            }
+            let end = (sink.matches.last()).map_or(0, |found| found.end + usize::from(takes_empty));
+            gatherer.resume = gatherer.resume.max(end);
+            if !goes_on {
+                break;
             }
         }
         #[cfg(test)]
@@ -327,7 +351,7 @@ impl Verifier {
             &mut self.cache,
         );
         if plan.power == Power::Linear {
-            return (program.search_exactly(cache, &query, starts, task.slots)).map(Found::from);
+            return program.search_exactly(cache, &query, starts, task.slots);
         }
         let default =
             || BASE_WORK.saturating_add((query.end - query.start).saturating_mul(WORK_PER_BYTE));
@@ -339,7 +363,7 @@ impl Verifier {
             _ => (*work).max(1),
         };
         match outcome {
-            Outcome::Matched(found) => Some(found.into()),
+            Outcome::Matched(found) => Some(found),
             _ => None,
         }
     }
@@ -370,22 +394,5 @@ pub(super) fn query<'h>(plan: &Plan, input: &Input<'h>, want: Want, not_empty: b
         not_empty,
         longest: is_longest && !to_end && (want == Want::Match || plan.power != Power::Regular),
         ..Query::new(input.haystack, input.start, input.end)
-    }
-}
-
-impl From<backtrack::Found> for Found {
-    #[inline]
-    fn from(
-        backtrack::Found {
-            start,
-            end,
-            pattern,
-        }: backtrack::Found,
-    ) -> Found {
-        Found {
-            start,
-            end,
-            pattern,
-        }
     }
 }

@@ -337,6 +337,14 @@ impl Prefilter {
         (self.floor(text, at, hit), until)
     }
 
+    /// Whether every match that starts in the span has a needle at its very start.
+    pub fn marks_starts(&self, text: &[u8], span: Range<usize>) -> bool {
+        let nearby = || &text[span.start..text.len().min(span.end + 2 * LONGEST)];
+        self.suits_prefixes
+            && self.rewind.is_empty()
+            && (self.outliers.is_none() || nearby().is_ascii())
+    }
+
     /// Whether a hit is most often the very start of a match.
     pub fn hits_starts(&self) -> bool {
         self.lag == 0 && !self.looks_ahead && self.rewind.guessed_length() == 0.0

@@ -385,7 +385,7 @@ fn exactly(
     cache: &mut MemberCache,
     query: &Query<'_>,
     starts: RangeInclusive<usize>,
-) -> Option<backtrack::Found> {
+) -> Option<crate::nfa::Found> {
     let found = program.search_exactly(&mut cache.stacks, query, starts, &mut []);
     cache.stacks.forget();
     found

@@ -18,7 +18,7 @@ use super::edges::{Edges, Places};
 use super::{Progress, Step, Strategy};
 use crate::dfa::Settings;
 use crate::nfa::MatchKind;
-use crate::search::input::Batch;
+use crate::search::ahead::Batch;
 use crate::search::{Found, Input};
 use crate::syntax::{Node, PatternId, Set, Syntax};
 use crate::tuning::Threshold;

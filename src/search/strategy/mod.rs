@@ -24,8 +24,9 @@ pub(super) use prefixes::for_literals;
 pub(super) use required::Required;
 pub(super) use runs::Runs;
 
+use super::ahead::Batch;
 use super::cache::Cache;
-use super::input::{Batch, Want};
+use super::input::Want;
 use super::prefilter::{self, Candidate, Prefilter};
 use super::{Found, Input};
 use crate::scan::Scanner;

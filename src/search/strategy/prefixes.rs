@@ -14,8 +14,8 @@ use super::{Everywhere, Progress, Step, Strategy};
 use crate::dfa::Settings;
 use crate::scan::Cell;
 use crate::search::Input;
+use crate::search::ahead::Batch;
 use crate::search::cache::Cache;
-use crate::search::input::Batch;
 use crate::syntax::Syntax;
 use crate::tuning::Threshold;
 

@@ -146,7 +146,7 @@ impl StreamState {
                 ..Input::new(text)
             };
             if !self.searcher.is_suspended && input.start < pause {
-                input.start = self.searcher.read_ahead(plan, &input, None);
+                input.start = self.searcher.read_ahead(plan, &input, None, 0);
                 self.succession.skip_to(input.start);
                 if let Some(found) = self.searcher.batch.pop() {
                     return Some(found);

@@ -72,7 +72,7 @@ fn dense_matches_are_right_across_segments_and_windows() {
         // Runs that start out of step stay so.
         &[r"(?s).{5}"],
         &[r#""[^"]*"|\w+"#],
-        &[r"\d+(?:\.\d+)?|\b[a-x]{2}\b"],
+        &[r"\d+(?:\.\d+)?|(?-u:\b[a-x]{2}\b)"],
         &[r"\w+\.|c|\s\s"],
         &[r"\pL+", r"\s+\B", r"\d\.?\d", r"\S"],
     ] {
@@ -83,6 +83,41 @@ fn dense_matches_are_right_across_segments_and_windows() {
             let piece = |_| pieces[random.usize(..pieces.len())];
             let text: Vec<u8> = (0..2500).flat_map(piece).copied().collect();
             bench.check(Input::new(&text));
+        }
+    }
+}
+
+#[test]
+fn batches_from_marked_starts_have_the_right_matches_and_groups() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let pieces = [
+        "=1",
+        "=٣",
+        "=",
+        "key",
+        "\u{212A}EY",
+        "let ",
+        "letter",
+        "é",
+        " ",
+        "and so on ",
+    ];
+    for pattern in [
+        r"=(\d+)",
+        r"(?i)(k)(ey)+(=\d)?",
+        r"\b(?:(let)|key|=)\b",
+        r"=.(é|\w*)",
+    ] {
+        let bench = Bench::new(&[pattern.into()], true, MatchKind::First).unwrap();
+        for is_ascii in [true, false] {
+            let drawn = std::iter::repeat_with(|| pieces[random.usize(..pieces.len())]);
+            let text = String::from_iter(drawn.filter(|it| it.is_ascii() || !is_ascii).take(2500));
+            let whole = Input::new(text.as_bytes());
+            bench.check(whole);
+            bench.check(Input {
+                end: whole.end - 200,
+                ..whole
+            });
         }
     }
 }

@@ -52,9 +52,9 @@ const fn entries<'a, const N: usize, const COMPARE: bool>()
     ]
 }
 
-struct Search<'a> {
-    packed: &'a Packed,
-    selection: Selection,
+pub(super) struct Search<'a> {
+    pub packed: &'a Packed,
+    pub selection: Selection,
 }
 
 /// `N` probes, compared or looked up, for a [`SHORT`] text and for any other.
@@ -63,7 +63,7 @@ struct Long<const N: usize, const COMPARE: bool>;
 
 /// The probes in registers. `WHOLE` says that no comparison has bits to ignore. Every method needs the
 /// CPU to have `V`'s instructions.
-struct Loaded<V, const N: usize, const COMPARE: bool, const WHOLE: bool = false> {
+pub(super) struct Loaded<V, const N: usize, const COMPARE: bool, const WHOLE: bool = false> {
     offsets: [usize; N],
     furthest: usize,
     registers: [[V; 2]; N],
@@ -73,7 +73,7 @@ impl<V: Vector, const N: usize, const COMPARE: bool, const WHOLE: bool>
     Loaded<V, N, COMPARE, WHOLE>
 {
     #[inline(always)]
-    unsafe fn new(search: &Search<'_>) -> Self {
+    pub unsafe fn new(search: &Search<'_>) -> Self {
         // SAFETY: the caller has the instructions.
         unsafe {
             let (mut offsets, mut registers) = ([0; N], [[V::splat(0); 2]; N]);

@@ -10,12 +10,14 @@
 
 mod habit;
 mod loops;
+mod marks;
 mod pieces;
 mod screen;
 mod tuner;
 
 use memchr::memmem;
 
+pub(in crate::scan) use marks::Marks;
 pub(crate) use screen::Screen;
 pub(in crate::scan) use tuner::Tuner;
 

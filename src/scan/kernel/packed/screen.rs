@@ -105,7 +105,8 @@ impl Survey {
             (seen[usize::from(byte)], total) = (seen[usize::from(byte)] + 1.0, total + 1.0);
         }
         let column = |number: usize, Probe { offset, lookup, .. }: &Probe| {
-            let buckets = |byte: u8| lookup.by_nibbles(byte);
+            let table: [u8; 256] = std::array::from_fn(|byte| lookup.by_nibbles(byte as u8));
+            let buckets = |byte: u8| table[usize::from(byte)];
             let (mut passing, mut rates) = (Vec::new(), [0.0; 8]);
             for (text, &count) in texts.iter().zip(&counts) {
                 passing.extend(text.iter().skip(*offset).take(count).map(|&it| buckets(it)));

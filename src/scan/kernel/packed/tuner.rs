@@ -73,7 +73,7 @@ impl Tuner {
     }
 
     #[inline]
-    fn selection(&self, packed: &Packed) -> Selection {
+    pub(super) fn selection(&self, packed: &Packed) -> Selection {
         Selection(packed.usual.0 ^ self.difference)
     }
 
@@ -119,6 +119,14 @@ impl Tuner {
                 from = if found.mask != 0 { base } else { stop };
             }
             self.drop_probe(packed, from);
+        }
+    }
+
+    /// Notes that another loop has come this far.
+    #[inline]
+    pub fn reach(&mut self, packed: &Packed, at: usize) {
+        if at >= self.delay + FIRST_WAIT {
+            self.drop_probe(packed, at);
         }
     }
 
