@@ -21,7 +21,7 @@ const SHORT_REWIND: f32 = 16.0;
 
 /// What a needle of one, two or three bytes adds, in proportion to the other branches' hits. It
 /// cannot be hashed with theirs, and spoils the probes of its bucket.
-const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 200.0, 10.0];
+const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 20.0, 5.0];
 
 /// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.
 const RAREST: f32 = 2e-5;
