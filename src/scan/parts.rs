@@ -1,7 +1,5 @@
 //! Which kernel gets which needles.
 
-use std::sync::Arc;
-
 use super::kernel::packed::Packed;
 use super::kernel::qgram::{Plan, QGrams};
 use super::{Cells, Chain, Needles, RunFinder, Simd};
@@ -14,7 +12,7 @@ const MOST_PARTS: usize = 6;
 
 #[derive(Debug)]
 pub(super) enum Part {
-    Packed(Arc<Packed>),
+    Packed(Box<Packed>),
     QGrams(Box<QGrams>),
     Run(RunFinder, u32),
     /// Always the only part. Its last byte stands for a needle.
@@ -42,7 +40,7 @@ pub(super) fn parts(needles: &Needles, simd: Simd) -> Option<Vec<Part>> {
 
 /// Gives needles to packed search and q-gram filters, whichever is guessed to be cheaper.
 fn share_out(needles: &Needles, mut numbers: Vec<u32>, simd: Simd, parts: &mut Vec<Part>) {
-    let pack = |numbers: &[u32]| Arc::new(Packed::new(needles, numbers, simd));
+    let pack = |numbers: &[u32]| Box::new(Packed::new(needles, numbers, simd));
     while !numbers.is_empty() && parts.len() <= MOST_PARTS {
         let packed = (numbers.len() <= Packed::MOST_NEEDLES).then(|| pack(&numbers));
         // With a bucket for each needle, packed search is as exact as the filter.

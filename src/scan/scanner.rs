@@ -1,7 +1,6 @@
 //! Finds the first of many needles, or all of them, with whichever kernels suit them.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::kernel::overlap::Candidates;
 use super::kernel::packed::{Marks, Packed, Screen};
@@ -36,7 +35,7 @@ const FREE_WORK: usize = 512;
 #[derive(Debug)]
 pub(crate) struct Scanner {
     /// The packed search, if it is the only part.
-    lone: Option<Arc<Packed>>,
+    lone: Option<Box<Packed>>,
     /// Otherwise all parts.
     parts: Vec<Part>,
     verifier: Verifier,

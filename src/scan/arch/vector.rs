@@ -108,7 +108,7 @@ impl Mask for u64 {
 }
 
 /// Eight bits for each byte, in the two lossy forms that one or two shuffles can read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lookup {
     pub low: [u8; 16],
     pub high: [u8; 16],

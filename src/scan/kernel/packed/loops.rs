@@ -4,7 +4,7 @@
 
 use std::mem::MaybeUninit;
 
-use super::{Candidates, MOST_COMPARED, MOST_IN_USE, MOST_OFFSETS, Packed, Selection};
+use super::{Candidates, MOST_COMPARED, MOST_IN_USE, MOST_OFFSETS, Packed, Probe, Selection};
 use crate::scan::arch::EntryPoints;
 use crate::scan::kernel::overlap::{self, Positions, Test};
 use crate::scan::{Kernel, Vector};
@@ -74,12 +74,18 @@ impl<V: Vector, const N: usize, const COMPARE: bool, const WHOLE: bool>
 {
     #[inline(always)]
     pub unsafe fn new(search: &Search<'_>) -> Self {
+        // SAFETY: the caller's contract is the same.
+        unsafe { Self::of(|index| &search.packed.probes[search.selection.probe(index)]) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn of<'a>(probe: impl Fn(usize) -> &'a Probe) -> Self {
         // SAFETY: the caller has the instructions.
         unsafe {
             let (mut offsets, mut registers) = ([0; N], [[V::splat(0); 2]; N]);
             let (mut furthest, mut index) = (0, 0);
             while index < N {
-                let probe = &search.packed.probes[search.selection.probe(index)];
+                let probe = probe(index);
                 (offsets[index], furthest) = (probe.offset, furthest.max(probe.offset));
                 registers[index] = if COMPARE {
                     [V::splat_words(probe.mask), V::splat_words(probe.value)]

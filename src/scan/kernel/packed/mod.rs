@@ -13,6 +13,7 @@ mod loops;
 mod marks;
 mod pieces;
 mod screen;
+mod survey;
 mod tuner;
 
 use memchr::memmem;
@@ -64,7 +65,7 @@ pub(in crate::scan) struct Packed {
     substring: Option<Box<(memmem::Finder<'static>, usize)>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 struct Probe {
     offset: usize,
     /// The bits that all needles agree on, and their value. Each is there four times, since a word is

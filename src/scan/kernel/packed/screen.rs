@@ -3,46 +3,40 @@
 //! Most lines hold none, and for them this is the whole search. So it checks no candidate and keeps no
 //! count, and its probes are those that pay on a sample of the texts. Any choice of them is sound.
 
-use std::sync::Arc;
+#![allow(unsafe_code)]
 
-use super::{Packed, Probe, Selection, compares, loops};
-use crate::scan::rarity;
+use super::loops::Loaded;
+use super::survey::Survey;
+use super::{MOST_COMPARED, Packed, Probe, Selection, compares};
+use crate::scan::arch::EntryPoints;
+use crate::scan::kernel::overlap::{self, Test};
+use crate::scan::{Kernel, Level, Mask, Simd, Vector};
 
 /// More probes would cost as much as the search that they spare.
-const MOST_PROBES: usize = 4;
+pub(super) const MOST_PROBES: usize = 4;
 
 /// In steps of the DFA: the call, and for each 64 bytes a probe that is compared and one that is looked up.
-const COST_OF_CALL: f32 = 4.0;
+const COST_OF_CALL: f32 = 3.0;
 const COST_OF_COMPARISON: f32 = 0.6;
 const COST_OF_LOOKUP: f32 = 1.8;
 
-/// By the same measure, what a text is taken to cost if it passes.
-const COST_OF_PASSING: f32 = 30.0;
-
-/// The guess at how rare each byte is weighs as much as so many bytes of the sample.
-const WEIGHT_OF_GUESS: f32 = 300.0;
-
-/// Bytes stand together so many times more often than chance would have it.
-const KINSHIP: f32 = 3.0;
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Screen {
-    packed: Arc<Packed>,
-    selection: Selection,
-    /// No needle starts within so many bytes of the end.
+    /// The first is repeated to fill them.
+    probes: [Probe; MOST_PROBES],
+    /// No needle starts within so many bytes of the end, and no probe lies further in.
     margin: usize,
-}
-
-impl PartialEq for Screen {
-    fn eq(&self, other: &Screen) -> bool {
-        Arc::ptr_eq(&self.packed, &other.packed) && self.selection == other.selection
-    }
+    count: u8,
+    compares: bool,
+    /// The number of its loop.
+    form: u8,
+    simd: Simd,
 }
 
 impl Screen {
     /// `None` if no probe lies within the shortest needle.
     pub(in crate::scan) fn fit(
-        packed: &Arc<Packed>,
+        packed: &Packed,
         shortest: usize,
         texts: &[&[u8]],
     ) -> Option<Screen> {
@@ -50,137 +44,110 @@ impl Screen {
         let survey = Survey::new(packed, margin, texts);
         let compared = survey.choose(packed.comparable, packed.comparable);
         let any = survey.choose(u8::MAX, packed.comparable);
-        let (_, probes) = if compared.0 <= any.0 { compared } else { any };
-        (probes != 0).then(|| Screen {
-            packed: packed.clone(),
-            selection: Selection::new(probes, packed.comparable),
+        let (_, chosen) = if compared.0 <= any.0 { compared } else { any };
+        (chosen != 0).then_some(())?;
+        let selection = Selection::new(chosen, packed.comparable);
+        let probes = std::array::from_fn(|index| packed.probes[selection.probe(index)].clone());
+        assert!(probes.iter().all(|probe| probe.offset <= margin));
+        Some(Screen {
+            probes,
             margin,
+            count: chosen.count_ones() as u8,
+            compares: compares(chosen, packed.comparable),
+            form: selection.form() as u8,
+            simd: packed.simd,
         })
     }
 
     /// False only if the text has no needle.
     #[inline]
     pub fn passes(&self, text: &[u8]) -> bool {
-        let count = text.len().saturating_sub(self.margin);
-        loops::run(&self.packed, self.selection, text, count).mask != 0
+        let forms = const {
+            &[
+                EntryPoints::of::<Form<1, true>>(),
+                EntryPoints::of::<Form<2, true>>(),
+                EntryPoints::of::<Form<MOST_COMPARED, true>>(),
+                EntryPoints::of::<Form<1, false>>(),
+                EntryPoints::of::<Form<2, false>>(),
+                EntryPoints::of::<Form<3, false>>(),
+                EntryPoints::of::<Form<MOST_PROBES, false>>(),
+                EntryPoints::of::<Form<MOST_PROBES, false>>(),
+            ]
+        };
+        let form = &forms[usize::from(self.form) % forms.len()];
+        self.simd.enter(form, self, text, 0)
     }
 
     /// What that takes for so many bytes, in steps of the DFA.
     pub fn cost(&self, len: usize) -> usize {
-        cost(self.selection.probes(), self.packed.comparable, len as f32).round() as usize
+        match self.simd.level() {
+            Level::Portable => len / 2,
+            _ => cost(self.count.into(), self.compares, len as f32).round() as usize,
+        }
+    }
+
+    #[inline(never)]
+    fn passes_one_by_one(&self, text: &[u8]) -> bool {
+        let [first, others @ ..] = &self.probes;
+        (0..text.len().saturating_sub(self.margin)).any(|at| {
+            let passing = first.passing(text, at);
+            passing != 0
+                && others
+                    .iter()
+                    .fold(passing, |all, it| all & it.passing(text, at))
+                    != 0
+        })
     }
 }
 
-fn cost(probes: u8, comparable: u8, len: f32) -> f32 {
-    let each = match compares(probes, comparable) {
+pub(super) fn cost(count: u32, compares: bool, len: f32) -> f32 {
+    let each = match compares {
         true => COST_OF_COMPARISON,
         false => COST_OF_LOOKUP,
     };
-    COST_OF_CALL + probes.count_ones() as f32 * each * (len / 64.0).max(1.0)
+    COST_OF_CALL + count as f32 * each * (len / 64.0).max(1.0)
 }
 
-/// What a probe makes of a sample.
-struct Column {
-    /// The probe's bit in a selection.
-    bit: u8,
-    /// The buckets that pass at each position.
-    passing: Vec<u8>,
-    /// For each bucket, the share of all bytes that pass.
-    rates: [f32; 8],
-}
+/// `N` probes, compared or looked up.
+struct Form<const N: usize, const COMPARE: bool>;
 
-struct Survey {
-    columns: Vec<Column>,
-    /// How many positions each text has.
-    counts: Vec<usize>,
-}
+impl<const N: usize, const COMPARE: bool> Kernel<Form<N, COMPARE>> for &Screen {
+    type Output = bool;
 
-impl Survey {
-    fn new(packed: &Packed, margin: usize, texts: &[&[u8]]) -> Survey {
-        let counts = Vec::from_iter(texts.iter().map(|text| text.len().saturating_sub(margin)));
-        let mut seen: [f32; 256] =
-            std::array::from_fn(|byte| WEIGHT_OF_GUESS * rarity::of_byte(byte as u8));
-        let mut total = WEIGHT_OF_GUESS;
-        for &byte in texts.iter().copied().flatten() {
-            (seen[usize::from(byte)], total) = (seen[usize::from(byte)] + 1.0, total + 1.0);
+    #[inline(always)]
+    unsafe fn vector<V: Vector>(self, text: &[u8], _: usize) -> bool {
+        if text.len() < self.margin + overlap::FEWEST {
+            return text.len() > self.margin && self.passes_one_by_one(text);
         }
-        let column = |number: usize, Probe { offset, lookup, .. }: &Probe| {
-            let table: [u8; 256] = std::array::from_fn(|byte| lookup.by_nibbles(byte as u8));
-            let buckets = |byte: u8| table[usize::from(byte)];
-            let (mut passing, mut rates) = (Vec::new(), [0.0; 8]);
-            for (text, &count) in texts.iter().zip(&counts) {
-                passing.extend(text.iter().skip(*offset).take(count).map(|&it| buckets(it)));
+        let count = text.len() - self.margin;
+        // SAFETY: the caller has the instructions, and the margin leaves room for each probe.
+        unsafe {
+            let loaded = Loaded::<V, N, COMPARE>::of(|index| &self.probes[index]);
+            if count <= 64 {
+                return overlap::first_block(&loaded, text, count).mask != 0;
             }
-            for byte in (0..=u8::MAX).filter(|&byte| buckets(byte) != 0) {
-                for (bucket, rate) in rates.iter_mut().enumerate() {
-                    *rate +=
-                        f32::from(buckets(byte) >> bucket & 1) * seen[usize::from(byte)] / total;
-                }
+            let (mut any, mut base) = (block(&loaded, text, count - 64), 0);
+            while base < count - 64 {
+                (any, base) = (any.or(block(&loaded, text, base)), base + 64);
             }
-            Column {
-                bit: 1 << number,
-                passing,
-                rates,
-            }
-        };
-        let mut columns = Vec::new();
-        for (number, probe) in packed.probes.iter().enumerate() {
-            columns.extend((probe.offset <= margin).then(|| column(number, probe)));
+            any.nonzeros().any()
         }
-        Survey { columns, counts }
     }
 
-    /// The cheapest choice among the allowed probes, and its cost for a text. Each next probe is the one
-    /// that leaves fewest texts.
-    fn choose(&self, allowed: u8, comparable: u8) -> (f32, u8) {
-        let positions: usize = self.counts.iter().sum();
-        let len = positions as f32 / self.counts.len() as f32;
-        let mut chosen = Column {
-            bit: 0,
-            passing: vec![u8::MAX; positions],
-            rates: [1.0; 8],
-        };
-        let mut best = (f32::INFINITY, 0);
-        for _ in 0..MOST_PROBES {
-            let mut next: Option<(f32, Column)> = None;
-            for column in (self.columns.iter()).filter(|it| it.bit & allowed & !chosen.bit != 0) {
-                let both = chosen.and(column);
-                let share = self.share(&both, len);
-                if next.as_ref().is_none_or(|(least, _)| share < *least) {
-                    next = Some((share, both));
-                }
-            }
-            let Some((share, both)) = next else { break };
-            chosen = both;
-            let cost = cost(chosen.bit, comparable, len) + share * COST_OF_PASSING;
-            if cost < best.0 {
-                best = (cost, chosen.bit);
-            }
-        }
-        best
-    }
-
-    /// The share of texts that pass. What is too rare to be seen is left to chance.
-    fn share(&self, column: &Column, len: f32) -> f32 {
-        let (mut rest, mut passed) = (&column.passing[..], 0.0);
-        for &count in &self.counts {
-            let own;
-            (own, rest) = rest.split_at(count);
-            passed += f32::from(own.iter().fold(0, |any, buckets| any | buckets) != 0);
-        }
-        let texts = self.counts.len() as f32;
-        let expected = KINSHIP * len * column.rates.iter().sum::<f32>();
-        passed / texts + expected / (1.0 + expected * texts / 4.0)
+    fn portable(self, text: &[u8], _: usize) -> bool {
+        self.passes_one_by_one(text)
     }
 }
 
-impl Column {
-    fn and(&self, other: &Column) -> Column {
-        let both = self.passing.iter().zip(&other.passing);
-        Column {
-            bit: self.bit | other.bit,
-            passing: both.map(|(own, other)| own & other).collect(),
-            rates: std::array::from_fn(|bucket| self.rates[bucket] * other.rates[bucket]),
+/// Not zero if any of 64 positions passes. The contract is that of [`Test::at`].
+#[inline(always)]
+unsafe fn block<V: Vector>(test: &impl Test<V>, text: &[u8], base: usize) -> V {
+    // SAFETY: the caller's contract is the same.
+    unsafe {
+        let (mut any, mut lane) = (test.at(text, base), V::LANES);
+        while lane < 64 {
+            (any, lane) = (any.or(test.at(text, base + lane)), lane + V::LANES);
         }
+        any
     }
 }
