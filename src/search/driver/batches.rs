@@ -1,9 +1,9 @@
 //! Finding several matches at once: by the strategy if it can, or by an engine where they are dense.
 //!
 //! A search for each match costs a few dozen steps beside its reading. The backtracker's batch saves
-//! most of those. It takes its starts from the prefilter, or where matches are close from its own look at
-//! the first bytes. The DFA's dense loop saves them all, and pays for every byte. Each is kept for as long
-//! as it is found to pay.
+//! most of those. It takes its starts from the scanner's marks, from the prefilter's candidates, or from its
+//! own look at the first bytes. The DFA's dense loop saves them all, and pays for every byte. Each is kept
+//! for as long as it is found to pay.
 
 use super::doomed;
 use super::feeds::Source;
@@ -123,7 +123,7 @@ fn may_suspend(input: &Input<'_>, horizon: Option<usize>) -> bool {
 impl Searcher {
     /// Fills the batch with the next matches, if there is a faster way to do so than searching for
     /// each. Returns where to search on. It looks as far as `horizon`, or if there is none the text
-    /// may go on after the span.
+    /// may go on after the span. Each match gets so many slots for its groups.
     #[inline]
     pub fn read_ahead(
         &mut self,

@@ -306,8 +306,9 @@ impl Verifier {
             let (mut sink, slots) = batch.sink(takes_empty);
             // If a `\K` has made a match empty, the iterator must know.
             let goes_on = matches!(outcome, Outcome::Matched(found) if sink.take(found));
-            if goes_on {
-                sink.take_groups(slots);
+            match goes_on {
+                true => sink.take_groups(slots),
+                false => slots.fill(Slot::NONE),
             }
             let end = (sink.matches.last()).map_or(0, |found| found.end + usize::from(takes_empty));
             gatherer.resume = gatherer.resume.max(end);
