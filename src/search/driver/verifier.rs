@@ -31,9 +31,10 @@ const NEW_CREDIT: Threshold = Threshold::new(1 << 8, 12);
 /// through all of them.
 const BYTES_PER_OVERDRAFT: usize = 8;
 
-/// A rest lasts for this many steps of the DFA, and twice as many each further time.
+/// A rest lasts for this many steps of the DFA, and twice as many each further time. The longest allows for
+/// a DFA that passes most bytes with a vector scan, and so for far less than a step.
 const FIRST_REST: Threshold = Threshold::new(1 << 11, 8);
-const LONGEST_REST: Threshold = Threshold::new(1 << 18, 32);
+const LONGEST_REST: Threshold = Threshold::new(1 << 22, 32);
 
 /// What starting and ending a run of the DFA costs.
 pub(super) const COST_OF_RUN: usize = 16;
