@@ -11,6 +11,16 @@ use crate::backtrack::assertion::word_at;
 use crate::backtrack::class::{Ascii, Table};
 use crate::scan::{Mask, Vector};
 
+/// Keeps a call off the loop's main path. The callee is not itself cold: text in other scripts runs it
+/// for every word, and it would be compiled for size.
+#[inline(always)]
+pub(super) fn seldom<T>(value: T) -> T {
+    #[cold]
+    fn mark() {}
+    mark();
+    value
+}
+
 /// Room for a window.
 pub(super) type Room = MaybeUninit<[u8; 32]>;
 
@@ -225,8 +235,11 @@ impl<'a, L: Lanes> Text<'a, L> {
                 }
             }
         }
-        let window = at.min(self.last);
-        let strangers = L::outside_ascii(set, self.window(window)) >> (at - window);
+        // The last window's place is known in advance, so its test need not wait for the last scan's end.
+        let strangers = match at.checked_sub(self.last) {
+            Some(passed) => L::outside_ascii(set, self.window(self.last)) >> passed,
+            None => L::outside_ascii(set, self.window(seldom(at))),
+        };
         Some(match at + strangers.trailing_zeros() as usize {
             end if end < limit => (end - from, *self.start.add(end)),
             _ => (limit - from, 0),

@@ -9,7 +9,7 @@
 
 use std::mem::MaybeUninit;
 
-use super::lanes::{Lanes, Scalar, Text, Vectors};
+use super::lanes::{Lanes, Scalar, Text, Vectors, seldom};
 use super::rare::Verdict;
 use super::step::{Action, Link, Marking, Scan, Step};
 use super::{Search, Stop};
@@ -43,16 +43,6 @@ impl Kernel for &mut Search<'_, '_> {
         // SAFETY: it needs no special instructions.
         unsafe { attempts::<Scalar>(self, text) }
     }
-}
-
-/// Keeps a call off the loop's main path. The callee is not itself cold: text in other scripts runs it
-/// for every word, and it would be compiled for size.
-#[inline(always)]
-fn seldom<T>(value: T) -> T {
-    #[cold]
-    fn mark() {}
-    mark();
-    value
 }
 
 /// The step that `link` leads to. `steps` is all of them, and lends the right to read it.
