@@ -32,6 +32,8 @@ pub(crate) struct Program {
     pub(super) whole_characters: bool,
     /// No automaton can take over, so the stack may grow further.
     pub(super) irregular: bool,
+    /// Of the matches at one start, the first that a search finds is the longest.
+    pub(super) first_is_longest: bool,
     /// How far back a look-behind can see a `\G`.
     pub(super) sight: usize,
     /// Some path moves backwards.
@@ -286,6 +288,7 @@ impl Program {
             utf8: syntax.utf8,
             whole_characters: syntax.utf8 || syntax.conventions.whole_characters,
             irregular: false,
+            first_is_longest: false,
             sight: 0,
             looks_behind: false,
 

@@ -12,6 +12,7 @@ const LONGEST_LOOP: usize = 64;
 /// Gives every choice its guard, and every run what it needs to know of its surroundings.
 pub(super) fn prune(program: &mut Program) {
     let count = program.ops.len();
+    program.first_is_longest = first_is_longest(&program.ops);
     let outlooks = outlooks(program);
     let usual = (!outlooks[0].anchored).then(|| usual(program, &outlooks));
     program.starts = Starts::new(outlooks[0], usual.flatten(), program);
@@ -48,6 +49,21 @@ pub(super) fn prune(program: &mut Program) {
         program.ops[id] = op;
     }
     mark_leading_run(program);
+}
+
+/// Whether the only choice is the length of one greedy run, as in `".*"`. What follows takes a fixed number
+/// of members, so a shorter run gives a shorter match.
+fn first_is_longest(ops: &[Op]) -> bool {
+    let mut choices = ops.iter().filter(|op| match op {
+        Op::Greedy(run) => run.min != run.max,
+        Op::Literal(_) | Op::Class(_) | Op::Mark { .. } | Op::Match(_) => false,
+        Op::Look { .. } | Op::PeekClass { .. } | Op::PeekLiteral { .. } => false,
+        _ => true,
+    });
+    matches!(
+        (choices.next(), choices.next()),
+        (None | Some(Op::Greedy(_)), None)
+    )
 }
 
 fn plan_run(program: &mut Program, id: usize, follow: &Outlook) -> Op {

@@ -218,7 +218,7 @@ impl Search<'_, '_> {
         if !program.accepts(query, found.start, found.end) {
             return false;
         }
-        let is_final = !query.longest || found.end == self.limit;
+        let is_final = !query.longest || program.first_is_longest || found.end == self.limit;
         if let Some(best) = self.end.get() {
             if best >= found.end {
                 return is_final;

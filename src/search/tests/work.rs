@@ -211,6 +211,21 @@ fn the_groups_of_a_match_that_outgrows_the_log_are_traced_by_the_table() {
 }
 
 #[test]
+fn the_longest_match_of_one_greedy_run_tries_no_shorter_one() {
+    let config = Config {
+        match_kind: MatchKind::Longest,
+        ..Config::default()
+    };
+    let engine = Engine::new(&["[01]*1[01]{24}"], &config).unwrap();
+    let text = format!("{}\n", "0110".repeat(50_000));
+    let found = engine.find(Input::new(text.as_bytes())).unwrap();
+    assert_eq!(found.start..found.end, 0..199_999);
+    let mut loan = engine.driver.lend();
+    let (dfa, _) = loan.get().cache.dfa(cache::Role::Search, b"");
+    assert_eq!(dfa.bytes_read(), 0);
+}
+
+#[test]
 fn dense_matches_are_read_in_one_pass() {
     let text = "It's  42, naïve    words\n".repeat(2000);
     let (found, read, fuel) = work(r"'s| ?\pL+| ?\pN+| ?[^\s\pL\pN]+|\s+(?!\S)|\s+", &text);
