@@ -40,7 +40,7 @@ mod tests;
 use std::ops::RangeInclusive;
 
 pub(crate) use program::Program;
-pub(crate) use supply::{Feed, Sink, Supply};
+pub(crate) use supply::{Collector, Feed, Supply};
 
 use crate::nfa::{Found, Slot};
 

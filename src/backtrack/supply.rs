@@ -12,7 +12,7 @@ pub(crate) struct Supply<'a> {
     pub feed: Option<&'a mut dyn Feed>,
     /// Not every match is offered to it. After one that it takes, the search goes on with the later starts
     /// that are not inside that.
-    pub sink: Option<Sink<'a>>,
+    pub collector: Option<Collector<'a>>,
 }
 
 impl Supply<'_> {
@@ -34,7 +34,7 @@ pub(crate) trait Feed {
 }
 
 /// Gathers matches, and the slots of each if the search has any.
-pub(crate) struct Sink<'a> {
+pub(crate) struct Collector<'a> {
     pub matches: &'a mut Vec<Found>,
     pub groups: &'a mut Vec<Slot>,
     /// It takes no more once it has so many.
@@ -42,7 +42,7 @@ pub(crate) struct Sink<'a> {
     pub takes_empty: bool,
 }
 
-impl Sink<'_> {
+impl Collector<'_> {
     /// Whether it takes a match. If so, and there are slots, [`Self::take_groups`] must follow.
     #[inline(always)]
     pub fn take(&mut self, found: Found) -> bool {

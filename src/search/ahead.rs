@@ -1,6 +1,6 @@
 //! Successive matches that were found ahead of the caller, which spreads the fixed cost of a search.
 
-use crate::backtrack::Sink;
+use crate::backtrack::Collector;
 use crate::nfa::{Found, Slot};
 
 /// More would save little, and delay the first of them.
@@ -56,16 +56,16 @@ impl Batch {
 
     /// A way in for the backtracker, and the slots for its search.
     #[inline]
-    pub fn sink(&mut self, takes_empty: bool) -> (Sink<'_>, &mut [Slot]) {
+    pub fn collector(&mut self, takes_empty: bool) -> (Collector<'_>, &mut [Slot]) {
         let most = MOST_MATCHES.min(MOST_SLOTS >> self.slots.len().max(1).ilog2());
         (self.matches).reserve(most.saturating_sub(self.matches.len()));
-        let sink = Sink {
+        let collector = Collector {
             matches: &mut self.matches,
             groups: &mut self.groups,
             most,
             takes_empty,
         };
-        (sink, &mut self.slots)
+        (collector, &mut self.slots)
     }
 
     #[inline]

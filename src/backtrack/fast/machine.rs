@@ -391,7 +391,10 @@ unsafe fn attempts<L: Lanes>(search: &mut Search<'_, '_>, text: &[u8]) -> Stop {
                         end: at,
                         pattern,
                     };
-                    if search.sink().is_some_and(|sink| sink.take(found())) {
+                    if search
+                        .collector()
+                        .is_some_and(|collector| collector.take(found()))
+                    {
                         if !search.slots.is_empty() {
                             search.hand_over_groups(found(), stack.logged());
                         }

@@ -28,7 +28,7 @@ pub(super) use starts::Starts;
 pub(super) use step::Step;
 
 use super::program::Program;
-use super::{Found, Outcome, Query, Sink, Supply};
+use super::{Collector, Found, Outcome, Query, Supply};
 use crate::nfa::Slot;
 use crate::syntax::PatternId;
 use starts::Places;
@@ -145,8 +145,8 @@ pub(super) fn search(
 
 impl<'s> Search<'_, 's> {
     #[inline(always)]
-    fn sink(&mut self) -> Option<&mut Sink<'s>> {
-        self.supply.as_mut()?.sink.as_mut()
+    fn collector(&mut self) -> Option<&mut Collector<'s>> {
+        self.supply.as_mut()?.collector.as_mut()
     }
 
     #[inline(always)]

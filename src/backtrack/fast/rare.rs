@@ -242,15 +242,15 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Gives the sink the groups of the match that it has just taken.
+    /// Gives the collector the groups of the match that it has just taken.
     #[inline(never)]
     pub(super) fn hand_over_groups(&mut self, found: Found, log: &[Logged<'_>]) {
         if !log.is_empty() {
             self.replay(log);
         }
         found.write(self.slots);
-        if let Some(sink) = self.supply.as_mut().and_then(|it| it.sink.as_mut()) {
-            sink.take_groups(self.slots);
+        if let Some(collector) = self.supply.as_mut().and_then(|it| it.collector.as_mut()) {
+            collector.take_groups(self.slots);
         }
     }
 

@@ -4,7 +4,7 @@ use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
 
 use super::generate::{Grammar, REPEATS, all_patterns, all_texts, text};
 use super::*;
-use crate::backtrack::{Feed, Sink, Supply};
+use crate::backtrack::{Collector, Feed, Supply};
 
 fn pike_vm(patterns: &[String], utf8: bool) -> PikeVM {
     PikeVM::builder()
@@ -382,7 +382,7 @@ fn a_batch_has_the_matches_of_single_searches() {
             let mut supply = Supply {
                 places: &places,
                 feed: Some(&mut drip),
-                sink: Some(Sink {
+                collector: Some(Collector {
                     matches: &mut batch,
                     groups: &mut Vec::new(),
                     most: room,

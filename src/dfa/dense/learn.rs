@@ -27,11 +27,9 @@ impl Dfa {
         from: State,
         symbol: Symbol,
     ) -> Option<()> {
-        let is_dead = |state: State, symbol: Symbol| {
-            let transition = self.table.transition(state.row() + symbol.index());
-            matches!(transition, Transition::Dead(_))
-        };
-        is_dead(from, symbol).then_some(())?;
+        // A step that asks a question is not dead for every text.
+        let transition = self.table.transition(from.row() + symbol.index());
+        matches!(transition, Transition::Dead(_)).then_some(())?;
         if let Some(twin) = self.table.folded.twin(from) {
             let step = self.fold(twin.restarted, symbol)?;
             (step.flags() & Fold::UNUSUAL == 0).then_some(())?;

@@ -340,14 +340,13 @@ impl Searcher {
         if pass.goes_on && may_suspend(input, horizon) {
             (self.run, self.until, self.is_suspended) = (run, reached + doomed::STRIDE, true);
         }
-        let detours =
-            (pass.stops + pass.lates.len()) * COST_OF_DETOUR.get(plan.program.settings.tuning);
+        let tuning = plan.program.settings.tuning;
+        let detours = (pass.stops + pass.lates.len()) * COST_OF_DETOUR.get(tuning);
         for index in pass.lates {
             let Found { start, end, .. } = self.batch.matches_mut()[index];
             self.batch.matches_mut()[index].start = self.start_of_match(plan, haystack, start, end);
         }
         let count = self.batch.len();
-        let tuning = plan.program.settings.tuning;
         let saving = self.density.saving + count * self.density.match_cost(tuning);
         let cost = COST_OF_BATCH.get(tuning) + detours + (reached - start) + (reached - resume);
         self.density.saving = saving.saturating_sub(cost).min(MOST_SAVING);

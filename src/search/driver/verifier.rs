@@ -296,22 +296,23 @@ impl Verifier {
         #[cfg(test)]
         (self.spent += *fuel);
         while let Some((first, last)) = gatherer.first_starts() {
-            let (sink, slots) = batch.sink(takes_empty);
+            let (collector, slots) = batch.collector(takes_empty);
             let mut supply = Supply {
                 places: &places[places.partition_point(|&place| place <= first)..],
                 feed: Some(&mut gatherer),
-                sink: Some(sink),
+                collector: Some(collector),
             };
             let search = (&mut *slots, Some(&mut supply));
             let outcome = program.search_fed(&mut self.cache, &query, first..=last, search, fuel);
-            let (mut sink, slots) = batch.sink(takes_empty);
+            let (mut collector, slots) = batch.collector(takes_empty);
             // If a `\K` has made a match empty, the iterator must know.
-            let goes_on = matches!(outcome, Outcome::Matched(found) if sink.take(found));
+            let goes_on = matches!(outcome, Outcome::Matched(found) if collector.take(found));
             match goes_on {
-                true => sink.take_groups(slots),
+                true => collector.take_groups(slots),
                 false => slots.fill(Slot::NONE),
             }
-            let end = (sink.matches.last()).map_or(0, |found| found.end + usize::from(takes_empty));
+            let end =
+                (collector.matches.last()).map_or(0, |found| found.end + usize::from(takes_empty));
             gatherer.resume = gatherer.resume.max(end);
             if !goes_on {
                 break;

@@ -20,7 +20,7 @@ const NEEDLE_COST_IF_SHORT: f32 = 0.05;
 const SHORT_REWIND: f32 = 16.0;
 
 /// What a needle of one, two or three bytes adds, in proportion to the other branches' hits. It
-/// cannot be hashed with theirs, and spoils the probes of its bucket.
+/// takes a bucket from them, and leaves the scanner less to go by.
 const SHORT_NEEDLE_COSTS: [f32; 3] = [200.0, 20.0, 5.0];
 
 /// No needle is trusted to be rarer than this, so among rare ones the least rewinding wins.

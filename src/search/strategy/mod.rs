@@ -29,7 +29,7 @@ use super::cache::Cache;
 use super::input::Want;
 use super::prefilter::{self, Candidate, Prefilter};
 use super::{Found, Input};
-use crate::scan::Scanner;
+use crate::scan::{Scanner, Screen};
 
 /// In steps of the DFA: what a scan of a short text costs, and a hit in it. It passes so many bytes in a step.
 const COST_OF_SCAN: usize = 8;
@@ -113,6 +113,11 @@ pub(super) trait Strategy: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// A scanner of which every match has a needle, from its start to the end of its own haystack.
     fn row_scanner(&self) -> Option<&Scanner> {
         (self.exact_scanner()).or_else(|| self.prefilter()?.row_scanner())
+    }
+
+    /// A screen by that scanner's needles, for texts like these.
+    fn screen(&self, texts: &[&[u8]]) -> Option<Screen> {
+        self.row_scanner()?.screen(texts)
     }
 
     /// Whether [`Self::fill`] can find matches.

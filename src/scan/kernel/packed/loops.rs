@@ -61,6 +61,9 @@ pub(super) struct Search<'a> {
 struct Short<const N: usize, const COMPARE: bool>;
 struct Long<const N: usize, const COMPARE: bool>;
 
+/// The same for a kernel that has one loop for any length.
+pub(super) struct Form<const N: usize, const COMPARE: bool>;
+
 /// The probes in registers. `WHOLE` says that no comparison has bits to ignore. Every method needs the
 /// CPU to have `V`'s instructions.
 pub(super) struct Loaded<V, const N: usize, const COMPARE: bool, const WHOLE: bool = false> {

@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use super::loops::{Loaded, Search};
+use super::loops::{Form, Loaded, Search};
 use super::{MOST_COMPARED, MOST_OFFSETS, Packed, Tuner, compares};
 use crate::scan::arch::EntryPoints;
 use crate::scan::kernel::overlap::Test;
@@ -76,9 +76,6 @@ impl Marks {
 }
 
 struct Marker<'a>(Search<'a>, &'a mut [u64; 64]);
-
-/// `N` probes, compared or looked up.
-struct Form<const N: usize, const COMPARE: bool>;
 
 impl<const N: usize, const COMPARE: bool> Kernel<Form<N, COMPARE>> for Marker<'_> {
     type Output = u64;

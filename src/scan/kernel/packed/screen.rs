@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use super::loops::Loaded;
+use super::loops::{Form, Loaded};
 use super::survey::Survey;
 use super::{MOST_COMPARED, Packed, Probe, Selection, compares};
 use crate::scan::arch::EntryPoints;
@@ -107,9 +107,6 @@ pub(super) fn cost(count: u32, compares: bool, len: f32) -> f32 {
     };
     COST_OF_CALL + count as f32 * each * (len / 64.0).max(1.0)
 }
-
-/// `N` probes, compared or looked up.
-struct Form<const N: usize, const COMPARE: bool>;
 
 impl<const N: usize, const COMPARE: bool> Kernel<Form<N, COMPARE>> for &Screen {
     type Output = bool;

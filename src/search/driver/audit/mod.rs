@@ -258,40 +258,23 @@ impl Driver {
     fn screenings(&self, sample: &[Specimen], own: &[Record]) -> Vec<Screening> {
         let (plan, audit) = (&self.plan, &self.audit);
         let texts: Vec<_> = sample.iter().map(|it| &*it.text).collect();
-        let screening = |screen: &Screen| Screening::new(Some(screen.clone()), &texts);
+        let screening = |screen: Screen| Screening::new(Some(screen), &texts);
+        let fitted = |strategy: &dyn Strategy| strategy.screen(&texts).map(screening);
         let mut all = vec![Screening::new(None, &texts)];
-        all.extend(
-            audit
-                .screens
-                .iter()
-                .filter_map(OnceLock::get)
-                .map(|it| screening(it)),
-        );
-        let misses = own.iter().filter(|it| !it.is_match).count();
-        if all.len() > MOST_SCREENS || misses * FEWEST_REFUSED < own.len() {
+        let known = audit.screens.iter().filter_map(OnceLock::get);
+        all.extend(known.map(|it| screening(Screen::clone(it))));
+        let misses = |it: &Screening| it.sum(own, |it| (!it.is_match).into());
+        if all.len() > MOST_SCREENS || misses(&all[0]) * FEWEST_REFUSED < own.len() {
             return all;
         }
-        let scanner = plan.strategy.row_scanner();
-        all.extend(
-            scanner
-                .and_then(|it| it.screen(&texts))
-                .as_ref()
-                .map(screening),
-        );
-        let misses = all.iter().map(|it| it.sum(own, |it| (!it.is_match).into()));
-        if scanner.is_some_and(|it| it.weight() >= HEAVY)
-            || misses.min() >= Some(FEWEST_MISSES.get(plan.program.settings.tuning))
+        all.extend(fitted(&*plan.strategy));
+        if (plan.strategy.row_scanner()).is_some_and(|it| it.weight() >= HEAVY)
+            || all.iter().map(misses).min() >= Some(FEWEST_MISSES.get(plan.program.settings.tuning))
         {
             let cost = |it: &Screening| it.cost_with(own, |it| it.cost);
             let least = all.iter().map(cost).min();
             audit.find_rival(plan, &texts, &mut |rival| {
-                all.extend(
-                    rival
-                        .row_scanner()
-                        .and_then(|it| it.screen(&texts))
-                        .as_ref()
-                        .map(screening),
-                );
+                all.extend(fitted(rival));
                 all.last().map(cost) < least
             });
         }
@@ -344,8 +327,7 @@ impl Driver {
         };
         if audit.screens[MOST_SCREENS].get().is_none() {
             let add = |strategy: &dyn Strategy| {
-                let screen = strategy.row_scanner().and_then(|it| it.screen(&[text]));
-                audit.begin_with(screen.as_ref(), Lead::Strategy);
+                audit.begin_with(strategy.screen(&[text]).as_ref(), Lead::Strategy);
                 false
             };
             add(&*plan.strategy);
